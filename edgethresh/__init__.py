@@ -1,0 +1,59 @@
+"""Camera frames in, black-and-white masks out, in real time.
+
+Names load on first use, so that `edgethresh --help` and `subscribe` need neither Numba nor OpenCV.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from edgethresh.errors import EdgethreshError, SettingError
+    from edgethresh.files.reading import read_image
+    from edgethresh.pipeline.binarizer import Binarizer
+    from edgethresh.pipeline.stills import binarize, quantize, threshold, threshold_map, to_grey
+    from edgethresh.result import Result, Threshold
+    from edgethresh.service.streaming import stream
+    from edgethresh.subscriber import CameraOffline, MalformedMessage, ServiceGone, subscribe
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "Binarizer",
+    "CameraOffline",
+    "EdgethreshError",
+    "MalformedMessage",
+    "Result",
+    "ServiceGone",
+    "SettingError",
+    "Threshold",
+    "binarize",
+    "quantize",
+    "read_image",
+    "stream",
+    "subscribe",
+    "threshold",
+    "threshold_map",
+    "to_grey",
+]
+
+_EXPORTS = {
+    "errors": ("EdgethreshError", "SettingError"),
+    "files.reading": ("read_image",),
+    "pipeline.binarizer": ("Binarizer",),
+    "pipeline.stills": ("binarize", "quantize", "threshold", "threshold_map", "to_grey"),
+    "result": ("Result", "Threshold"),
+    "service.streaming": ("stream",),
+    "subscriber": ("CameraOffline", "MalformedMessage", "ServiceGone", "subscribe"),
+}
+
+
+def __getattr__(name: str) -> Any:
+    for module, names in _EXPORTS.items():
+        if name in names:
+            globals()[name] = getattr(import_module(f"edgethresh.{module}"), name)
+            return globals()[name]
+    raise AttributeError(f"module 'edgethresh' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

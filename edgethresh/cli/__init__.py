@@ -1,0 +1,1 @@
+"""The `edgethresh` command."""

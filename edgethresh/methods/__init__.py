@@ -1,0 +1,1 @@
+"""Each thresholding method: its declaration, and the code that runs it."""

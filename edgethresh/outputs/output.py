@@ -1,0 +1,25 @@
+"""What every destination of results provides."""
+
+from typing import TYPE_CHECKING, Protocol
+
+if TYPE_CHECKING:
+    from edgethresh.result import Result
+
+
+class Output(Protocol):
+    """Making one touches nothing. After `open`, one thread other than the capture loop's uses it."""
+
+    name: str
+    """As the user wrote it."""
+
+    def open(self, fps: float | None) -> None:
+        """Raises an `EdgethreshError` that names the cause and the remedy."""
+
+    def write(self, result: "Result") -> None:
+        """May block. Must not change `result`, which other outputs share."""
+
+    def report_offline(self, reason: str) -> None:
+        """Called a few times a second for as long as the source gives no frames."""
+
+    def close(self) -> None:
+        """Leaves every file whole. May be called twice."""

@@ -1,0 +1,1 @@
+"""The capture loop and what keeps it running."""

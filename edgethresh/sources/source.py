@@ -1,0 +1,56 @@
+"""What every source of frames provides."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Protocol
+
+from edgethresh.errors import EdgethreshError
+
+if TYPE_CHECKING:
+    import numpy as np
+
+
+class SourceLost(EdgethreshError):
+    """A live source is absent, busy or broken for now. Close it, and open it again later."""
+
+
+@dataclass(slots=True)
+class Frame:
+    image: "np.ndarray"
+    """Full-range grey or BGR. It may be the device's own memory: valid until the next `read` or `close`."""
+    seq: int
+    """The device's sequence number where it has one; it may start again after reopening."""
+    captured_ns: int
+    """On the clock of `time.monotonic_ns`."""
+    bit_depth: int | None = None
+    """Of a camera's uint16 frames."""
+    still: bool = False
+    """A picture that has nothing to do with the frame before it."""
+
+
+class Source(Protocol):
+    """Making one touches no device. It can be opened again after `close`. One thread uses it."""
+
+    live: bool
+    """A live source gives its newest frame; any other gives every frame."""
+    description: str
+    """For people: its name and, once open, the format, size and rate that it got. Holds no password."""
+    fps: float | None
+    """The nominal rate, once open."""
+    length: int | None
+    """How many frames it will give, if known."""
+    skipped: int
+    """Frames passed over for a newer one, or lost by the driver, since it was made."""
+    corrupt: int
+    """Frames thrown away as short or damaged, since it was made."""
+
+    def open(self) -> None:
+        """Raises `SourceLost` if a later try may succeed, else another `EdgethreshError`."""
+
+    def read(self, timeout: float) -> Frame | None:
+        """The next frame, or None if none came in `timeout` seconds. Raises `EOFError` or `SourceLost`."""
+
+    def lock_exposure(self, locked: bool) -> bool:
+        """Freeze or free exposure, gain and white balance, also after reopening. False if it has none."""
+
+    def close(self) -> None:
+        """Never raises, never hangs, and may be called twice."""
