@@ -14,7 +14,7 @@ class Method:
     name: str
     family: Literal["auto", "global", "local"]
     code: str
-    """`module:function` under `edgethresh.methods`. Named, not imported, so that declarations load no Numba."""
+    """`module:function` under `edgethresh.methods`. Only named, so that declarations load no Numba."""
     summary: str
     """What it computes, in a line."""
     use: str
