@@ -1,0 +1,73 @@
+"""The entry point: finds the command, sets up logging, and turns errors into exit statuses."""
+
+import logging
+import os
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+from importlib.util import find_spec
+from typing import Any, NoReturn
+
+import click
+
+from edgethresh import __version__
+from edgethresh.errors import EdgethreshError, SettingError, suggest
+from edgethresh.service.logs import start_logging
+
+log = logging.getLogger(__name__)
+
+COMMANDS = (
+    "run",
+    "convert",
+    "compare",
+    "methods",
+    "cameras",
+    "doctor",
+    "bench",
+    "check-config",
+    "flat-field",
+    "warm-up",
+)
+
+
+class _Commands(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return [name for name in COMMANDS if find_spec(f"edgethresh.cli.{name.replace('-', '_')}")]
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name in COMMANDS:
+            return import_module(f"edgethresh.cli.{cmd_name.replace('-', '_')}").command
+        if not ctx.resilient_parsing:
+            ctx.fail(f"There is no command {cmd_name!r}. {suggest(cmd_name, COMMANDS)}")
+        return None
+
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            return super().invoke(ctx)
+        except BrokenPipeError:  # click ends quietly
+            raise
+        except (EdgethreshError, OSError, MemoryError) as error:
+            log.error("%s", str(error) or "Out of memory.", exc_info=ctx.params["verbose"])
+            ctx.exit(2 if isinstance(error, SettingError) else 1)
+        except KeyboardInterrupt:
+            log.info("Stopped.")
+            ctx.exit(0)
+
+
+@click.group(
+    cls=_Commands,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
+    epilog="No camera at hand? Try: edgethresh run demo --http 8080",
+)
+@click.version_option(__version__, prog_name="edgethresh", message="%(prog)s %(version)s")
+@click.option("-v", "--verbose", is_flag=True, help="Log details too.")
+@click.option("-q", "--quiet", is_flag=True, help="Log only warnings and errors.")
+def cli(verbose: bool, quiet: bool) -> None:
+    """Camera frames in, black-and-white masks out, in real time."""
+    start_logging(logging.DEBUG if verbose else logging.WARNING if quiet else logging.INFO)
+
+
+def main(arguments: Sequence[str] | None = None) -> NoReturn:
+    # NumPy's and OpenCV's BLAS would each start a spinning thread per core, for work that never comes.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    sys.exit(cli.main(arguments, prog_name="edgethresh"))

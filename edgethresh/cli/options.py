@@ -1,0 +1,171 @@
+"""Flags made from the declarations of settings, and help that shows them in sections."""
+
+import functools
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from typing import Any
+
+import click
+from click.core import ParameterSource
+
+from edgethresh.errors import SettingError
+from edgethresh.methods.catalogue import DEFAULT_METHOD, METHODS, find_method
+from edgethresh.methods.parameter import Parameter
+from edgethresh.pipeline import recipe
+
+Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
+
+STREAM_ONLY = ("histogram_update", "deadband", "measure", "max_blobs", "line_bands")
+"""Settings that mean nothing to a command that turns still pictures into pictures."""
+
+_RECIPE_SECTIONS = {
+    "Input": recipe.INPUT_SETTINGS,
+    "Before the method": recipe.PREPARATION_SETTINGS,
+    "Global methods": recipe.HISTOGRAM_SETTINGS,
+    "After the method": recipe.FINISH_SETTINGS,
+}
+_PLACEHOLDERS = {"int": "N", "float": "X", "text": "TEXT", "picture": "FILE", "choices": "NAMES"}
+_MOST_METHODS_NAMED = 4
+
+
+class Option(click.Option):
+    """An option that help lists under `section`."""
+
+    def __init__(self, *args: Any, section: str = "Options", **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.section = section
+
+
+class Command(click.Command):
+    """A command whose help has sections: `@click.command(cls=Command)`."""
+
+    def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        sections: dict[str, list[tuple[str, str]]] = {}
+        for parameter in self.get_params(ctx):
+            if isinstance(parameter, click.Option) and (row := parameter.get_help_record(ctx)):
+                sections.setdefault(getattr(parameter, "section", "Options"), []).append(row)
+        for title, rows in sections.items():
+            with formatter.section(title):
+                formatter.write_dl(rows, col_max=26)
+
+
+def method_options(default: str | None = DEFAULT_METHOD, exclude: Collection[str] = ()) -> Decorator:
+    """Adds --method and each setting's flag. The command receives `method` and `settings`.
+
+    `settings` holds only what was given. With a method, given or `default`, the two are checked together.
+    A command that picks its methods itself excludes "method", and receives `settings` alone.
+    """
+    declared = _method_parameters()
+    options = [_option(same[0], "Method", _describe_shared(name)) for name, same in declared.items()]
+    for section, settings in _RECIPE_SECTIONS.items():
+        options += [_option(setting, section) for setting in settings]
+        for setting in settings:
+            declared.setdefault(setting.name, []).append(setting)
+    chooser = Option(
+        ["-m", "--method"],
+        section="Method",
+        metavar="NAME",
+        help=f"Default: {DEFAULT_METHOD}. `edgethresh methods` says when to use which: {', '.join(METHODS)}.",
+    )
+    options = [option for option in (chooser, *options) if option.name not in exclude]
+
+    def gather(given: dict[str, Any]) -> dict[str, Any]:
+        name = None if "method" in exclude else given.pop("method", default)
+        own = {} if name is None else recipe.settings_of(find_method(name))
+        settings = {key: _parse([own[key]] if key in own else declared[key], given[key]) for key in given}
+        if name is not None and default is not None:
+            recipe.resolve(name, settings)
+        return {"settings": settings} if "method" in exclude else {"method": name, "settings": settings}
+
+    return _gathering(options, gather)
+
+
+def setting_options(settings: Iterable[Parameter], section: str, into: str) -> Decorator:
+    """Adds a flag for each of `settings`. The command receives those given as the dict `into`."""
+    declared = {setting.name: setting for setting in settings}
+    return _gathering(
+        [_option(setting, section) for setting in declared.values()],
+        lambda given: {into: {name: _parse([declared[name]], text) for name, text in given.items()}},
+    )
+
+
+def source_options(exclude: Collection[str] = ()) -> Decorator:
+    """Adds --size, --fps and the like. The command receives `source_settings`, for `make_source`."""
+    from edgethresh.sources.settings import SOURCE_SETTINGS
+
+    return setting_options([s for s in SOURCE_SETTINGS if s.name not in exclude], "Source", "source_settings")
+
+
+def _gathering(options: Sequence[Option], gather: Callable[[dict[str, Any]], Mapping[str, Any]]) -> Decorator:
+    """Replaces the arguments of `options` by what `gather` makes of those on the command line."""
+
+    def decorate(function: Callable[..., Any]) -> Callable[..., Any]:
+        @functools.wraps(function)
+        def wrapper(*args: Any, **arguments: Any) -> Any:
+            origin = click.get_current_context().get_parameter_source
+            values = {str(option.name): arguments.pop(str(option.name)) for option in options}
+            given = {name: v for name, v in values.items() if origin(name) is ParameterSource.COMMANDLINE}
+            return function(*args, **arguments, **gather(given))
+
+        earlier = getattr(function, "__click_params__", [])
+        wrapper.__dict__["__click_params__"] = [*earlier, *reversed(options)]
+        return wrapper
+
+    return decorate
+
+
+def _parse(candidates: Sequence[Parameter], given: str | bool | tuple[str, ...]) -> Any:
+    """The value by the first declaration that accepts it. `none` switches an optional setting off."""
+    if isinstance(given, bool):
+        return given
+    text = given if isinstance(given, str) else ",".join(given)
+    if text == "none" and candidates[0].default in (None, ()) and text not in candidates[0].choices:
+        return None
+    refusals = []
+    for candidate in sorted(candidates, key=lambda parameter: parameter.kind != "int"):
+        try:
+            return candidate.parse(text)
+        except SettingError as refusal:
+            refusals.append(refusal)
+    raise refusals[0]
+
+
+def _option(setting: Parameter, section: str, description: str | None = None) -> Option:
+    description = description or _describe(setting)
+    if setting.kind == "bool":
+        flags = f"{setting.flag}/--no-{setting.flag[2:]}"
+        return Option([flags, setting.name], section=section, help=description)
+    if setting.parts == ("width", "height"):
+        metavar = "WxH"
+    elif setting.kind == "choice":
+        metavar = "|".join(setting.choices)
+    else:
+        metavar = ",".join(setting.parts).upper() or _PLACEHOLDERS[setting.kind]
+    multiple = setting.kind == "choices"
+    return Option(
+        [setting.flag, setting.name], section=section, metavar=metavar, multiple=multiple, help=description
+    )
+
+
+def _describe(setting: Parameter, with_default: bool = True) -> str:
+    if setting.kind == "choices":
+        return f"{setting.help} Any of: {', '.join(setting.choices)}."
+    if not with_default or setting.default is None or setting.default is False:
+        return setting.help
+    return f"{setting.help} Default: {setting.format(setting.default).removesuffix('.0')}."
+
+
+def _method_parameters() -> dict[str, list[Parameter]]:
+    """Several methods may each declare a parameter of one name."""
+    declared: dict[str, list[Parameter]] = {}
+    for method in METHODS.values():
+        for parameter in method.parameters:
+            declared.setdefault(parameter.name, []).append(parameter)
+    return declared
+
+
+def _describe_shared(name: str) -> str:
+    owners = {method.name: p for method in METHODS.values() for p in method.parameters if p.name == name}
+    first = next(iter(owners.values()))
+    same_default = all(parameter.default == first.default for parameter in owners.values())
+    names = ", ".join(list(owners)[:_MOST_METHODS_NAMED]) + ", ..." * (len(owners) > _MOST_METHODS_NAMED)
+    return f"{_describe(first, same_default)} [{names}]"

@@ -1,0 +1,111 @@
+"""What the HTTP routes see of a running service. Every method may be called from any thread."""
+
+from collections.abc import Mapping
+from concurrent.futures import Future
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, Literal, Protocol
+
+if TYPE_CHECKING:
+    import numpy as np
+
+    from edgethresh.pipeline.recipe import Recipe
+    from edgethresh.result import Result
+
+State = Literal["starting", "running", "offline", "stopped"]
+
+METRICS_CONTENT_TYPE = "text/plain; version=0.0.4; charset=utf-8"
+
+
+@dataclass(frozen=True, slots=True)
+class OutputStatus:
+    name: str
+    written: int = 0
+    dropped: int = 0
+    failures: int = 0
+    problem: str = ""
+    """Why it is failing now; empty while it works."""
+
+
+@dataclass(frozen=True, slots=True)
+class Status:
+    """The service at one moment. `dataclasses.asdict` makes it ready for JSON."""
+
+    state: State
+    reason: str = ""
+    """Why no masks flow, for people. It may name devices and files."""
+    source: str = ""
+    method: str = ""
+    fps: float = 0.0
+    """Measured over the last few seconds, as are the times. All are 0 while no frames flow."""
+    latency_ms: float = 0.0
+    """Median, from capture until the outputs are handed the result."""
+    process_ms: float = 0.0
+    budget_ms: float | None = None
+    frames: int = 0
+    dropped: int = 0
+    """Skipped for a newer frame, lost or corrupt. Each output counts its own drops besides."""
+    overruns: int = 0
+    reconnects: int = 0
+    degraded: bool = False
+    exposure_locked: bool = False
+    notice: str = ""
+    """The last change that had to be undone, such as a roi outside the frame; cleared by the next change."""
+    revision: int = 0
+    """Rises whenever the settings change, by tuning or by a reload."""
+    outputs: tuple[OutputStatus, ...] = ()
+
+    @property
+    def healthy(self) -> bool:
+        """True only while frames flow."""
+        return self.state == "running"
+
+
+@dataclass(frozen=True, slots=True)
+class Snapshot:
+    """One frame. Viewers share it, so nobody changes it."""
+
+    grey: "np.ndarray"
+    """uint8 (H, W), the same size as the mask."""
+    result: "Result"
+    recipe: "Recipe"
+
+
+class Control(Protocol):
+    """`tune`, `lock_exposure` and `save` block, so an event loop calls them in a thread."""
+
+    def status(self) -> Status: ...
+
+    def metrics(self) -> bytes:
+        """Prometheus text, of `METRICS_CONTENT_TYPE`."""
+
+    def latest(self) -> "Result | None":
+        """The newest result, or None unless frames flow."""
+
+    def next_snapshot(self) -> Future[Snapshot]:
+        """The next frame, copied once however many ask. It stays pending while no frames flow: cancel it."""
+
+    def recipe(self) -> "Recipe":
+        """The settings asked for, even while cheaper ones are in use."""
+
+    def tune(self, method: str, settings: Mapping[str, Any]) -> "Recipe":
+        """Replace the method and all tunable settings; those left out go back to their defaults.
+
+        Settings that are not tunable keep their values, and naming one is refused. Compiles on the
+        caller's thread and returns once the loop has taken the change. After a `SettingError`, which
+        a roi outside the frame also causes, the old settings go on.
+        """
+
+    def lock_exposure(self, locked: bool) -> None:
+        """Raises an `EdgethreshError` if the source has no exposure to lock."""
+
+    def as_toml(self) -> str:
+        """The method, its settings and the exposure lock as lines for a config file."""
+
+    def as_command(self) -> str:
+        """The same as an `edgethresh run` command for a shell, with no password or token."""
+
+    def save(self) -> str:
+        """Keep the tuning for the next start. Returns a sentence that says where, for people.
+
+        Raises an `EdgethreshError` if it cannot be written.
+        """
