@@ -1,10 +1,68 @@
-"""Numbers taken from a mask, in full-frame coordinates."""
+"""Numbers taken from a mask's white pixels, in full-frame coordinates. Subscribers use them too.
 
-from dataclasses import asdict, dataclass
+x runs right and y down, and a pixel's centre is at its whole-numbered index. Where `valid` is false the
+numbers are None, so that a lost target cannot pass for one that lies dead ahead.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
 from typing import Any
+
+import msgspec
+
+
+@dataclass(frozen=True, slots=True)
+class Centroid:
+    valid: bool = False
+    x: float | None = None
+    y: float | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Blob:
+    """White pixels that touch, if only at a corner."""
+
+    area: int
+    box: tuple[int, int, int, int]
+    """x, y, width, height."""
+    centroid: tuple[float, float]
+    angle: float
+    """Of the long axis, in degrees clockwise from level: above -90, up to 90."""
+
+
+@dataclass(frozen=True, slots=True)
+class Blobs:
+    valid: bool = False
+    count: int = 0
+    """Of all blobs, however small."""
+    largest: tuple[Blob, ...] = ()
+    """Largest first."""
+
+
+@dataclass(frozen=True, slots=True)
+class Line:
+    valid: bool = False
+    offset: float | None = None
+    """Pixels to the right of the frame's centre, where the fitted line meets the region's bottom row."""
+    heading: float | None = None
+    """Degrees clockwise from straight up."""
+    points: tuple[tuple[float, float], ...] = ()
+    """The line's centre in each band where it was found, lowest first."""
 
 
 @dataclass(frozen=True, slots=True)
 class Measurements:
+    """Each is None unless `measure` asked for it."""
+
+    centroid: Centroid | None = None
+    blobs: Blobs | None = None
+    line: Line | None = None
+
     def record(self) -> dict[str, Any]:
-        return asdict(self)
+        return {name: value for name, value in msgspec.to_builtins(self).items() if value is not None}
+
+    @classmethod
+    def from_record(cls, record: Mapping[str, Any]) -> "Measurements | None":
+        """What a result's record holds of these, or a `msgspec.ValidationError`."""
+        found = msgspec.convert(record, cls)
+        return None if found == cls() else found
