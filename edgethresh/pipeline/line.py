@@ -7,6 +7,7 @@ beside it, or on it, costs at most the bands that the blob touches.
 
 import math
 from itertools import pairwise
+from statistics import median_low
 from typing import NamedTuple
 
 import numpy as np
@@ -16,6 +17,7 @@ from edgethresh.pipeline.shapes import Shape, largest_shapes
 _STRIPES_A_BAND = 8
 _MIN_SOLIDITY = 0.5
 _MAX_WIDTH_RATIO = 2.0
+_MAX_TURN = math.radians(45)
 _SLACK_PIXELS = 3
 _DRIFT_PER_MISSING_ROW = 0.3
 
@@ -28,6 +30,7 @@ class Stripe(NamedTuple):
     width: float
     top: int
     rows: int
+    solidity: float = 1.0
 
     def x_at(self, y: float) -> float:
         return self.x + self.slope * (y - self.y)
@@ -49,7 +52,8 @@ def find_line(mask: np.ndarray, bands: int) -> list[Stripe]:
         reach = chain[0].y - chain[-1].y
         return (_rows_covered(chain) + reach / 4) / height - abs(chain[0].x / width - 0.5) / 10
 
-    return max((chain for chain in chains if _is_line(chain, height)), key=merit, default=[])
+    lines = [chain for chain in chains if _is_line(chain, height)]
+    return _without_lumps(max(lines, key=merit)) if lines else []
 
 
 def fit_line(chain: list[Stripe]) -> Stripe:
@@ -66,9 +70,9 @@ def fit_line(chain: list[Stripe]) -> Stripe:
 def _stripes(band: np.ndarray, top: int) -> list[Stripe]:
     shapes, _ = largest_shapes(band, _STRIPES_A_BAND, min_height=math.ceil(band.shape[0] / 4))
     return [
-        Stripe(s.x, top + s.y, s.xy / s.yy if s.yy else 0.0, s.area / s.height, top + s.top, s.height)
+        Stripe(s.x, top + s.y, s.xy / (s.yy or 1), s.area / s.height, top + s.top, s.height, solidity)
         for s in shapes
-        if s.width < band.shape[1] and _solidity(s) >= _MIN_SOLIDITY
+        if s.width < band.shape[1] and (solidity := _solidity(s)) >= _MIN_SOLIDITY
     ]
 
 
@@ -79,10 +83,21 @@ def _solidity(shape: Shape) -> float:
 
 def _continues(lower: Stripe, upper: Stripe) -> bool:
     narrow, wide = sorted((lower.width, upper.width))
+    turn = abs(math.atan(lower.slope) - math.atan(upper.slope))
+    if wide > _MAX_WIDTH_RATIO * narrow or turn > _MAX_TURN:
+        return False
     between = (lower.y + upper.y) / 2
     missing_rows = lower.top - upper.top - upper.rows
     tolerance = narrow / 2 + _SLACK_PIXELS + _DRIFT_PER_MISSING_ROW * missing_rows
-    return wide <= _MAX_WIDTH_RATIO * narrow and abs(lower.x_at(between) - upper.x_at(between)) <= tolerance
+    return abs(lower.x_at(between) - upper.x_at(between)) <= tolerance
+
+
+def _without_lumps(chain: list[Stripe]) -> list[Stripe]:
+    """A blob that touches the line makes a stripe both wider and less regular. Perspective only widens."""
+    width = median_low(stripe.width for stripe in chain)
+    solidity = max(stripe.solidity for stripe in chain)
+    even = [s for s in chain if s.width <= 1.1 * width or s.solidity >= solidity - 0.03]
+    return even if len(even) >= 2 else chain
 
 
 def _rows_covered(chain: list[Stripe]) -> int:

@@ -5,6 +5,7 @@ import math
 import cv2
 import numpy as np
 
+from edgethresh.kernels.workspace import Workspace
 from edgethresh.measurements import Blob, Blobs, Centroid, Line, Measurements
 from edgethresh.pipeline.line import find_line, fit_line
 from edgethresh.pipeline.recipe import Recipe
@@ -15,7 +16,13 @@ Origin = tuple[int, int]
 _DECIMALS = 3
 
 
-def measure(mask: np.ndarray, origin: Origin, frame_shape: tuple[int, int], recipe: Recipe) -> Measurements:
+def measure(
+    mask: np.ndarray,
+    origin: Origin,
+    frame_shape: tuple[int, int],
+    recipe: Recipe,
+    workspace: Workspace | None = None,
+) -> Measurements:
     """`mask` is the region of interest, and `origin` its (x, y) in a frame of `frame_shape` (H, W)."""
     wanted = recipe["measure"]
     return Measurements(

@@ -102,6 +102,18 @@ def test_a_blob_beside_the_line_or_on_it_does_not_mislead(centre, radius):
     assert_line(measured(cv2.circle(tape(0, 10), centre, radius, 255, -1)).line, 0, 10)
 
 
+def test_a_small_blob_on_the_line_costs_only_its_band():
+    line = measured(cv2.circle(tape(0, 0, 36), (345, 430), 20, 255, -1)).line
+    assert_line(line, 0, 0)
+    assert len(line.points) == 4
+
+
+def test_a_line_that_narrows_with_distance():
+    line = measured(white(abs(COLUMNS - 400) < 10 + ROWS / 10)).line
+    assert_line(line, 80.5, 0)
+    assert len(line.points) == 5
+
+
 def test_a_blob_does_not_stand_in_for_a_missing_part():
     mask = tape(-50, 10)
     mask[384:] = 0
