@@ -106,7 +106,7 @@ LOCAL_METHODS = (
         "Sharp, clean patterns, such as barcodes and markers.",
         (
             WINDOW,
-            Parameter("contrast", "float", 15.0, "A window with a smaller range is all one class.", 0, 256),
+            Parameter("contrast", "float", 15.0, "A window with a smaller range is all one class.", 0, 255),
         ),
     ),
     Method(

@@ -1,0 +1,59 @@
+"""Explicit vectors for Numba kernels, in LLVM's portable types: NEON on ARM, SSE or AVX on x86.
+
+Numba's own vectoriser gives up on prefix sums, narrow integers and rows that might overlap. So a
+kernel walks the frame in plain Numba and hands each row to a `@routine`:
+
+    @routine
+    def brighten(source: Row, target: Row, amount: Value) -> None:
+        for block in blocks(source.size):
+            block.store(target, saturating_add(block.load(source), amount))
+
+A routine's Python runs once, at compile time, and each operation on a `Value` emits an instruction.
+Python's own `if`, `for` and function calls therefore specialise, unroll and inline at no cost;
+`when`, `loop`, `blocks` and `Variable` are their counterparts at run time.
+"""
+
+from edgethresh.kernels.simd.control import BLOCK, Block, Variable, blocks, loop, when
+from edgethresh.kernels.simd.memory import Grid, Row
+from edgethresh.kernels.simd.operations import (
+    concatenate,
+    exp,
+    interleave,
+    lane_numbers,
+    maximum,
+    minimum,
+    running_sum,
+    saturating_add,
+    saturating_subtract,
+    sqrt,
+    where,
+)
+from edgethresh.kernels.simd.routines import Float, Int, routine
+from edgethresh.kernels.simd.values import Value, constant
+
+__all__ = [
+    "BLOCK",
+    "Block",
+    "Float",
+    "Grid",
+    "Int",
+    "Row",
+    "Value",
+    "Variable",
+    "blocks",
+    "concatenate",
+    "constant",
+    "exp",
+    "interleave",
+    "lane_numbers",
+    "loop",
+    "maximum",
+    "minimum",
+    "routine",
+    "running_sum",
+    "saturating_add",
+    "saturating_subtract",
+    "sqrt",
+    "when",
+    "where",
+]

@@ -1,0 +1,89 @@
+"""Lane-by-lane functions and rearrangements."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import DTypeLike
+
+from edgethresh.kernels.simd.values import Value, alike, builder, call, constant
+
+
+def where(condition: Value, yes: Value | float, no: Value | float, dtype: DTypeLike | None = None) -> Value:
+    """`dtype` is needed only where both choices are Python numbers."""
+    if dtype is not None and not isinstance(yes, Value):
+        yes = constant(yes, dtype)
+    yes, no = alike(yes, no)
+    lanes = max(condition.lanes, yes.lanes)
+    return Value(
+        builder.get().select(condition.ir, yes.broadcast(lanes).ir, no.broadcast(lanes).ir), yes.dtype
+    )
+
+
+def minimum(left: Value | float, right: Value | float) -> Value:
+    left, right = alike(left, right)
+    return where(left < right, left, right)
+
+
+def maximum(left: Value | float, right: Value | float) -> Value:
+    left, right = alike(left, right)
+    return where(left > right, left, right)
+
+
+def saturating_add(left: Value | int, right: Value | int) -> Value:
+    left, right = alike(left, right)
+    return call("uadd.sat" if left.dtype.kind == "u" else "sadd.sat", left, right)
+
+
+def saturating_subtract(left: Value | int, right: Value | int) -> Value:
+    left, right = alike(left, right)
+    return call("usub.sat" if left.dtype.kind == "u" else "ssub.sat", left, right)
+
+
+def sqrt(value: Value) -> Value:
+    return call("sqrt", value)
+
+
+def exp(value: Value) -> Value:
+    """e to a float32 power from -80 to 0, with the same bits on every processor, unlike libm's."""
+    whole = (value * math.log2(math.e) - 0.5).astype(np.int32)
+    rest = value - whole.astype(np.float32) * math.log(2)
+    series = constant(1 / math.factorial(6), np.float32)
+    for power in reversed(range(6)):
+        series = series * rest + 1 / math.factorial(power)
+    return (series.view(np.int32) + (whole << 23)).view(np.float32)
+
+
+def lane_numbers(lanes: int, dtype: DTypeLike) -> Value:
+    return constant(list(range(lanes)), dtype)
+
+
+def concatenate(vectors: Sequence[Value]) -> Value:
+    """Takes a power of two of equal vectors."""
+    if len(vectors) == 1:
+        return vectors[0]
+    half = len(vectors) // 2
+    left, right = concatenate(vectors[:half]), concatenate(vectors[half:])
+    return left.shuffle(range(2 * left.lanes), right)
+
+
+def interleave(vectors: Sequence[Value]) -> Value:
+    """Lane 0 of each vector, then lane 1 of each, and so on."""
+    lanes = vectors[0].lanes
+    order = [which * lanes + lane for lane in range(lanes) for which in range(len(vectors))]
+    return concatenate(vectors).shuffle(order)
+
+
+def running_sum(vector: Value) -> Value:
+    """Each lane plus all before it. Sums inside 128-bit groups first, where shifts are cheapest."""
+    lanes, zero = range(vector.lanes), vector.lanes
+    group = min(vector.lanes, 16 // vector.dtype.itemsize)
+    step = 1
+    while step < vector.lanes:
+        if step < group:
+            earlier = [lane - step if lane % group >= step else zero for lane in lanes]
+        else:
+            earlier = [lane - lane % step - 1 if lane & step else zero for lane in lanes]
+        vector = vector + vector.shuffle(earlier)
+        step *= 2
+    return vector
