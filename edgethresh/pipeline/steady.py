@@ -1,0 +1,100 @@
+"""Keeps a stream's masks from flickering: a deadband for each pixel, and a steadied global threshold."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from edgethresh.kernels.steady import PLANES, Hold, settle_level, settle_surface
+from edgethresh.methods.job import Job
+from edgethresh.methods.steady_job import SteadyJob
+
+_LEAST_MOVE = 12
+_SAMPLES_A_SIDE = 32
+_SCENE_CHANGE_SHARE = 1 / 3
+_LEVEL_GAIN = 1 / 16
+_SIMILAR_SPLIT = 0.8
+_LEVELS = np.arange(256.0)
+
+
+class Steadier:
+    """The memory of one stream."""
+
+    def __init__(self, deadband: float) -> None:
+        self.deadband = float(deadband)
+        self._pixel_move = min(max(_LEAST_MOVE, math.ceil(3 * deadband)), 255)
+        self._threshold_move = min(math.ceil(deadband) + 1, 255)
+        self._history = np.zeros((0, PLANES, 0), np.uint8)
+        self.reset()
+
+    def reset(self) -> None:
+        """Forget the past, so that the next frame is judged alone."""
+        self._sample: np.ndarray | None = None
+        self._cumulative: np.ndarray | None = None
+        self._level = 0.0
+
+    def steady_level(self, value: float, counts: np.ndarray) -> float:
+        """The threshold to use in place of `value`, which was found from the histogram `counts`.
+
+        It keeps pace with the scene's brightness, and otherwise drifts slowly toward `value`.
+        """
+        shares = counts / max(counts.sum(), 1)
+        before, self._cumulative = self._cumulative, shares.cumsum()
+        gap = value - self._level
+        shift = math.inf if before is None else float(np.abs(self._cumulative - before).sum())
+        step = max(_LEVEL_GAIN * abs(gap), shift, _LEVEL_GAIN)
+        if shift > self.deadband or step >= abs(gap) or self._is_outdated(value, shares):
+            self._level = value
+        else:
+            self._level += math.copysign(step, gap)
+        return self._level
+
+    def _is_outdated(self, value: float, shares: np.ndarray) -> bool:
+        """A small object moves the histogram little, but may change where it is best split."""
+        if abs(value - self._level) <= 2 * self.deadband:
+            return False
+        worse, better = sorted(_between_class_variance(shares, level) for level in (value, self._level))
+        return worse <= _SIMILAR_SPLIT * better
+
+    def settle(self, job: Job, threshold: float | Callable[[Job], None]) -> None:
+        """Write the steadied mask of `job`, given a global level or a function that runs a local method."""
+        grey, workspace = job.grey, job.workspace
+        height, width = grey.shape
+        if self._history.shape != (height, PLANES, width):
+            self._history = np.zeros((height, PLANES, width), np.uint8)
+            self._sample = None
+        history = self._history
+        hold = Hold(self.deadband, self._pixel_move, self._threshold_move, int(self._is_new_scene(grey)))
+
+        against: float | np.ndarray
+        settle: Callable[..., None]
+        if callable(threshold):
+            settle, against = settle_surface, workspace.buffer("steady surface", grey.shape, np.float32)
+            inner = SteadyJob(grey, against, workspace, job.flip, mask=job.out, history=history, hold=hold)
+            threshold(inner)
+            job.low_contrast = inner.low_contrast
+            if inner.settled:
+                return
+        else:
+            settle, against = settle_level, float(threshold)
+        workspace.in_bands(
+            height, lambda _, first, end: settle(grey, against, job.out, first, end, history, hold, job.flip)
+        )
+
+    def _is_new_scene(self, grey: np.ndarray) -> bool:
+        rows, columns = (max(side // _SAMPLES_A_SIDE, 1) for side in grey.shape)
+        before = self._sample
+        self._sample = grey[rows // 2 :: rows, columns // 2 :: columns].astype(np.int16)
+        if before is None:
+            return True
+        moved = np.count_nonzero(np.abs(self._sample - before) >= self._pixel_move)
+        return bool(moved > _SCENE_CHANGE_SHARE * before.size)
+
+
+def _between_class_variance(shares: np.ndarray, level: float) -> float:
+    dark = level >= _LEVELS
+    weight = float(shares[dark].sum())
+    if not 1e-12 < weight < 1 - 1e-12:
+        return 0.0
+    moments = shares * _LEVELS
+    return float(moments.sum() * weight - moments[dark].sum()) ** 2 / (weight * (1 - weight))
