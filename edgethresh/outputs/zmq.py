@@ -1,0 +1,78 @@
+"""Publish each result as one ZeroMQ message."""
+
+import errno
+import logging
+import os
+import socket
+from pathlib import Path
+
+import zmq
+
+from edgethresh import wire
+from edgethresh.errors import EdgethreshError
+from edgethresh.result import Result
+
+log = logging.getLogger(__name__)
+
+# ZeroMQ queues for each subscriber apart, and drops for that one alone when its queue is full.
+_QUEUED_MESSAGES = 8
+_MAX_INCOMING_BYTES = 4096
+_LINGER_MS = 200
+
+_REMEDIES = {
+    errno.EADDRINUSE: "Stop the program that uses it, or choose another address.",
+    errno.EACCES: "Choose a port above 1023, or a folder that this user may write to.",
+    errno.ENOENT: "Create its folder first.",
+}
+
+
+class ZmqOutput:
+    _socket: zmq.Socket | None = None
+
+    def __init__(self, address: str) -> None:
+        self.name = address
+        self._endpoint = wire.endpoint(address)
+
+    def open(self, fps: float | None) -> None:
+        self._socket = zmq.Context().socket(zmq.PUB)
+        self._socket.sndhwm = _QUEUED_MESSAGES
+        self._socket.maxmsgsize = _MAX_INCOMING_BYTES
+        self._socket.linger = _LINGER_MS
+        self._socket.ipv6 = self._endpoint.startswith("tcp://[")
+        try:
+            if self._endpoint.startswith("ipc://"):
+                _check_free(Path(self._endpoint.removeprefix("ipc://")))
+            self._socket.bind(self._endpoint)
+        except (OSError, zmq.ZMQError) as error:
+            self.close()
+            number = error.errno or errno.EINVAL
+            remedy = _REMEDIES.get(number, "Name an address that this machine has, or a free path.")
+            raise EdgethreshError(f"Cannot publish on {self.name}: {os.strerror(number)}. {remedy}") from None
+        if not self._endpoint.startswith(("ipc://", "tcp://127.", "tcp://[::1]", "tcp://lo:")):
+            log.warning("Whoever can reach %s can read the masks: it has no authentication.", self.name)
+
+    def write(self, result: Result) -> None:
+        self._send(wire.encode_result(result))
+
+    def report_offline(self, reason: str) -> None:
+        self._send(wire.encode_offline(reason))
+
+    def close(self) -> None:
+        if self._socket is not None:
+            self._socket.context.destroy()
+            self._socket = None
+
+    def _send(self, message: bytes) -> None:
+        assert self._socket is not None, "open the output first"
+        self._socket.send(message)
+
+
+def _check_free(path: Path) -> None:
+    """ZeroMQ would delete whatever is at the path: another service's socket, or somebody's file."""
+    if path.is_socket():
+        with socket.socket(socket.AF_UNIX) as probe:
+            probe.setblocking(False)
+            if probe.connect_ex(str(path)) != errno.ECONNREFUSED:
+                raise OSError(errno.EADDRINUSE, "")
+    elif os.path.lexists(path):
+        raise OSError(errno.EEXIST, "")
