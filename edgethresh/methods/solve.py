@@ -40,7 +40,7 @@ def warm_up(method: Method, parameters: Mapping[str, Any]) -> None:
     levels = np.arange(256)
     # Two clean peaks, so that every method goes all the way to an answer.
     counts = np.maximum(40 - abs(levels - 70), 0) ** 2 + np.maximum(50 - abs(levels - 180), 0) ** 2
-    solve(method, parameters, counts.astype(np.int64))
+    solve(method, parameters, np.diag(counts) if method.name == "otsu-2d" else counts)
 
 
 def _cut_of_one_level(method: Method, parameters: Mapping[str, Any], counts: np.ndarray) -> Cut:

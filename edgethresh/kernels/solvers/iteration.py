@@ -4,10 +4,7 @@ import math
 
 from edgethresh.kernels.compiler import Table, kernel
 from edgethresh.kernels.solvers.otsu import otsu_within
-from edgethresh.kernels.solvers.sums import LEVELS, class_mean, occupied_range, running_sums
-
-MAX_STEPS = LEVELS + 1
-"""These thresholds move one way only, so they cannot visit more cuts than there are."""
+from edgethresh.kernels.solvers.sums import MAX_STEPS, class_mean, occupied_range, running_sums
 
 
 @kernel

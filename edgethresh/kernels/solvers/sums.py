@@ -5,6 +5,8 @@ import numpy as np
 from edgethresh.kernels.compiler import Table, helper
 
 LEVELS = 256
+MAX_STEPS = LEVELS + 1
+"""An iteration that takes more steps than there are cuts is going round in circles."""
 NO_ANSWER = -1.0
 TIE = 1e-14
 """Scores this close, relative to their size, differ by rounding alone."""

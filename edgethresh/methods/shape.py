@@ -1,0 +1,37 @@
+"""Global methods that read the shape of the histogram: its peaks, its shares and its moments."""
+
+import numpy as np
+
+from edgethresh.kernels.solvers import peaks, ranks
+from edgethresh.kernels.solvers.otsu import survey
+from edgethresh.kernels.solvers.qir import undecided_range
+from edgethresh.methods.cut import Cut, cut_at, strictly_rising
+
+
+def quantile(counts: np.ndarray, q: float, classes: int) -> Cut:
+    shares = np.array([q]) if classes == 2 else np.arange(1, classes) / classes
+    ranks.quantiles(counts, shares)
+    return Cut(strictly_rising(shares.tolist()))
+
+
+def tsai(counts: np.ndarray) -> Cut | None:
+    return cut_at(ranks.tsai(counts))
+
+
+def triangle(counts: np.ndarray) -> Cut | None:
+    return cut_at(peaks.triangle(counts))
+
+
+def valley(counts: np.ndarray) -> Cut | None:
+    lowest, _, passes = peaks.two_modes(counts)
+    return cut_at(lowest, passes)
+
+
+def intermodes(counts: np.ndarray) -> Cut | None:
+    _, midway, passes = peaks.two_modes(counts)
+    return cut_at(midway, passes)
+
+
+def qir(counts: np.ndarray, z: float) -> Cut:
+    a, c = undecided_range(counts, int(survey(counts)[0]))
+    return Cut((c - z * (c - a),), details={"a": a, "c": c})
