@@ -14,7 +14,9 @@ from edgethresh.kernels.surface import mask_bytes
 
 PLANES = 3
 _WHITE = 0x80
-_AT_REST = 33
+_SECOND_LOOK = 5
+"""Frames after a move. The last of a soft edge or a halo passes too gently to count as one."""
+_AT_REST = _SECOND_LOOK + 1
 
 
 class Hold(NamedTuple):
@@ -36,12 +38,14 @@ def held(
     """Updates a row's history and gives the pixels' colours. `level` is the threshold as a byte."""
     old_pixel, old_level, state = (block.load(history[plane]) for plane in range(PLANES))
     fresh = where(hold.fresh > 0, 255, 0, np.uint8).broadcast(block.lanes) > 0
-    moved = (_distance(pixel, old_pixel) >= hold.pixel_move) | fresh
-    moved = moved | (_distance(level, old_level) >= hold.threshold_move)
-    age = where(moved, 0, minimum((state & (_WHITE - 1)) + 1, _AT_REST))
-    # The last of a soft edge or a halo passes too gently to count as a move, so look again
-    # 1, 2, 4 ... 32 frames later.
-    due = (age & (age - 1)).equals(0)
+    pixel_moved = (_distance(pixel, old_pixel) >= hold.pixel_move) | fresh
+    level_moved = _distance(level, old_level) >= hold.threshold_move
+    moved = pixel_moved | level_moved
+    # A change of exposure moves pixel and threshold together, and is no reason to let go.
+    apart = abs(((pixel - old_pixel) - (level - old_level)).view(np.int8)).view(np.uint8)
+    disturbed = pixel_moved | (level_moved & (apart >= hold.threshold_move))
+    age = where(disturbed, 0, minimum((state & (_WHITE - 1)) + 1, _AT_REST))
+    due = disturbed | age.equals(_SECOND_LOOK)
     white = ((clear | due) & white) | (~(clear | due) & (state >= _WHITE))
     block.store(history[0], where(moved, pixel, old_pixel))
     block.store(history[1], where(moved, level, old_level))
