@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from typing import Any
 
+import cv2
 from PIL import Image, ImageFile
 
 MAX_PIXELS = 200_000_000
@@ -38,6 +39,9 @@ def _set_switches() -> None:
     _override(ImageFile, "LOAD_TRUNCATED_IMAGES", False)
     _undo.enter_context(warnings.catch_warnings())
     warnings.filterwarnings("ignore", module=r"PIL\.")
+    opencv_log: Any = getattr(cv2.utils, "logging", cv2)  # it moved in OpenCV 5
+    _undo.callback(opencv_log.setLogLevel, opencv_log.getLogLevel())
+    opencv_log.setLogLevel(0)
     with suppress(OSError, AttributeError):  # a Pillow that does not link to libtiff
         # Pillow raises for these errors, but libtiff also prints them.
         set_handler = ctypes.CDLL(Image.core.__file__).TIFFSetErrorHandler

@@ -62,6 +62,9 @@ def _samples(picture: Any) -> np.ndarray:
 
 
 def _deep_grey_samples(picture: Any) -> np.ndarray:
+    if picture.format == "TIFF" and picture.tile[0][0] == "libtiff":
+        # libtiff gives this machine's byte order, but Pillow would swap floats and signed numbers again.
+        _set_layouts(picture, lambda layout: layout.replace("BF", "NF").replace("BS", "NS"))
     pixels = np.asarray(picture)
     fits = pixels.dtype.kind != "f" and pixels.min() >= 0 and pixels.max() <= 0xFFFF
     pixels = pixels.astype(np.uint16 if fits else np.float32)
@@ -109,13 +112,17 @@ def _layout(tile: Any) -> str:
     return str(arguments[0] if isinstance(arguments, tuple) and arguments else arguments)
 
 
-def _decode_as(picture: Any, layout_of: Callable[[str], str]) -> np.ndarray:
+def _decode_as(picture: Any, layout_of_bands: Callable[[str], str]) -> np.ndarray:
+    _set_layouts(picture, lambda layout: layout_of_bands(layout.partition(";")[0]))
+    return np.array(picture)
+
+
+def _set_layouts(picture: Any, change: Callable[[str], str]) -> None:
     for index, tile in enumerate(picture.tile):
-        layout = layout_of(_layout(tile).partition(";")[0])
+        layout = change(_layout(tile))
         arguments = (layout, *tile[3][1:]) if isinstance(tile[3], tuple) else layout
         named = hasattr(tile, "_replace")  # from Pillow 11
         picture.tile[index] = tile._replace(args=arguments) if named else (*tile[:3], arguments)
-    return np.array(picture)
 
 
 def _tag(picture: Any, tag: int) -> Any:

@@ -1,17 +1,19 @@
 """Read a picture file as a viewer shows it."""
 
 import os
+import struct
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import Any, BinaryIO
 
 import numpy as np
-from PIL import Image, UnidentifiedImageError
+from PIL import ExifTags, Image, UnidentifiedImageError
 
 from edgethresh.errors import EdgethreshError
 from edgethresh.files.libraries import MAX_PIXELS, strict_and_silent
 from edgethresh.files.pixels import shown_pixels
+from edgethresh.files.unusual_tiff import BIG_TIFF, UnusualTiff
 
 # Pillow's name for each format. The content decides which one a file is, never the extension.
 _EXTENSIONS = {
@@ -27,6 +29,9 @@ _EXTENSIONS = {
     "TGA": (".tga",),
 }
 PICTURE_EXTENSIONS = frozenset(extension for group in _EXTENSIONS.values() for extension in group)
+_REDUCED_RESOLUTION = 1
+
+Resolution = tuple[float, float]
 
 
 class PictureError(EdgethreshError, OSError):
@@ -48,9 +53,68 @@ def read_image(path: str | os.PathLike[str]) -> np.ndarray:
         return _decode(_open(file), file)
 
 
+def read_pages(path: str | os.PathLike[str]) -> Iterator[np.ndarray]:
+    """Each page of a TIFF in turn, as `read_image` gives it. Any other picture is one page."""
+    with ExitStack() as closing:
+        with _reading(path):
+            file = closing.enter_context(Path(path).open("rb"))
+            picture = _open(file)
+            pages = list(_visit_pages(picture))
+        for page in pages:
+            with _reading(path):
+                picture.seek(page)
+                pixels = _decode(picture, file)
+            yield pixels
+
+
+def page_resolutions(path: str | os.PathLike[str]) -> list[Resolution | None]:
+    """One entry for each page, from the headers alone: its dots per inch, if it states them."""
+    with _reading(path), Path(path).open("rb") as file:
+        picture = _open(file)
+        return [_resolution(picture) for _ in _visit_pages(picture)]
+
+
+def _visit_pages(picture: Any) -> Iterator[int]:
+    """Seek to each page, passing over the thumbnails that scanners add."""
+    yield 0
+    if picture.format != "TIFF":
+        return
+    for page in range(1, picture.n_frames):
+        picture.info.pop("dpi", None)  # or a page that states none inherits it
+        picture.seek(page)
+        if not picture.tag_v2.get(ExifTags.Base.NewSubfileType, 0) & _REDUCED_RESOLUTION:
+            yield page
+    if _next_page_offset(picture):  # Pillow takes a directory that is cut short for the last one
+        raise EOFError
+
+
+def _next_page_offset(tiff: Any) -> int:
+    order = "<" if tiff.tag_v2.prefix == b"II" else ">"
+    tiff.fp.seek(0)
+    count, entry_size, offset = ("Q", 20, "Q") if tiff.fp.read(4) in BIG_TIFF else ("H", 12, "I")
+
+    def read(kind: str) -> int:
+        return struct.unpack(order + kind, tiff.fp.read(struct.calcsize(order + kind)))[0]
+
+    tiff.fp.seek(tiff.tag_v2.offset)
+    tiff.fp.seek(read(count) * entry_size, os.SEEK_CUR)
+    return read(offset)
+
+
+def _resolution(picture: Any) -> Resolution | None:
+    with suppress(KeyError, TypeError, ValueError, ZeroDivisionError):
+        across, down = map(float, picture.info["dpi"])
+        if 1 < across < 1e6 and 1 < down < 1e6:  # Pillow reports 1 where a TIFF states none
+            return across, down
+    return None
+
+
 def _open(file: BinaryIO, page: int = 0) -> Any:
     Image.init()
-    picture = Image.open(file, formats=[name for name in _EXTENSIONS if name in Image.OPEN])
+    try:
+        picture = Image.open(file, formats=[name for name in _EXTENSIONS if name in Image.OPEN])
+    except UnidentifiedImageError:
+        return UnusualTiff(file)
     picture.seek(page)
     return picture
 
@@ -58,6 +122,8 @@ def _open(file: BinaryIO, page: int = 0) -> Any:
 def _decode(picture: Any, file: BinaryIO) -> np.ndarray:
     if picture.width * picture.height > MAX_PIXELS:
         raise Image.DecompressionBombError
+    if isinstance(picture, UnusualTiff):
+        return picture.pixels()
     return shown_pixels(picture, lambda: _open(file, picture.tell()))
 
 
@@ -77,7 +143,7 @@ def _explain(error: Exception) -> str:
     if isinstance(error, MemoryError):
         return "there is not enough memory. Scale it down, or cut it into parts."
     if isinstance(error, UnidentifiedImageError):
-        return "it is not a picture, or its header is damaged. Save it as PNG, JPEG or TIFF."
+        return "it is cut short, or not a known kind of picture. Save it again as PNG, JPEG or TIFF."
     if isinstance(error, OSError) and error.strerror:
         return f"{error.strerror.lower()}. Check the path and its permissions."
     return "it is damaged or cut short. Copy or save it again."

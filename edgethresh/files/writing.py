@@ -5,17 +5,19 @@ import os
 import secrets
 import struct
 import zlib
+from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
+from typing import Any
 
 import cv2
 import numpy as np
-from PIL import Image
+from PIL import Image, TiffImagePlugin
 
-from edgethresh.errors import SettingError
-from edgethresh.files.reading import PictureError
+from edgethresh.files.reading import PictureError, Resolution
 
-LOSSLESS_EXTENSIONS = (".png", ".tif", ".tiff", ".pbm", ".pgm", ".ppm", ".pnm", ".bmp")
+TIFF_EXTENSIONS = (".tif", ".tiff")
+_METRES_PER_INCH = 0.0254
 
 
 def write_picture(
@@ -26,12 +28,18 @@ def write_picture(
     `bilevel` stores a mask of 0 and 255 at one bit a pixel. `durable` is as for `write_atomically`.
     """
     data = encode(picture, Path(path).suffix, bilevel=bilevel)
+    save(path, data, durable=durable)
+    return len(data)
+
+
+def save(path: str | os.PathLike[str], data: bytes, *, durable: bool = False) -> None:
+    """`write_atomically`, making the folder if need be, with an error meant for the user."""
     try:
+        Path(path).parent.mkdir(parents=True, exist_ok=True)
         write_atomically(path, data, durable=durable)
     except OSError as error:
         reason = (error.strerror or str(error)).lower()
         raise PictureError(f"Cannot write {path}: {reason}. Check the folder and its free space.") from error
-    return len(data)
 
 
 def write_atomically(path: str | os.PathLike[str], data: bytes, *, durable: bool = False) -> None:
@@ -50,42 +58,54 @@ def write_atomically(path: str | os.PathLike[str], data: bytes, *, durable: bool
         raise
 
 
-def encode(picture: np.ndarray, extension: str = ".png", *, bilevel: bool = False) -> bytes:
-    """The bytes of a picture file."""
+def encode(
+    picture: np.ndarray, extension: str = ".png", *, bilevel: bool = False, dpi: Resolution | None = None
+) -> bytes:
+    """The bytes of a picture file. PNG and TIFF keep `dpi`, for 8-bit pixels."""
     extension = extension.lower()
     if bilevel and extension == ".png":
-        return _bilevel_png(picture)
-    if bilevel and extension in (".pbm", ".pnm"):
+        return _bilevel_png(picture, dpi)
+    if bilevel and extension == ".pbm":
         return b"P4\n%d %d\n" % picture.shape[::-1] + np.packbits(picture == 0, axis=1).tobytes()
-    if bilevel and extension in (".tif", ".tiff"):
-        return _bilevel_tiff(picture)
-    if extension == ".pbm" or (extension == ".pgm" and picture.ndim == 3):
-        raise SettingError(f"A {extension} file cannot hold these shades. Use .png or .tif.")
-    if extension == ".ppm" and picture.ndim == 2:
-        picture = cv2.cvtColor(picture, cv2.COLOR_GRAY2BGR)
+    if bilevel and extension in TIFF_EXTENSIONS:
+        packed = Image.frombytes("1", (picture.shape[1], picture.shape[0]), np.packbits(picture, 1).tobytes())
+        return _encode_by_pillow(packed, "TIFF", dpi, compression="group4")
+    if picture.dtype == np.uint8 and (extension in TIFF_EXTENSIONS or (dpi and extension == ".png")):
+        shades = Image.fromarray(picture if picture.ndim == 2 else picture[..., ::-1])
+        return _encode_by_pillow(
+            shades, "PNG" if extension == ".png" else "TIFF", dpi, compression="tiff_lzw"
+        )
     done, data = cv2.imencode(extension, picture)
     if not done:
-        raise PictureError(f"A {extension} file cannot hold a picture of this size. Use .tif.")
+        raise PictureError(f"A {extension} file cannot hold this picture. Use .png or .tif.")
     return data.tobytes()
 
 
-def _bilevel_png(mask: np.ndarray) -> bytes:
+def join_tiff_pages(pages: Iterable[bytes]) -> bytes:
+    """One multi-page TIFF from several encoded ones."""
+    file = io.BytesIO()
+    with TiffImagePlugin.AppendingTiffWriter(file) as writer:
+        for page in pages:
+            writer.write(page)
+            writer.newFrame()
+    return file.getvalue()
+
+
+def _encode_by_pillow(picture: Image.Image, kind: str, dpi: Resolution | None, **options: Any) -> bytes:
+    file = io.BytesIO()
+    picture.save(file, kind, **options, **({"dpi": dpi} if dpi else {}))
+    return file.getvalue()
+
+
+def _bilevel_png(mask: np.ndarray, dpi: Resolution | None) -> bytes:
     """Packed by NumPy, which is several times quicker than leaving the bits to libpng."""
     height, width = mask.shape
     rows = np.zeros((height, 1 + (width + 7) // 8), np.uint8)  # each starts with its filter: none
     rows[:, 1:] = np.packbits(mask, axis=1)
     packer = zlib.compressobj(1, strategy=zlib.Z_RLE)
-    chunks = (
-        b"IHDR" + struct.pack(">IIBBBBB", width, height, 1, 0, 0, 0, 0),
-        b"IDAT" + packer.compress(rows.data) + packer.flush(),
-        b"IEND",
-    )
+    chunks = [b"IHDR" + struct.pack(">IIBBBBB", width, height, 1, 0, 0, 0, 0)]
+    if dpi:
+        chunks.append(b"pHYs" + struct.pack(">IIB", *(round(dots / _METRES_PER_INCH) for dots in dpi), 1))
+    chunks += [b"IDAT" + packer.compress(rows.data) + packer.flush(), b"IEND"]
     framed = (struct.pack(">I", len(c) - 4) + c + struct.pack(">I", zlib.crc32(c)) for c in chunks)
     return b"\x89PNG\r\n\x1a\n" + b"".join(framed)
-
-
-def _bilevel_tiff(mask: np.ndarray) -> bytes:
-    file = io.BytesIO()
-    packed = np.packbits(mask, axis=1).tobytes()
-    Image.frombytes("1", (mask.shape[1], mask.shape[0]), packed).save(file, "TIFF", compression="group4")
-    return file.getvalue()
