@@ -54,3 +54,9 @@ class Source(Protocol):
 
     def close(self) -> None:
         """Never raises, never hangs, and may be called twice."""
+
+
+def describe(name: str, size: tuple[int, int], fps: float | None, *details: str) -> str:
+    """An open source's `description`."""
+    facts = (*details, f"{size[0]}x{size[1]}", f"{fps:.5g} fps" if fps else "")
+    return f"{name} ({', '.join(filter(None, facts))})"

@@ -1,0 +1,56 @@
+"""The cameras that are attached."""
+
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+
+from edgethresh.errors import EdgethreshError
+from edgethresh.sources.picamera_library import load_picamera2
+from edgethresh.sources.v4l2.discovery import find_cameras, stable_path
+from edgethresh.sources.v4l2.modes import readable_formats, summarise
+from edgethresh.sources.v4l2.node import Node
+
+
+@dataclass(frozen=True)
+class Camera:
+    source: str
+    """What to call it in `edgethresh run`."""
+    model: str
+    stable_source: str | None = None
+    """A name that outlasts a reboot, where `source` may not."""
+
+    @property
+    def path(self) -> Path | None:
+        """The node of a V4L2 camera."""
+        return Path(self.source) if self.source.startswith("/") else None
+
+
+def list_cameras() -> list[Camera]:
+    """A Pi's ribbon cameras, then V4L2's. Disturbs none that is in use."""
+    cameras = _ribbon_cameras()
+    for path, identity in find_cameras().items():
+        stable = stable_path(path)
+        cameras.append(Camera(str(path), identity.card, str(stable) if stable else None))
+    return cameras
+
+
+def modes_of(camera: Camera) -> dict[str, str]:
+    """For people: the sizes, and the highest rate at each, of each group of pixel formats."""
+    formats_with: dict[str, dict[str, None]] = {}
+    if camera.path:
+        with suppress(OSError), Node(camera.path) as node:
+            for pixel_format in readable_formats(node):
+                formats_with.setdefault(summarise(node, pixel_format), {})[pixel_format.name] = None
+    return {", ".join(names): sizes for sizes, names in formats_with.items()}
+
+
+def _ribbon_cameras() -> list[Camera]:
+    try:
+        found = load_picamera2().Picamera2.global_camera_info()
+    except (EdgethreshError, RuntimeError, OSError):  # `edgethresh doctor` explains these
+        return []
+    return [
+        Camera(f"picam:{number}", str(about.get("Model", "unknown")))
+        for number, about in enumerate(found)
+        if "usb" not in about["Id"].lower()  # libcamera lists webcams too
+    ]

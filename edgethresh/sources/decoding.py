@@ -1,0 +1,73 @@
+"""Decoding video with FFmpeg, for both files and network streams."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import av
+import cv2
+import numpy as np
+from av.video.reformatter import VideoReformatter
+
+from edgethresh.files.libraries import MAX_PIXELS
+from edgethresh.sources.jpeg import is_whole_jpeg
+
+_TURNS = {90: cv2.ROTATE_90_COUNTERCLOCKWISE, 180: cv2.ROTATE_180, 270: cv2.ROTATE_90_CLOCKWISE}
+_DEEP_GREYS = {"gray10le": 10, "gray12le": 12, "gray14le": 14, "gray16le": None, "gray16be": None}
+_TEXT_FORMATS = ("tty", "bin", "xbin", "adf", "idf")  # FFmpeg would draw any text file as a video
+
+
+class Decoder:
+    """The main video stream of an open container."""
+
+    def __init__(self, container: Any) -> None:
+        self._container = container
+        self.stream: Any = None if container.format.name in _TEXT_FORMATS else container.streams.best("video")
+        if self.stream is None or self.stream.codec_context is None:
+            raise LookupError("it holds no video that can be decoded")
+        self._codec = self.stream.codec_context
+        self._codec.options = {"max_pixels": str(MAX_PIXELS)}
+        rate = self.stream.average_rate or self.stream.guessed_rate
+        self.fps = float(rate) if rate else None
+        self.size = (self._codec.width, self._codec.height)
+        self.codec_name = self._codec.name
+        self.bit_depth = _DEEP_GREYS.get(self._codec.pix_fmt)
+        self.packets = 0
+
+    def frames(self) -> Iterator[av.VideoFrame | None]:
+        """None stands for a damaged frame. An error in reading, as opposed to decoding, is raised."""
+        for packet in self._container.demux(self.stream):
+            self.packets += packet.size > 0
+            if packet.size and not self._is_whole(packet):
+                yield None
+                continue
+            try:
+                frames = packet.decode()
+            except av.EOFError:
+                return
+            except av.FFmpegError:
+                yield None
+            else:
+                yield from (None if frame.is_corrupt else frame for frame in frames)
+
+    def _is_whole(self, packet: Any) -> bool:
+        return not packet.is_corrupt and (self.codec_name != "mjpeg" or is_whole_jpeg(bytes(packet)))
+
+
+class Converter:
+    """A decoded frame as upright, full-range grey or BGR, with the levels that OpenCV would give."""
+
+    def __init__(self) -> None:
+        self._reformatter = VideoReformatter()
+
+    def __call__(self, frame: av.VideoFrame) -> np.ndarray:
+        name = frame.format.name
+        if name in _DEEP_GREYS and not name.endswith("be"):
+            plane: Any = frame.planes[0]
+            image: np.ndarray = np.ndarray(
+                (frame.height, frame.width), "<u2", plane, strides=(plane.line_size, 2)
+            )
+        else:
+            wanted = "gray16le" if name in _DEEP_GREYS else "bgr24"
+            image = self._reformatter.reformat(frame, format=wanted, interpolation="BICUBIC").to_ndarray()
+        turn = _TURNS.get(round(frame.rotation) % 360)
+        return image if turn is None else cv2.rotate(image, turn)

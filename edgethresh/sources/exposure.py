@@ -1,0 +1,75 @@
+"""Fixing and locking exposure, gain and white balance, on any camera that has them."""
+
+import logging
+import time
+from typing import Any, Protocol
+
+from edgethresh.sources.settings import SourceSettings
+
+log = logging.getLogger(__name__)
+
+DIALS = ("exposure", "gain", "white_balance")
+SETTLING_SECONDS = 1.0
+
+
+class Dials(Protocol):
+    """An open camera's side of `DIALS`, in the units of the settings."""
+
+    def has(self, dial: str) -> bool: ...
+
+    def current(self, dial: str) -> Any:
+        """What the camera has chosen, in a form that `fix` takes, or None if it won't say."""
+
+    def fix(self, dial: str, value: Any) -> None:
+        """Stop the automatic control, and set `value` unless it is None."""
+
+    def free(self, dial: str) -> None: ...
+
+
+class Exposure:
+    """Outlives each connection, so that a camera comes back with the values that it left with."""
+
+    def __init__(self, settings: SourceSettings) -> None:
+        self._fixed = {dial: getattr(settings, dial) for dial in DIALS if getattr(settings, dial) is not None}
+        self._locked = settings.lock_exposure
+        self._held: dict[str, Any] | None = None
+        self._dials: Dials | None = None
+        self._lockable = True
+        self._settled_at: float | None = None
+        self._warned = False
+
+    def attach(self, dials: Dials) -> None:
+        self._dials, self._settled_at = dials, None
+        self._lockable = any(map(dials.has, DIALS))
+        for dial, value in (self._fixed | (self._held or {})).items():
+            if dials.has(dial):
+                dials.fix(dial, value)
+        missing = [dial for dial in self._fixed if not dials.has(dial)]
+        missing += ["lock_exposure"] if self._locked and not self._lockable else []
+        if missing and not self._warned:
+            log.warning("Ignoring %s, which this camera does not have.", " and ".join(missing))
+            self._warned = True
+
+    def detach(self) -> None:
+        self._dials = None
+
+    def lock(self, locked: bool) -> bool:
+        """Takes effect at the next frame. False if the camera has nothing to lock."""
+        self._locked = locked
+        return self._lockable
+
+    def on_frame(self) -> None:
+        dials, now = self._dials, time.monotonic()
+        assert dials, "attach a camera first"
+        if self._settled_at is None:
+            self._settled_at = now + SETTLING_SECONDS
+        if self._locked and self._held is None and now >= self._settled_at:
+            self._held = {
+                dial: dials.current(dial) for dial in DIALS if dials.has(dial) and dial not in self._fixed
+            }
+            for dial, value in self._held.items():
+                dials.fix(dial, value)
+        elif not self._locked and self._held is not None:
+            for dial in filter(dials.has, self._held):
+                dials.free(dial)
+            self._held, self._settled_at = None, None

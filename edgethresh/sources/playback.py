@@ -1,0 +1,130 @@
+"""Videos and pictures as a source: every frame in turn or, with `realtime`, paced like a camera."""
+
+import time
+from collections.abc import Callable, Iterator
+from typing import Protocol
+
+import cv2
+import numpy as np
+
+from edgethresh.errors import EdgethreshError
+from edgethresh.sources.pacing import Pacer
+from edgethresh.sources.settings import DEFAULT_FPS, SourceSettings
+from edgethresh.sources.source import Frame
+
+Picture = Callable[[], np.ndarray | None]
+"""Does the work that a skipped frame can do without. None for a damaged frame."""
+
+_LONGEST_CATCH_UP = 0.25
+
+
+class Recording(Protocol):
+    name: str
+    description: str
+    fps: float | None
+    length: int | None
+    bit_depth: int | None
+    still: bool
+
+    def open(self) -> Iterator[Picture]:
+        """Its frames from the start."""
+
+    def close(self) -> None: ...
+
+
+def scaled(image: np.ndarray, size: tuple[int, int] | None) -> np.ndarray:
+    if size is None or size == image.shape[1::-1]:
+        return image
+    return cv2.resize(
+        image, size, interpolation=cv2.INTER_AREA if size[0] < image.shape[1] else cv2.INTER_LINEAR
+    )
+
+
+class Playback:
+    """`seq` is the frame's place in the recording, and goes on rising when that loops."""
+
+    def __init__(self, recording: Recording, settings: SourceSettings) -> None:
+        self.live = settings.realtime
+        self.description = recording.name
+        self.fps: float | None = None
+        self.length: int | None = None
+        self.skipped = self.corrupt = 0
+        self._recording = recording
+        self._settings = settings
+        self._pictures: Iterator[Picture] = iter(())
+        self._upcoming = 0
+        self._ready: Frame | None = None
+
+    def open(self) -> None:
+        self.close()
+        self._rewind()
+        self.description = self._recording.description
+        self.fps = self._settings.fps or self._recording.fps or DEFAULT_FPS
+        self.length = None if self._settings.loop else self._recording.length
+        self._pacer = Pacer(self.fps)
+
+    def read(self, timeout: float) -> Frame | None:
+        deadline = time.monotonic() + timeout
+        if self.live:
+            self._catch_up()
+        while self._ready is None:
+            self._ready = self._next_frame()
+            if self._ready is None and time.monotonic() >= deadline:
+                return None
+        frame = self._ready
+        if self.live:
+            ready_ns = self._pacer.wait(frame.seq, deadline - time.monotonic())
+            if ready_ns is None:
+                return None
+            frame.captured_ns = ready_ns
+        self._ready = None
+        return frame
+
+    def lock_exposure(self, locked: bool) -> bool:
+        return False
+
+    def close(self) -> None:
+        self._pictures, self._ready = iter(()), None
+        self._recording.close()
+
+    def _rewind(self) -> None:
+        self._recording.close()
+        self._pictures = self._recording.open()
+        self._any_good = False
+
+    def _advance(self) -> Picture:
+        picture = next(self._pictures, None)
+        if picture is None and self._any_good and self._settings.loop:
+            self._rewind()
+            picture = next(self._pictures, None)
+        if picture is None and not self._any_good:
+            raise EdgethreshError(
+                f"{self._recording.name} holds no frame that can be read. Copy or save it again."
+            )
+        if picture is None:
+            raise EOFError
+        self._upcoming += 1
+        return picture
+
+    def _next_frame(self) -> Frame | None:
+        image = self._advance()()
+        if image is None:
+            self.corrupt += 1
+            return None
+        self._any_good = True
+        image, recording = scaled(image, self._settings.size), self._recording
+        return Frame(image, self._upcoming - 1, time.monotonic_ns(), recording.bit_depth, recording.still)
+
+    def _catch_up(self) -> None:
+        newest = self._pacer.newest(self._ready.seq if self._ready else self._upcoming)
+        if self._ready and self._ready.seq < newest:
+            self._ready = None
+            self.skipped += 1
+        give_up = time.monotonic() + _LONGEST_CATCH_UP
+        while self._upcoming < newest:
+            if time.monotonic() > give_up:  # it decodes more slowly than it plays
+                self._pacer.restart_at(self._upcoming)
+                return
+            self._advance()
+            self._any_good = True
+            self.skipped += 1

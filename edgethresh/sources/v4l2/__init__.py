@@ -1,0 +1,1 @@
+"""Cameras behind the kernel's Video4Linux2 interface."""

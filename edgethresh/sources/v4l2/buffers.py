@@ -1,0 +1,88 @@
+"""The ring of memory-mapped buffers that a driver fills."""
+
+import ctypes
+import errno
+from dataclasses import dataclass
+
+import numpy as np
+import videodev2 as v4l2
+
+from edgethresh.sources.v4l2.node import Node
+from edgethresh.sources.v4l2.structures import Plane
+
+_BUFFERS = 4
+
+
+@dataclass(frozen=True, slots=True)
+class Filled:
+    """A buffer that is ours until it is given back."""
+
+    index: int
+    data: np.ndarray
+    """The bytes that the driver wrote to the first plane."""
+    sequence: int
+    stamp_ns: int
+    monotonic: bool
+    """Whether the stamp is on the monotonic clock."""
+    damaged: bool
+
+
+class BufferRing:
+    def __init__(self, node: Node) -> None:
+        self._node = node
+        self._planes = (Plane * v4l2.VIDEO_MAX_PLANES)()
+        self._planes_pointer = ctypes.cast(self._planes, ctypes.POINTER(v4l2.v4l2_plane))
+        request = v4l2.v4l2_requestbuffers(
+            count=_BUFFERS, type=node.buffer_type, memory=v4l2.V4L2_MEMORY_MMAP
+        )
+        count = node.ioctl(v4l2.VIDIOC_REQBUFS, request).count
+        if not count:
+            raise OSError(errno.ENOMEM, "the driver has no memory for frames")
+        self._memory = [self._map(index) for index in range(count)]
+        for index in range(count):
+            self.give_back(index)
+        node.ioctl(v4l2.VIDIOC_STREAMON, ctypes.c_int(node.buffer_type))
+
+    def __len__(self) -> int:
+        return len(self._memory)
+
+    def take_all(self) -> list[Filled]:
+        """Every buffer that is ready, oldest first."""
+        taken: list[Filled] = []
+        while len(taken) < len(self):
+            try:
+                buffer = self._node.ioctl(v4l2.VIDIOC_DQBUF, self._describe(0))
+            except BlockingIOError:
+                break
+            taken.append(self._filled(buffer))
+        return taken
+
+    def give_back(self, index: int) -> None:
+        self._node.ioctl(v4l2.VIDIOC_QBUF, self._describe(index))
+
+    def _describe(self, index: int) -> v4l2.v4l2_buffer:
+        buffer = v4l2.v4l2_buffer(index=index, type=self._node.buffer_type, memory=v4l2.V4L2_MEMORY_MMAP)
+        if self._node.multiplanar:
+            buffer.m.planes, buffer.length = self._planes_pointer, len(self._planes)
+        return buffer
+
+    def _map(self, index: int) -> np.ndarray:
+        buffer = self._node.ioctl(v4l2.VIDIOC_QUERYBUF, self._describe(index))
+        if self._node.multiplanar:
+            region = self._node.map(self._planes[0].m.mem_offset, self._planes[0].length)
+        else:
+            region = self._node.map(buffer.m.offset, buffer.length)
+        return np.frombuffer(memoryview(region).toreadonly(), np.uint8)
+
+    def _filled(self, buffer: v4l2.v4l2_buffer) -> Filled:
+        first = self._planes[0]
+        start, end = (first.data_offset, first.bytesused) if self._node.multiplanar else (0, buffer.bytesused)
+        clock = buffer.flags & v4l2.V4L2_BUF_FLAG_TIMESTAMP_MASK
+        return Filled(
+            buffer.index,
+            self._memory[buffer.index][start:end],
+            buffer.sequence,
+            buffer.timestamp.tv_sec * 1_000_000_000 + buffer.timestamp.tv_usec * 1000,
+            monotonic=clock == v4l2.V4L2_BUF_FLAG_TIMESTAMP_MONOTONIC,
+            damaged=bool(buffer.flags & v4l2.V4L2_BUF_FLAG_ERROR),
+        )

@@ -1,0 +1,97 @@
+"""Exposure, gain and white balance as V4L2 controls."""
+
+import logging
+from contextlib import suppress
+from dataclasses import dataclass
+
+import videodev2 as v4l2
+
+from edgethresh.sources.v4l2.node import Node
+
+log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class _Dial:
+    value: int
+    switch: int
+    """The control that makes it automatic."""
+    manual: int = 0
+    automatic: tuple[int, ...] = (1,)
+    """The switch's automatic positions, of which a camera may take only one."""
+    steps_per_unit: int = 1
+
+
+_DIALS = {
+    "exposure": _Dial(
+        v4l2.V4L2_CID_EXPOSURE_ABSOLUTE,
+        v4l2.V4L2_CID_EXPOSURE_AUTO,
+        v4l2.V4L2_EXPOSURE_MANUAL,
+        (v4l2.V4L2_EXPOSURE_APERTURE_PRIORITY, v4l2.V4L2_EXPOSURE_AUTO),
+        steps_per_unit=10,
+    ),
+    "gain": _Dial(v4l2.V4L2_CID_GAIN, v4l2.V4L2_CID_AUTOGAIN),
+    "white_balance": _Dial(v4l2.V4L2_CID_WHITE_BALANCE_TEMPERATURE, v4l2.V4L2_CID_AUTO_WHITE_BALANCE),
+}
+
+
+class Controls:
+    """A camera keeps its controls after it is closed, so `restore` undoes every change."""
+
+    def __init__(self, node: Node) -> None:
+        self._node = node
+        self._found: dict[int, int] = {}
+
+    def has(self, dial: str) -> bool:
+        return bool(self._query(_DIALS[dial].value) or self._query(_DIALS[dial].switch))
+
+    def current(self, dial: str) -> float | None:
+        steps = self._get(_DIALS[dial].value)
+        return None if steps is None else steps / _DIALS[dial].steps_per_unit
+
+    def fix(self, dial: str, value: float | None) -> None:
+        control = _DIALS[dial]
+        self._set(control.switch, control.manual)
+        if value is None:
+            return
+        limits, steps = self._query(control.value), round(value * control.steps_per_unit)
+        allowed = min(max(steps, limits.minimum), limits.maximum) if limits else steps
+        if not self._set(control.value, allowed):
+            log.warning("%s refused to set %s to %g.", self._node.path, dial, value)
+        elif allowed != steps:
+            nearest = allowed / control.steps_per_unit
+            log.warning("%s cannot set %s to %g, so it uses %g.", self._node.path, dial, value, nearest)
+
+    def free(self, dial: str) -> None:
+        for position in _DIALS[dial].automatic:
+            if self._set(_DIALS[dial].switch, position):
+                return
+
+    def keep_frame_rate(self) -> None:
+        """Many webcams would otherwise slow down in dim light."""
+        self._set(v4l2.V4L2_CID_EXPOSURE_AUTO_PRIORITY, 0)
+
+    def restore(self) -> None:
+        for control, value in reversed(list(self._found.items())):
+            self._set(control, value)
+
+    def _query(self, control: int) -> v4l2.v4l2_queryctrl | None:
+        with suppress(OSError):
+            about = self._node.ioctl(v4l2.VIDIOC_QUERYCTRL, v4l2.v4l2_queryctrl(id=control))
+            return None if about.flags & v4l2.V4L2_CTRL_FLAG_DISABLED else about
+        return None
+
+    def _get(self, control: int) -> int | None:
+        with suppress(OSError):
+            return self._node.ioctl(v4l2.VIDIOC_G_CTRL, v4l2.v4l2_control(id=control)).value
+        return None
+
+    def _set(self, control: int, value: int) -> bool:
+        before = self._get(control)
+        try:
+            self._node.ioctl(v4l2.VIDIOC_S_CTRL, v4l2.v4l2_control(id=control, value=value))
+        except OSError:
+            return False
+        if before is not None:
+            self._found.setdefault(control, before)
+        return True

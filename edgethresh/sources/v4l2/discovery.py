@@ -1,0 +1,58 @@
+"""Finding the cameras among the video nodes, and finding one again after it was unplugged."""
+
+import re
+from contextlib import suppress
+from pathlib import Path
+
+from edgethresh.sources.v4l2.modes import readable_formats
+from edgethresh.sources.v4l2.node import Identity, Node
+
+DEVICES = Path("/dev")
+
+
+def video_nodes() -> list[Path]:
+    nodes = [path for path in DEVICES.glob("video*") if re.fullmatch(r"video[0-9]+", path.name)]
+    return sorted(nodes, key=lambda path: int(path.name.removeprefix("video")))
+
+
+def find_cameras() -> dict[Path, Identity]:
+    """The nodes that this user can take frames from as they are."""
+    cameras = {}
+    for path in video_nodes():
+        with suppress(OSError), Node(path) as node:
+            if not node.other_purpose and not node.needs_routing and readable_formats(node):
+                cameras[path] = node.identity
+    return cameras
+
+
+def stable_path(path: Path) -> Path | None:
+    """udev's name for a node, which outlasts renumbering: by serial number, or else by port."""
+    links = (link for kind in ("by-id", "by-path") for link in sorted(DEVICES.glob(f"v4l/{kind}/*")))
+    return next((link for link in links if link.resolve() == path.resolve()), None)
+
+
+class Tracker:
+    """Follows a camera that was named by its number, which lasts only as long as it stays plugged in."""
+
+    def __init__(self, path: Path) -> None:
+        self._path = path
+        self._own: Identity | None = None
+        self._others: set[Identity] = set()
+
+    def remember(self, node: Node) -> None:
+        if not node.path.is_symlink() and not node.needs_routing:
+            self._path, self._own = node.path, node.identity
+            self._others = (self._others | set(find_cameras().values())) - {node.identity}
+
+    def locate(self) -> Path | None:
+        """The camera itself; or its model, moved to a new port; or a new camera put in its place."""
+        own = self._own
+        if own is None:
+            return self._path
+        free = {path: found for path, found in find_cameras().items() if found not in self._others}
+        candidates = (
+            *(path for path, found in free.items() if found == own),
+            *(path for path, found in free.items() if (found.card, found.index) == (own.card, own.index)),
+            *(path for path in free if path == self._path),
+        )
+        return candidates[0] if candidates else None

@@ -1,0 +1,82 @@
+"""The pixel formats that can be read, and where each keeps its luma."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+Layout = Literal["grey", "planar", "packed", "deep", "bgr", "rgb", "jpeg"]
+LAYOUTS_BY_COST: tuple[Layout, ...] = ("grey", "planar", "packed", "deep", "bgr", "rgb", "jpeg")
+
+
+@dataclass(frozen=True)
+class PixelFormat:
+    name: str
+    fourcc: str
+    layout: Layout
+    pixel_bytes: int = 1
+    """In the first plane."""
+    first_byte: int = 0
+    """Where a pixel's luma, or its three colours, start."""
+    frame_share: float = 1.0
+    """Bytes in the first buffer, over those of the first plane."""
+    bit_depth: int | None = None
+
+    @property
+    def code(self) -> int:
+        return int.from_bytes(self.fourcc.encode(), "little")
+
+    @property
+    def cost(self) -> tuple[int, float]:
+        return LAYOUTS_BY_COST.index(self.layout), self.pixel_bytes * self.frame_share
+
+
+_FORMATS = (
+    PixelFormat("grey", "GREY", "grey"),
+    PixelFormat("nv12", "NV12", "planar", frame_share=1.5),
+    PixelFormat("nv21", "NV21", "planar", frame_share=1.5),
+    PixelFormat("yuv420", "YU12", "planar", frame_share=1.5),
+    PixelFormat("yvu420", "YV12", "planar", frame_share=1.5),
+    PixelFormat("nv16", "NV16", "planar", frame_share=2),
+    PixelFormat("nv61", "NV61", "planar", frame_share=2),
+    PixelFormat("yuv422p", "422P", "planar", frame_share=2),
+    # The same, with a buffer for each plane.
+    PixelFormat("nv12", "NM12", "planar"),
+    PixelFormat("nv21", "NM21", "planar"),
+    PixelFormat("yuv420", "YM12", "planar"),
+    PixelFormat("yvu420", "YM21", "planar"),
+    PixelFormat("nv16", "NM16", "planar"),
+    PixelFormat("nv61", "NM61", "planar"),
+    PixelFormat("yuv422p", "YM16", "planar"),
+    PixelFormat("yuyv", "YUYV", "packed", 2),
+    PixelFormat("yvyu", "YVYU", "packed", 2),
+    PixelFormat("uyvy", "UYVY", "packed", 2, first_byte=1),
+    PixelFormat("vyuy", "VYUY", "packed", 2, first_byte=1),
+    PixelFormat("y10", "Y10 ", "deep", 2, bit_depth=10),
+    PixelFormat("y12", "Y12 ", "deep", 2, bit_depth=12),
+    PixelFormat("y14", "Y14 ", "deep", 2, bit_depth=14),
+    PixelFormat("y16", "Y16 ", "deep", 2, bit_depth=16),
+    PixelFormat("bgr24", "BGR3", "bgr", 3),
+    PixelFormat("bgr32", "XR24", "bgr", 4),
+    PixelFormat("bgr32", "AR24", "bgr", 4),
+    PixelFormat("bgr32", "BGR4", "bgr", 4),
+    PixelFormat("rgb24", "RGB3", "rgb", 3),
+    PixelFormat("rgb32", "XB24", "rgb", 4),
+    PixelFormat("rgb32", "AB24", "rgb", 4),
+    PixelFormat("rgb32", "BX24", "rgb", 4, first_byte=1),
+    PixelFormat("mjpeg", "MJPG", "jpeg"),
+    PixelFormat("mjpeg", "JPEG", "jpeg"),
+)
+
+FORMATS = {pixel_format.code: pixel_format for pixel_format in _FORMATS}
+
+
+@dataclass(frozen=True)
+class FrameLayout:
+    """What a driver agreed to deliver."""
+
+    format: PixelFormat
+    width: int
+    height: int
+    stride: int
+    frame_bytes: int
+    limited: bool
+    """Whether levels run from 16 to 235."""

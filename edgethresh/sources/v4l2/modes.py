@@ -1,0 +1,147 @@
+"""Choosing a format, size and rate, and agreeing them with the driver."""
+
+import math
+from contextlib import suppress
+from dataclasses import dataclass
+
+import videodev2 as v4l2
+
+from edgethresh.errors import EdgethreshError
+from edgethresh.sources.v4l2.formats import FORMATS, FrameLayout, PixelFormat
+from edgethresh.sources.v4l2.node import Node
+from edgethresh.sources.v4l2.structures import (
+    ENUM_FRAME_INTERVALS,
+    ENUM_FRAME_SIZES,
+    FrameInterval,
+    FrameSize,
+)
+
+Size = tuple[int, int]
+
+_UNLIMITED = (1 << 30, 1 << 30)
+_RATE_TOLERANCE = 0.98  # so that 29.97 counts as 30
+
+
+@dataclass(frozen=True)
+class Mode:
+    format: PixelFormat
+    size: Size
+    fps: float
+
+
+def readable_formats(node: Node) -> list[PixelFormat]:
+    """Cheapest first."""
+    offered = node.entries(v4l2.VIDIOC_ENUM_FMT, v4l2.v4l2_fmtdesc, type=node.buffer_type)
+    readable = [FORMATS[entry.pixelformat] for entry in offered if entry.pixelformat in FORMATS]
+    return sorted(readable, key=lambda pixel_format: pixel_format.cost)
+
+
+def sizes_of(node: Node, pixel_format: PixelFormat, wanted: Size) -> list[Size]:
+    """The listed sizes; of a range of sizes, the one nearest to `wanted`."""
+    sizes = []
+    for entry in node.entries(ENUM_FRAME_SIZES, FrameSize, pixel_format=pixel_format.code):
+        if entry.type == v4l2.V4L2_FRMSIZE_TYPE_DISCRETE:
+            sizes.append((entry.discrete.width, entry.discrete.height))
+        else:
+            span = entry.stepwise
+            width = _on_grid(wanted[0], span.min_width, span.max_width, span.step_width)
+            return [(width, _on_grid(wanted[1], span.min_height, span.max_height, span.step_height))]
+    return [size for size in sizes if all(size)] or [wanted]
+
+
+def rates_of(node: Node, pixel_format: PixelFormat, size: Size, wanted: float) -> list[float]:
+    """The listed rates; of a range of rates, the one nearest to `wanted`. Empty if the driver won't say."""
+    rates = []
+    mode = {"pixel_format": pixel_format.code, "width": size[0], "height": size[1]}
+    for entry in node.entries(ENUM_FRAME_INTERVALS, FrameInterval, **mode):
+        if entry.type != v4l2.V4L2_FRMIVAL_TYPE_DISCRETE:
+            return [min(max(wanted, _rate(entry.stepwise.max) or 0), _rate(entry.stepwise.min) or wanted)]
+        if rate := _rate(entry.discrete):
+            rates.append(rate)
+    return rates
+
+
+def summarise(node: Node, pixel_format: PixelFormat) -> str:
+    """Such as `640x480@30 1280x720@10`, or `16x16@90 to 1920x1080@30`."""
+    smallest, largest = sizes_of(node, pixel_format, (1, 1)), sizes_of(node, pixel_format, _UNLIMITED)
+    if largest == [_UNLIMITED]:
+        return "sizes not listed"
+    words = []
+    for size in sorted({*smallest, *largest}):
+        rates = rates_of(node, pixel_format, size, math.inf)
+        words.append(f"{size[0]}x{size[1]}" + (f"@{max(rates):.4g}" if rates else ""))
+    return (" " if smallest == largest else " to ").join(words)
+
+
+def choose_mode(node: Node, formats: list[PixelFormat], size: Size, fps: float) -> Mode:
+    """The nearest size; of those, a rate that is enough or else the highest; of those, the cheapest."""
+    modes = []
+    for pixel_format in formats:
+        nearest = min(sizes_of(node, pixel_format, size), key=lambda offered: _distance(offered, size))
+        rates = rates_of(node, pixel_format, nearest, fps) or [fps]
+        enough = [rate for rate in rates if rate >= fps * _RATE_TOLERANCE]
+        rate = min(enough, key=lambda rate: abs(rate - fps)) if enough else max(rates)
+        modes.append(Mode(pixel_format, nearest, rate))
+    return min(
+        modes,
+        key=lambda mode: (
+            _distance(mode.size, size),
+            -min(mode.fps, fps * _RATE_TOLERANCE),
+            mode.format.cost,
+        ),
+    )
+
+
+def set_format(node: Node, mode: Mode, luma_range: str | None) -> FrameLayout:
+    """A driver may substitute any part of what it is asked for, so all of it is read back."""
+    request = v4l2.v4l2_format(type=node.buffer_type)
+    pixels = request.fmt.pix_mp if node.multiplanar else request.fmt.pix
+    pixels.width, pixels.height = mode.size
+    pixels.pixelformat, pixels.field = mode.format.code, v4l2.V4L2_FIELD_NONE
+    node.ioctl(v4l2.VIDIOC_S_FMT, request)
+    pixel_format = FORMATS.get(pixels.pixelformat)
+    if pixel_format is None or not pixels.width or not pixels.height:
+        raise EdgethreshError(
+            f"{node.path} offers {mode.format.name} but will not give it. Try pixel_format."
+        )
+    plane = pixels.plane_fmt[0] if node.multiplanar else pixels
+    stride = max(plane.bytesperline, pixels.width * pixel_format.pixel_bytes)
+    whole = int(stride * pixels.height * pixel_format.frame_share)
+    needed = stride * (pixels.height - 1) + pixels.width * pixel_format.pixel_bytes
+    frame_bytes = max(needed, min(whole, plane.sizeimage or whole))
+    limited = luma_range == "limited" if luma_range else _is_limited(pixel_format, pixels)
+    return FrameLayout(pixel_format, pixels.width, pixels.height, stride, frame_bytes, limited)
+
+
+def set_rate(node: Node, fps: float) -> float | None:
+    """The rate that the driver settled on, if it says."""
+    request = v4l2.v4l2_streamparm(type=node.buffer_type)
+    period = request.parm.capture.timeperframe
+    period.numerator, period.denominator = 1000, round(fps * 1000)
+    for call in (v4l2.VIDIOC_S_PARM, v4l2.VIDIOC_G_PARM):
+        with suppress(OSError):
+            node.ioctl(call, request)
+            return _rate(period)
+    return None
+
+
+def _is_limited(pixel_format: PixelFormat, pixels: v4l2.v4l2_pix_format) -> bool:
+    if pixel_format.layout == "jpeg":
+        return False
+    if pixels.quantization != v4l2.V4L2_QUANTIZATION_DEFAULT:
+        return bool(pixels.quantization == v4l2.V4L2_QUANTIZATION_LIM_RANGE)
+    # Grey formats mostly come straight from a sensor, and widening those would clip both ends.
+    return pixel_format.layout in ("planar", "packed") and pixels.colorspace != v4l2.V4L2_COLORSPACE_JPEG
+
+
+def _distance(size: Size, wanted: Size) -> float:
+    return abs(math.log(size[0] / wanted[0])) + abs(math.log(size[1] / wanted[1]))
+
+
+def _on_grid(wanted: int, least: int, most: int, step: int) -> int:
+    step = max(step, 1)
+    return max(1, least + (min(max(wanted, least), most) - least) // step * step)
+
+
+def _rate(period: v4l2.v4l2_fract) -> float | None:
+    return period.denominator / period.numerator if period.numerator and period.denominator else None
