@@ -1,0 +1,95 @@
+"""What the ROS 2 source and output share: the topic's name and options, a node, and ROS's clock."""
+
+import re
+import sys
+import time
+from dataclasses import dataclass
+from typing import Any
+from urllib.parse import parse_qsl
+
+from edgethresh.errors import EdgethreshError, SettingError, suggest
+from edgethresh.methods.parameter import Parameter
+
+FRAME_ID = Parameter("frame_id", "text", "camera", "The coordinate frame in each image's header.")
+DURABILITY = Parameter(
+    "durability", "choice", "volatile", "QoS durability.", choices=("volatile", "transient_local")
+)
+DEPTH = Parameter("depth", "int", 5, "QoS history depth.", 1, 1000)
+
+_CLOCK_STEP_NS = 1_000_000
+_wall_offset_ns = 0
+
+
+def reliability(default: str) -> Parameter:
+    return Parameter("reliability", "choice", default, "QoS.", choices=("reliable", "best_effort"))
+
+
+@dataclass(frozen=True)
+class Topic:
+    name: str
+    options: dict[str, Any]
+
+    @classmethod
+    def parse(cls, spec: str, parameters: tuple[Parameter, ...]) -> "Topic":
+        """From `ros2:/name?option=value&…`."""
+        name, _, query = spec.removeprefix("ros2:").partition("?")
+        name = "/" + name.lstrip("/")
+        if len(name) > 200 or "__" in name or not re.fullmatch(r"(/[A-Za-z_]\w*)+", name, re.ASCII):
+            raise SettingError(f"{spec!r} names no ROS topic. Write it like ros2:/camera/mask.")
+        declared = {parameter.name: parameter for parameter in parameters}
+        options = {parameter.name: parameter.default for parameter in parameters}
+        for key, text in parse_qsl(query, keep_blank_values=True):
+            if key not in declared:
+                raise SettingError(f"ros2:{name} has no option {key!r}. {suggest(key, declared)}")
+            options[key] = declared[key].parse(text)
+        return cls(name, options)
+
+    def qos(self) -> Any:
+        from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
+
+        return QoSProfile(
+            depth=self.options["depth"],
+            reliability=ReliabilityPolicy[self.options["reliability"].upper()],
+            durability=DurabilityPolicy[self.options["durability"].upper()],
+        )
+
+
+def start_node(topic: Topic) -> Any:
+    """A node in a context of its own, which leaves the program's own use of rclpy, and its signals, alone."""
+    try:
+        import rclpy
+        import sensor_msgs.msg  # noqa: F401
+    except ImportError as error:
+        raise EdgethreshError(
+            f"ros2:{topic.name} needs ROS 2's rclpy and sensor_msgs ({error}). Install ROS 2, then run "
+            "`source /opt/ros/<distribution>/setup.bash` before edgethresh. Both must use the same Python; "
+            f"this is {sys.version_info.major}.{sys.version_info.minor}."
+        ) from None
+    context = rclpy.Context()
+    try:
+        context.init(args=[])
+        name = "edgethresh" + topic.name.replace("/", "_")
+        return rclpy.create_node(name, context=context, start_parameter_services=False, enable_rosout=False)
+    except Exception as error:  # rclpy's errors share no other base
+        context.try_shutdown()
+        raise EdgethreshError(
+            f"ROS 2 did not start: {error}. Check RMW_IMPLEMENTATION and ROS_DOMAIN_ID, "
+            "and set ROS_LOG_DIR to a folder that this user may write to."
+        ) from None
+
+
+def stop_node(node: Any) -> None:
+    node.destroy_node()
+    node.context.try_shutdown()
+
+
+def wall_offset_ns() -> int:
+    """ROS's wall clock less the monotonic one.
+
+    It is held until the clock is stepped, so that a mask has the very stamp of the image it was made from.
+    """
+    global _wall_offset_ns
+    before, wall, after = time.monotonic_ns(), time.time_ns(), time.monotonic_ns()
+    if not wall - after - _CLOCK_STEP_NS <= _wall_offset_ns <= wall - before + _CLOCK_STEP_NS:
+        _wall_offset_ns = wall - (before + after) // 2
+    return _wall_offset_ns
