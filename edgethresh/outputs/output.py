@@ -6,6 +6,10 @@ if TYPE_CHECKING:
     from edgethresh.result import Result
 
 
+class OutputGone(Exception):
+    """The reader has left for good, as `head` leaves a pipe. That is no failure."""
+
+
 class Output(Protocol):
     """Making one touches nothing. After `open`, one thread other than the capture loop's uses it."""
 
@@ -13,7 +17,7 @@ class Output(Protocol):
     """As the user wrote it."""
 
     def open(self, fps: float | None) -> None:
-        """Raises an `EdgethreshError` that names the cause and the remedy."""
+        """Raises an `EdgethreshError` that names the cause and the remedy. May follow `close`."""
 
     def write(self, result: "Result") -> None:
         """May block. Must not change `result`, which other outputs share."""

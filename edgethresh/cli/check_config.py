@@ -1,0 +1,48 @@
+"""`edgethresh check-config`: what a start would refuse, found without touching a camera or an output."""
+
+from pathlib import Path
+
+import click
+
+from edgethresh.errors import EdgethreshError, SettingError
+from edgethresh.pipeline.recipe import Recipe, settings_of
+from edgethresh.service.logs import printable
+
+
+@click.command()
+@click.argument("file", type=click.Path(path_type=Path, readable=False))
+def command(file: Path) -> None:
+    """Check a config file, and show what it sets.
+
+    The exit status is 0 if a start would accept FILE, and 2 if not.
+    """
+    from edgethresh.service.configuration import Configuration
+    from edgethresh.service.outlets import make_workers
+    from edgethresh.service.saving import as_toml
+    from edgethresh.sources.addresses import without_secrets
+    from edgethresh.sources.opening import make_source
+
+    configuration = Configuration(file)
+    config = configuration.load()
+    with configuration.locating_errors():
+        if config.source:
+            make_source(config.source, **config.source_settings)
+        make_workers(config, live=True)
+        _check_pictures(config.recipe)
+    shown = {"method": config.recipe.method.name} | dict(config.given)
+    if config.source:
+        shown["source"] = without_secrets(config.source)
+    if "token" in shown:
+        shown["token"] = "***"
+    click.echo(printable(f"# {file} is valid.\n{as_toml(shown)}"), nl=False)
+
+
+def _check_pictures(recipe: Recipe) -> None:
+    for name, path in recipe.given.items():
+        if settings_of(recipe.method)[name].kind == "picture":
+            from edgethresh.files.reading import read_image
+
+            try:
+                read_image(path)
+            except EdgethreshError as error:
+                raise SettingError(f"{name}: {error}", name) from None

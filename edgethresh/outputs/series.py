@@ -1,0 +1,165 @@
+"""The numbered files of one recording: which is next, and which to delete to stay under a cap."""
+
+import errno
+import logging
+import os
+import re
+from collections import deque
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from edgethresh.errors import EdgethreshError
+
+log = logging.getLogger(__name__)
+
+PARTS_UNDER_CAP = 8
+
+
+@contextmanager
+def explaining_failure(name: object) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        is_full = error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
+        remedy = "Free some space, or set rotate_mb." if is_full else "Choose a place this user may write to."
+        raise EdgethreshError(f"Cannot write {name}: {error.strerror or error}. {remedy}") from error
+
+
+class Series:
+    """Files named `prefix`, a number, `suffix`. No other file is ever touched."""
+
+    def __init__(
+        self, folder: Path, prefix: str, digits: int, suffix: str, overwrite: bool, cap_bytes: int | None
+    ) -> None:
+        self.folder = folder
+        self.cap_bytes = cap_bytes
+        self._naming = (prefix, digits, suffix)
+        self._pattern = re.compile(f"{re.escape(prefix)}([0-9]{{{digits},18}}){re.escape(suffix)}")
+        self._overwrite = overwrite
+        self._kept: deque[int] = deque()
+        self._kept_bytes = 0
+
+    def path(self, number: int) -> Path:
+        prefix, digits, suffix = self._naming
+        return self.folder / f"{prefix}{number:0{digits}}{suffix}"
+
+    def number_of(self, name: str) -> int | None:
+        found = self._pattern.fullmatch(name)
+        return int(found[1]) if found else None
+
+    def check_folder(self) -> None:
+        """Makes it if need be. A full disk is no reason to refuse: it may have room later."""
+        try:
+            self.folder.mkdir(parents=True, exist_ok=True)
+        except OSError as error:
+            if error.errno != errno.ENOSPC:
+                raise
+        else:
+            if not os.access(self.folder, os.W_OK | os.X_OK):
+                raise PermissionError(errno.EACCES, "its folder is read-only")
+
+    def resume(self) -> int:
+        """Take stock of the folder, and return the first number after every file in it."""
+        self.folder.mkdir(parents=True, exist_ok=True)
+        with os.scandir(self.folder) as entries:
+            numbers = sorted(n for entry in entries if (n := self.number_of(entry.name)) is not None)
+        self._kept, self._kept_bytes = deque(), 0
+        if self._overwrite:
+            while numbers:
+                self.path(numbers.pop()).unlink(missing_ok=True)
+            self._overwrite = False
+        for number in numbers:
+            self.keep(number)
+        return numbers[-1] + 1 if numbers else 0
+
+    def keep(self, number: int) -> None:
+        """Count a finished file towards the cap."""
+        if self.cap_bytes:
+            self._kept.append(number)
+            self._kept_bytes += self._size(number)
+
+    def make_room(self, wanted_bytes: int) -> None:
+        while self.cap_bytes and self._kept and self._kept_bytes + wanted_bytes > self.cap_bytes:
+            if size := self._size(self._kept[0]):
+                self._kept_bytes -= size
+                self.path(self._kept.popleft()).unlink(missing_ok=True)
+            else:
+                self._recount()
+
+    def _recount(self) -> None:
+        """Somebody has taken files away, so the total is too high."""
+        with suppress(OSError):
+            self.path(self._kept[0]).unlink()  # if it is there, it is empty
+        self._kept.popleft()
+        self._kept = deque(number for number in self._kept if self._size(number))
+        self._kept_bytes = sum(map(self._size, self._kept))
+
+    def _size(self, number: int) -> int:
+        try:
+            return self.path(number).lstat().st_size
+        except FileNotFoundError:
+            return 0
+
+
+class Parts(Series):
+    """`run.mkv`, then `run.part000001.mkv` and so on."""
+
+    def __init__(self, first: Path, overwrite: bool, cap_bytes: int | None) -> None:
+        super().__init__(first.parent, f"{first.stem}.part", 6, first.suffix, overwrite, cap_bytes)
+        self.first = first
+        self.current: Path | None = None
+        self._number: int | None = None
+        self._last_size = self._growth = 0
+
+    @property
+    def is_pipe(self) -> bool:
+        """Or a device. It holds no earlier results, so it is written to as it is."""
+        return self.first.is_fifo() or self.first.is_char_device()
+
+    def path(self, number: int) -> Path:
+        return super().path(number) if number else self.first
+
+    def number_of(self, name: str) -> int | None:
+        return 0 if name == self.first.name else super().number_of(name) or None
+
+    def check_folder(self) -> None:
+        if not self.is_pipe:
+            super().check_folder()
+
+    def begin(self) -> int:
+        """The descriptor of a new, empty file."""
+        if self.is_pipe:
+            return os.open(self.first, os.O_WRONLY)
+        is_first = self._number is None
+        if is_first and self.first.is_file() and not self.first.lstat().st_size:
+            self.first.unlink()
+        self._number = self.resume()
+        self._last_size = 0
+        path = self.path(self._number)
+        descriptor = os.open(path, os.O_WRONLY | os.O_CREAT | os.O_EXCL, 0o666)
+        self.current = path
+        if is_first and self._number:
+            log.warning("Keeping the earlier %s and writing %s. --overwrite replaces it.", self.first, path)
+        return descriptor
+
+    def has_room(self, size: int) -> bool:
+        """Whether the current part, now of `size` bytes, may grow. If so, older ones make way."""
+        if not self.cap_bytes or self.current is None:
+            return True
+        self._growth, self._last_size = max(self._growth, size - self._last_size), size
+        if size >= self.cap_bytes / PARTS_UNDER_CAP:
+            return False
+        self.make_room(self.cap_bytes // PARTS_UNDER_CAP + 3 * self._growth)
+        return True
+
+    def end(self, descriptor: int, is_empty: bool) -> None:
+        """Closes the file, and sees that it is on the disk."""
+        path, self.current = self.current, None
+        try:
+            if path and is_empty:
+                path.unlink(missing_ok=True)
+            elif path:
+                os.fsync(descriptor)
+        finally:
+            os.close(descriptor)

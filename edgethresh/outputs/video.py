@@ -1,0 +1,143 @@
+"""Video files: lossless FFV1 in Matroska, or H.264 in MP4 for watching.
+
+Both go to the disk frame by frame in a form that needs no index, so a file that was cut off still plays.
+"""
+
+import os
+from contextlib import suppress
+from fractions import Fraction
+from pathlib import Path
+from typing import Any
+
+import av
+import numpy as np
+
+from edgethresh.errors import EdgethreshError
+from edgethresh.outputs.series import Parts, explaining_failure
+from edgethresh.result import Result
+
+LIVE_FRAMES_A_FILE = 100_000
+"""A file's index stays in memory until it is closed, so an endless source must change files."""
+
+_DEFAULT_FPS = 30
+_TICKS_A_SECOND = 1000  # Matroska's own
+_FRAMES_BETWEEN_KEYS = 60
+_CAN_DEFRAGMENT = av.library_versions["libavformat"] >= (61, 7, 0)
+
+
+class VideoFile:
+    """A new part starts when the frames change size or colour, and at the limits of size and length."""
+
+    def __init__(
+        self, name: str, path: Path, overwrite: bool = False, cap_bytes: int | None = None, live: bool = False
+    ) -> None:
+        self.name = name
+        self.series = Parts(path, overwrite, cap_bytes)
+        self._live = live
+        self._rate = Fraction(_DEFAULT_FPS)
+        self._part: _Part | None = None
+
+    def open(self, fps: float | None) -> None:
+        self._rate = Fraction(min(fps or _DEFAULT_FPS, _TICKS_A_SECOND)).limit_denominator(1001)
+        with explaining_failure(self.name):
+            self.series.check_folder()
+
+    def write(self, result: Result) -> None:
+        picture = result.picture()
+        with explaining_failure(self.name):
+            if self._part and not self._fits(self._part, picture):
+                self.close()
+            if self._part is None:
+                is_lossless = self.series.first.suffix.lower() == ".mkv"
+                self._part = _Part(self.series.begin(), picture.shape, is_lossless, self._rate, self._live)
+                self.series.has_room(0)
+            try:
+                self._part.add(picture, result.captured_ns)
+            except OSError:
+                raise
+            except av.FFmpegError as error:
+                size = f"{picture.shape[1]}x{picture.shape[0]}"
+                raise EdgethreshError(f"Cannot encode {size} for {self.name}: {error}. Try PNGs.") from None
+
+    def report_offline(self, reason: str) -> None:
+        pass
+
+    def close(self) -> None:
+        part, self._part = self._part, None
+        if part:
+            with explaining_failure(self.name):
+                try:
+                    part.finish()
+                finally:
+                    self.series.end(part.descriptor, is_empty=not part.frames)
+
+    def _fits(self, part: "_Part", picture: np.ndarray) -> bool:
+        is_long = self._live and part.frames >= LIVE_FRAMES_A_FILE and not self.series.is_pipe
+        return picture.shape == part.shape and not is_long and self.series.has_room(part.size)
+
+
+class _Part:
+    """One file. A live source's frames keep their times of capture, so gaps play as pauses."""
+
+    def __init__(
+        self, descriptor: int, shape: tuple[int, ...], is_lossless: bool, rate: Fraction, live: bool
+    ) -> None:
+        self.descriptor, self.shape, self.frames = descriptor, shape, 0
+        self._is_lossless, self._rate, self._live = is_lossless, rate, live
+        self._tick = Fraction(1, _TICKS_A_SECOND) if live else 1 / rate
+        self._container: Any = None
+        self._stream: Any = None
+        self._first_ns, self._last_tick = 0, -1
+
+    @property
+    def size(self) -> int:
+        return os.fstat(self.descriptor).st_size
+
+    def add(self, picture: np.ndarray, captured_ns: int) -> None:
+        if not self._is_lossless and (self.shape[0] % 2 or self.shape[1] % 2):  # players need even sides
+            padding = [(0, self.shape[0] % 2), (0, self.shape[1] % 2), (0, 0)]
+            picture = np.pad(picture, padding[: picture.ndim], mode="edge")
+        if self._container is None:
+            self._start(picture)
+            self._first_ns = captured_ns
+        elapsed = round((captured_ns - self._first_ns) * _TICKS_A_SECOND / 1e9) if self._live else 0
+        self._last_tick = max(self._last_tick + 1, elapsed)
+        frame = av.VideoFrame.from_ndarray(picture, "gray" if picture.ndim == 2 else "bgr24")
+        frame.pts, frame.time_base = self._last_tick, self._tick
+        self._mux(frame)
+        self.frames += 1
+
+    def finish(self) -> None:
+        if self._container is None:
+            return
+        try:
+            if self.frames:
+                self._mux(None)
+                self._container.close()
+        finally:
+            with suppress(av.FFmpegError, OSError):
+                self._container.close()
+
+    def _mux(self, frame: av.VideoFrame | None) -> None:
+        for packet in self._stream.encode(frame):
+            packet.duration = max(1, round(1 / self._rate / packet.time_base))
+            self._container.mux(packet)
+
+    def _start(self, picture: np.ndarray) -> None:
+        if self._is_lossless:
+            layout, muxing = "matroska", {"cluster_size_limit": "0"}
+            codec, pixels, coding = "ffv1", "gray" if picture.ndim == 2 else "bgr0", {}
+        else:
+            flags = "hybrid_fragmented" if _CAN_DEFRAGMENT else "empty_moov"
+            layout, muxing = "mp4", {"movflags": f"{flags}+frag_every_frame"}
+            codec, pixels, coding = "libx264", "yuv420p", {"preset": "ultrafast", "tune": "zerolatency"}
+            if codec not in av.codecs_available:
+                codec, coding = "mpeg4", {"qmax": "6"}
+        options = muxing | {"flush_packets": "1"}
+        file = open(self.descriptor, "wb", buffering=0, closefd=False)  # noqa: SIM115
+        self._container = av.open(file, "w", format=layout, container_options=options)
+        self._stream = self._container.add_stream(codec, rate=self._rate, options=coding)
+        encoder = self._stream.codec_context
+        encoder.height, encoder.width = picture.shape[:2]
+        encoder.pix_fmt, encoder.time_base = pixels, self._tick
+        encoder.gop_size, encoder.thread_count = _FRAMES_BETWEEN_KEYS, 1

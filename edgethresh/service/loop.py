@@ -1,0 +1,134 @@
+"""The capture loop: one frame in, one result out."""
+
+import logging
+import threading
+import time
+from collections.abc import Callable
+from concurrent.futures import Future
+
+import numpy as np
+
+from edgethresh.errors import SettingError
+from edgethresh.result import Result
+from edgethresh.service.control import Snapshot, State
+from edgethresh.service.feed import POLL_S, Feed
+from edgethresh.service.plan import Plan
+from edgethresh.service.tally import Tally
+from edgethresh.sources.source import Frame
+
+log = logging.getLogger(__name__)
+
+
+class Loop:
+    """One thread calls `step`. Any other may read from it, ask for a snapshot, or assign a new `plan`."""
+
+    def __init__(self, feed: Feed, plan: Plan, unattended: bool = False) -> None:
+        self.feed = feed
+        self.plan = plan
+        self.tally = Tally()
+        self.latest: Result | None = None
+        self.notice = ""
+        """Why the last change of plan was undone."""
+        self.undone = 0
+        self._proven = plan
+        self._unattended = unattended
+        self._problem = ""
+        self._form: tuple[tuple[int, ...], np.dtype, int | None] | None = None
+        self._viewers: list[Future[Snapshot]] = []
+        self._viewers_lock = threading.Lock()
+
+    @property
+    def budget_ms(self) -> float | None:
+        """A file has no deadline unless one is set."""
+        fps = self.feed.source.fps
+        return self.plan.budget_ms or (1000 / fps if fps and self.feed.source.live else None)
+
+    def condition(self) -> tuple[State, str]:
+        """Goes by the clock too, so it tells the truth while the loop is stuck."""
+        if problem := self.feed.problem or self._problem:
+            return "offline", problem
+        if self.latest is None:
+            return "starting", "Waiting for the first frame."
+        if (
+            time.monotonic() - self.tally.last_at
+            > self.feed.patience_s + POLL_S + self.latest.process_ms / 1e3
+        ):
+            return "offline", f"No new frames from {self.feed.source.description}."
+        return "running", ""
+
+    def sample(self) -> Frame | None:
+        """A blank frame like the stream's, on which to try a plan."""
+        if self._form is None:
+            return None
+        shape, dtype, bit_depth = self._form
+        return Frame(np.zeros(shape, dtype), 0, 0, bit_depth)
+
+    def next_snapshot(self) -> Future[Snapshot]:
+        wish: Future[Snapshot] = Future()
+        with self._viewers_lock:
+            self._viewers = [viewer for viewer in self._viewers if not viewer.cancelled()] + [wish]
+        return wish
+
+    def step(self, deliver: Callable[[Result], None] | None = None) -> Result | None:
+        """The next result, or None if none came for a moment. Raises `EOFError` at the source's end.
+
+        `deliver` gets the result first, before any bookkeeping.
+        """
+        frame = self.feed.next()
+        if frame is None:
+            if problem := self.feed.problem:
+                self._problem = problem
+                self.tally.forget_recent()
+            return None
+        self._note_form(frame)
+        plan = self.plan
+        if self.feed.interrupted:
+            plan.binarizer.reset()
+        try:
+            result = plan.process(frame)
+        except SettingError as error:
+            self._survive(plan, error)
+            return None
+        result.seq, result.captured_ns = frame.seq, frame.captured_ns
+        result.dropped = self.feed.skipped + self.feed.corrupt
+        result.latency_ms = (time.monotonic_ns() - frame.captured_ns) / 1e6
+        if deliver:
+            deliver(result)
+        self._account(plan, frame, result)
+        return result
+
+    def _account(self, plan: Plan, frame: Frame, result: Result) -> None:
+        budget_ms = self.budget_ms
+        self.tally.add(
+            result, plan.binarizer.stage_ms, budget_ms is not None and result.process_ms > budget_ms
+        )
+        self.latest, self._proven, self._problem = result, plan, ""
+        if self._viewers:
+            self._show(Snapshot(plan.binarizer.grey.copy(), result, plan.recipe))
+        if budget_ms is not None:
+            plan.adapt(frame, result.process_ms, budget_ms)
+
+    def _show(self, snapshot: Snapshot) -> None:
+        with self._viewers_lock:
+            viewers, self._viewers = self._viewers, []
+        for viewer in viewers:
+            if viewer.set_running_or_notify_cancel():
+                viewer.set_result(snapshot)
+
+    def _note_form(self, frame: Frame) -> None:
+        shape = frame.image.shape
+        if self._form and self._form[0][:2] != shape[:2] and not frame.still:
+            log.warning("The frame size changed to %dx%d.", shape[1], shape[0])
+        self._form = (shape, frame.image.dtype, frame.bit_depth)
+
+    def _survive(self, plan: Plan, error: SettingError) -> None:
+        """The frame does not fit the settings."""
+        if plan is not self._proven:
+            self.plan, self.notice = self._proven, f"{error} The earlier settings are back."
+            self.undone += 1
+            log.error("%s", self.notice)
+        elif not self.feed.source.live or (self.latest is None and not self._unattended):
+            raise error
+        elif self._problem != str(error):
+            self._problem = str(error)
+            log.error("%s No masks are made until the frames or the settings change.", error)

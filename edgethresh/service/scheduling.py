@@ -1,0 +1,66 @@
+"""Processor affinity, real-time priority, and what else keeps the loop's delays short."""
+
+import gc
+import logging
+import os
+import sys
+import threading
+from contextlib import suppress
+from pathlib import Path
+
+from edgethresh.errors import SettingError
+
+log = logging.getLogger(__name__)
+
+_GIL_SLICE_S = 0.0002
+
+
+def shorten_pauses() -> None:
+    """For a process that is the service's own. Call it once the kernels are loaded."""
+    # A thread that compiles or draws would otherwise keep the loop waiting 5 ms after every kernel.
+    sys.setswitchinterval(_GIL_SLICE_S)
+    # A full collection walks Numba's objects for tens of milliseconds, unless they are set aside.
+    gc.collect()
+    gc.freeze()
+
+
+class Scheduling:
+    """Touches only what is set, so a unit's own CPUAffinity= and CPUSchedulingPolicy= hold."""
+
+    def __init__(self) -> None:
+        self._inherited_cpus = frozenset(os.sched_getaffinity(0))
+        self._cpus: frozenset[int] | None = None
+        self._priority: int | None = None
+
+    def pin(self, cpus: frozenset[int] | None) -> None:
+        """Every thread of the process."""
+        if cpus == self._cpus:
+            return
+        try:
+            for task in Path("/proc/self/task").iterdir():
+                with suppress(ProcessLookupError):
+                    os.sched_setaffinity(int(task.name), cpus or self._inherited_cpus)
+        except OSError as error:
+            allowed = ",".join(map(str, sorted(self._inherited_cpus)))
+            raise SettingError(f"Cannot set cpus: {error.strerror}. Choose from {allowed}.", "cpus") from None
+        self._cpus = cpus
+
+    def prioritise(self, priority: int | None, loop: threading.Thread) -> None:
+        """The loop, and the threads that share its frames. Without the right to, it runs on as it is."""
+        if priority is None and self._priority is None:
+            return
+        bands = [thread for thread in threading.enumerate() if thread.name.startswith("edgethresh-band")]
+        policy = os.SCHED_OTHER if priority is None else os.SCHED_FIFO
+        try:
+            for thread in (loop, *bands):
+                with suppress(ProcessLookupError):
+                    os.sched_setscheduler(thread.native_id or 0, policy, os.sched_param(priority or 0))
+        except OSError as error:
+            log.warning(
+                "Cannot take real-time priority %s (%s), so the loop has none. "
+                "Allow it with LimitRTPRIO= in the unit, or rtprio in /etc/security/limits.conf.",
+                priority,
+                error.strerror,
+            )
+        else:
+            self._priority = priority

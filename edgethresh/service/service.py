@@ -1,0 +1,261 @@
+"""A running service: the loop, its outputs, and the changes made to them between frames."""
+
+import logging
+import threading
+from collections.abc import Callable, Mapping
+from concurrent.futures import Future
+from contextlib import ExitStack
+from queue import SimpleQueue
+from typing import Any, TypeVar
+
+from edgethresh.errors import EdgethreshError, SettingError
+from edgethresh.outputs.opening import is_on_disk
+from edgethresh.outputs.worker import OutputWorker
+from edgethresh.pipeline.recipe import Recipe, resolve
+from edgethresh.result import Result
+from edgethresh.service import saving
+from edgethresh.service.configuration import Configuration
+from edgethresh.service.control import OutputStatus, Snapshot, Status
+from edgethresh.service.feed import Feed
+from edgethresh.service.loop import Loop
+from edgethresh.service.outlets import close_workers, make_workers
+from edgethresh.service.plan import Plan
+from edgethresh.service.scheduling import Scheduling
+from edgethresh.service.settings import RECIPE_KEYS, Config, Listener
+from edgethresh.sources.opening import ANY_CAMERA, make_source
+from edgethresh.sources.source import Source
+
+log = logging.getLogger(__name__)
+
+T = TypeVar("T")
+
+_ERRAND_TIMEOUT_S = 20.0
+
+
+class Service:
+    """Implements `Control`. One thread calls `prepare` and then `run`; any other calls the rest.
+
+    An `unattended` service has nobody to read an error and try again, so it waits out what it can.
+    """
+
+    def __init__(self, configuration: Configuration, unattended: bool = False) -> None:
+        self.configuration = configuration
+        self.listen: Callable[[Listener | None], None] = lambda listener: None
+        """Moves the HTTP server, or raises and leaves it where it was."""
+        self._unattended = unattended
+        self._untuned = configuration.load()
+        self.config = config = configuration.with_saved_tuning(self._untuned)
+        self._scheduling = Scheduling()
+        with configuration.locating_errors():
+            source = self._make_source(config)
+            self.workers = make_workers(config, source.live)
+            self._scheduling.pin(config.cpus)
+        self.loop = Loop(Feed(source, config.source_settings.get("exposure")), _plan(config), unattended)
+        self._exposure_locked = bool(config.source_settings.get("lock_exposure"))
+        self._changes = 0
+        self._changing = threading.Lock()
+        self._errands: SimpleQueue[tuple[Callable[[], Any], Future[Any]]] = SimpleQueue()
+        self._thread: threading.Thread | None = None
+        self._is_stopping = False
+
+    def prepare(self, warm: Callable[[], None] = lambda: None) -> None:
+        """Compile, call `warm`, try the source once, and open the outputs."""
+        with self._changing, self.configuration.locating_errors():
+            self.loop.plan.compile()
+            warm()
+            self.loop.feed.connect()
+            for worker in self.workers:
+                worker.start(self.loop.feed.source.fps, must_open=not self._unattended)
+            self.configuration.forget_outdated_tuning(self._untuned)
+            self._thread = threading.current_thread()
+            self._scheduling.prioritise(self.config.priority, self._thread)
+
+    def run(self) -> None:
+        """Until the source ends, enough frames are made, or `stop`."""
+        try:
+            with self.configuration.locating_errors():
+                while not self._is_stopping and self._is_wanted():
+                    self._run_errands()
+                    self.loop.step(self._deliver)
+        except EOFError:
+            pass
+        finally:
+            self._is_stopping = True
+            self.loop.feed.close()
+        for worker in self.workers:
+            if worker.lossless:
+                worker.drain()
+
+    def stop(self) -> None:
+        self._is_stopping = True
+
+    def close(self) -> bool:
+        """Finish the outputs. False if one is stuck."""
+        return close_workers(self.workers)
+
+    def reload(self) -> None:
+        """Become what a new start would be. After an `EdgethreshError`, nothing has changed."""
+        with self._changing, self.configuration.locating_errors(), ExitStack() as undo:
+            old, untuned = self.config, self.configuration.load()
+            new = self.configuration.with_saved_tuning(untuned)
+            source = None if _source_of(new) == _source_of(old) else self._make_source(new)
+            plan = _plan(new)
+            plan.compile(None if source else self.loop.sample())
+            workers = self._start_workers(new, source or self.loop.feed.source, undo)
+            self._scheduling.pin(new.cpus)
+            undo.callback(self._scheduling.pin, old.cpus)
+            self.listen(new.listener)
+            undo.callback(self.listen, old.listener)
+            retired = [worker for worker in self.workers if worker not in workers]
+            self._between_frames(lambda: self._switch(new, source, plan, workers))
+            undo.pop_all()
+            self._untuned = untuned
+            self._note_change()
+            self.configuration.forget_outdated_tuning(untuned)
+            close_workers(retired)
+
+    def status(self) -> Status:
+        loop, feed, latest = self.loop, self.loop.feed, self.loop.latest
+        state, reason = loop.condition()
+        if self._is_stopping:
+            state, reason = "stopped", "The service is stopping."
+        elif self._thread is None:
+            state, reason = "starting", "Preparing the kernels and the source."
+        fps, process_ms, latency_ms = loop.tally.recent() if state == "running" else (0.0, 0.0, 0.0)
+        return Status(
+            state=state,
+            reason=reason,
+            source=feed.source.description,
+            method=loop.plan.recipe.method.name,
+            fps=fps,
+            latency_ms=latency_ms,
+            process_ms=process_ms,
+            budget_ms=loop.budget_ms,
+            frames=loop.tally.frames,
+            dropped=feed.skipped + feed.corrupt,
+            overruns=loop.tally.overruns,
+            reconnects=feed.reconnects,
+            degraded=latest is not None and latest.degraded,
+            exposure_locked=self._exposure_locked,
+            notice=loop.notice,
+            revision=self._changes + loop.undone,
+            outputs=tuple(
+                OutputStatus(w.name, w.written, w.dropped, w.failures, w.problem) for w in self.workers
+            ),
+        )
+
+    def metrics(self) -> bytes:
+        from edgethresh.service.metrics import render
+
+        return render(self.status(), self.loop, self.workers)
+
+    def latest(self) -> Result | None:
+        return self.loop.latest if self.loop.condition()[0] == "running" and not self._is_stopping else None
+
+    def next_snapshot(self) -> Future[Snapshot]:
+        return self.loop.next_snapshot()
+
+    def recipe(self) -> Recipe:
+        return self.loop.plan.recipe
+
+    def tune(self, method: str, settings: Mapping[str, Any]) -> Recipe:
+        for name in settings:
+            if name in RECIPE_KEYS and not RECIPE_KEYS[name].tunable:
+                raise SettingError(f"{name} cannot be tuned. Set it in the config file or by flag.", name)
+        with self._changing:
+            fixed = saving.retuned(self.config.recipe.given, {"method": method})
+            recipe = resolve(fixed.pop("method"), fixed | dict(settings))
+            plan = Plan(recipe, self.config.budget_ms, self.config.on_overrun)
+            plan.compile(self.loop.sample())
+            self.loop.plan = plan
+            self._note_change()
+        return recipe
+
+    def lock_exposure(self, locked: bool) -> None:
+        with self._changing:
+            if not self._between_frames(lambda: self.loop.feed.source.lock_exposure(locked)):
+                raise EdgethreshError("This source has no exposure to lock.")
+            self._exposure_locked = locked
+            self._note_change()
+
+    def as_toml(self) -> str:
+        return saving.as_toml(saving.settings_in(self.recipe(), self._exposure_locked))
+
+    def as_command(self) -> str:
+        source, source_settings = _source_of(self.config)
+        return saving.as_command(
+            source, source_settings | saving.settings_in(self.recipe(), self._exposure_locked)
+        )
+
+    def save(self) -> str:
+        with self._changing:
+            return self.configuration.save(self._untuned, self.recipe(), self._exposure_locked)
+
+    def _make_source(self, config: Config) -> Source:
+        return make_source(
+            config.source or (ANY_CAMERA if self._unattended else None), **config.source_settings
+        )
+
+    def _is_wanted(self) -> bool:
+        if self.config.frames is not None and self.loop.tally.frames >= self.config.frames:
+            return False
+        return not self.workers or bool(self.config.listener) or not all(w.is_gone for w in self.workers)
+
+    def _deliver(self, result: Result) -> None:
+        for worker in self.workers:
+            worker.put(result)
+
+    def _start_workers(self, config: Config, source: Source, undo: ExitStack) -> list[OutputWorker]:
+        files_differ = config.rotate_mb != self.config.rotate_mb or source.live != self.loop.feed.source.live
+        running = [worker for worker in self.workers if not (files_differ and is_on_disk(worker.name))]
+        workers = make_workers(config, source.live, running)
+        for worker in workers:
+            if worker not in running:
+                worker.start(source.fps or config.source_settings.get("fps"))
+                undo.callback(close_workers, [worker])
+        return workers
+
+    def _switch(self, config: Config, source: Source | None, plan: Plan, workers: list[OutputWorker]) -> None:
+        feed, locked = self.loop.feed, bool(config.source_settings.get("lock_exposure"))
+        if source:
+            feed.replace(source, config.source_settings.get("exposure"))
+        elif locked != self._exposure_locked:
+            feed.source.lock_exposure(locked)
+        for worker in workers:
+            worker.lossless = not feed.source.live
+        self.config, self.loop.plan, self.workers, self._exposure_locked = config, plan, workers, locked
+
+    def _note_change(self) -> None:
+        self._changes += 1
+        self.loop.notice = ""
+        if self._thread:
+            self._scheduling.prioritise(self.config.priority, self._thread)
+
+    def _between_frames(self, errand: Callable[[], T]) -> T:
+        """Has the loop's thread do it, since a source serves one thread alone."""
+        outcome: Future[T] = Future()
+        self._errands.put((errand, outcome))
+        try:
+            return outcome.result(0 if self._is_stopping else _ERRAND_TIMEOUT_S)
+        except TimeoutError:
+            if outcome.cancel():
+                raise EdgethreshError("The capture loop does not answer. Try again later.") from None
+            return outcome.result()
+
+    def _run_errands(self) -> None:
+        while not self._errands.empty():
+            errand, outcome = self._errands.get()
+            if outcome.set_running_or_notify_cancel():
+                try:
+                    outcome.set_result(errand())
+                except Exception as error:
+                    outcome.set_exception(error)
+
+
+def _plan(config: Config) -> Plan:
+    return Plan(config.recipe, config.budget_ms, config.on_overrun)
+
+
+def _source_of(config: Config) -> tuple[str | None, dict[str, Any]]:
+    """Less the exposure lock, which changes without reopening."""
+    return config.source, {key: v for key, v in config.source_settings.items() if key != "lock_exposure"}

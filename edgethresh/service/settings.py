@@ -1,0 +1,163 @@
+"""The settings of a run, and the check of a whole set. Loads no NumPy."""
+
+import ipaddress
+import os
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from edgethresh.errors import SettingError, suggest
+from edgethresh.methods.catalogue import DEFAULT_METHOD, METHODS
+from edgethresh.methods.parameter import Parameter
+from edgethresh.pipeline.recipe import Recipe, resolve, settings_of
+from edgethresh.sources.settings import SOURCE_SETTINGS
+
+TOKEN_VARIABLE = "EDGETHRESH_TOKEN"
+
+FRAMES = Parameter("frames", "int", None, "Stop after this many frames.", 1)
+BUDGET = Parameter(
+    "budget_ms", "float", None, "Time allowed for one frame. Default: the frame period.", 0.001, 3_600_000
+)
+ON_OVERRUN = Parameter(
+    "on_overrun",
+    "choice",
+    "skip",
+    "Past the budget, go on with the newest frame, or also step down to cheaper settings.",
+    choices=("skip", "degrade"),
+)
+OUTPUT_SETTINGS = (
+    FRAMES,
+    Parameter("overwrite", "bool", False, "Replace earlier results, which are otherwise kept."),
+    Parameter(
+        "rotate_mb",
+        "float",
+        None,
+        "Keep each recording under this many megabytes by deleting its oldest part.",
+        0.01,
+        1e9,
+    ),
+)
+REAL_TIME_SETTINGS = (
+    BUDGET,
+    ON_OVERRUN,
+    Parameter("cpus", "text", None, "Run on these processors alone, as in 3 or 2,3 or 1-3."),
+    Parameter("priority", "int", None, "Real-time (SCHED_FIFO) priority of the loop, 1 to 99.", 1, 99),
+)
+HTTP_SETTINGS = (
+    Parameter(
+        "http", "text", None, "Serve the tuning page, /healthz and /metrics. A port alone is loopback."
+    ),
+    Parameter("token", "text", None, f"Needed for any other address. Also read from {TOKEN_VARIABLE}."),
+)
+
+SOURCE_KEYS = {setting.name: setting for setting in SOURCE_SETTINGS}
+RECIPE_KEYS = {name: setting for method in METHODS.values() for name, setting in settings_of(method).items()}
+_SERVICE_KEYS = {setting.name: setting for setting in (*OUTPUT_SETTINGS, *REAL_TIME_SETTINGS, *HTTP_SETTINGS)}
+DECLARED = RECIPE_KEYS | SOURCE_KEYS | _SERVICE_KEYS
+KEYS = ("source", "output", "method", *DECLARED)
+
+
+class Listener(NamedTuple):
+    host: str
+    port: int
+    token: str | None
+
+
+@dataclass(frozen=True, repr=False)
+class Config:
+    """Everything that a run is asked to do, checked. It holds secrets, so it has no `repr`."""
+
+    given: Mapping[str, Any]
+    """What the user set, by key."""
+    source: str | None
+    source_settings: Mapping[str, Any]
+    recipe: Recipe
+    outputs: tuple[str, ...]
+    cpus: frozenset[int] | None
+    listener: Listener | None
+    frames: int | None
+    overwrite: bool
+    rotate_mb: float | None
+    budget_ms: float | None
+    on_overrun: str
+    priority: int | None
+
+
+def check_key(key: str) -> None:
+    if key not in KEYS:
+        advice = suggest(key, KEYS)
+        advice = advice if advice.endswith("?") else "`edgethresh run --help` lists the settings."
+        raise SettingError(f"There is no setting {key[:80]!r}. {advice}", key)
+
+
+def make_config(given: Mapping[str, Any]) -> Config:
+    """Check flat settings, as a file or the flags give them. None stands for the default."""
+    for key in given:
+        check_key(key)
+    given = {key: value for key, value in given.items() if value is not None}
+    plain = {k: s.check(given.get(k)) for k, s in _SERVICE_KEYS.items() if s.kind != "text"}
+    return Config(
+        given=given,
+        source=_check_name("source", given["source"]) if "source" in given else None,
+        source_settings={key: SOURCE_KEYS[key].check(given[key]) for key in given if key in SOURCE_KEYS},
+        recipe=resolve(given.get("method", DEFAULT_METHOD), {k: given[k] for k in given if k in RECIPE_KEYS}),
+        outputs=tuple(_check_name("output", spec) for spec in _as_list(given.get("output", []))),
+        cpus=_parse_cpus(given["cpus"]) if "cpus" in given else None,
+        listener=_parse_listener(given["http"], given.get("token")) if "http" in given else None,
+        **plain,
+    )
+
+
+def _as_list(value: Any) -> list[Any]:
+    return list(value) if isinstance(value, list | tuple) else [value]
+
+
+def _check_name(key: str, name: Any) -> str:
+    if not isinstance(name, str) or not name or "\0" in name:
+        example = '"/dev/video0"' if key == "source" else '["masks/", "run.jsonl"]'
+        raise SettingError(f"{key} must be a name in quotes, as in {key} = {example}.", key)
+    return name
+
+
+def _parse_cpus(value: Any) -> frozenset[int]:
+    count = os.cpu_count() or 1
+    cpus: set[int] = set()
+    for piece in re.split(r"[,\s]+", ",".join(map(str, _as_list(value))).strip()):
+        span = re.fullmatch(r"([0-9]{1,5})(?:-([0-9]{1,5}))?", piece)
+        if not span or not int(span[1]) <= int(span[2] or span[1]) < count:
+            raise SettingError(
+                f"cpus must be processor numbers from 0 to {count - 1}, as in 0 or 0-{count - 1}, "
+                f"not {piece[:20]!r}.",
+                "cpus",
+            )
+        cpus.update(range(int(span[1]), int(span[2] or span[1]) + 1))
+    return frozenset(cpus)
+
+
+def _parse_listener(address: Any, token: Any) -> Listener:
+    found = re.fullmatch(r"(?:(?:\[([0-9A-Fa-f:.]+)\]|([\w.-]*)):)?([0-9]{1,5})", str(address), re.ASCII)
+    if not found or int(found[3]) > 65535:
+        raise SettingError(
+            f"http must be a port or HOST:PORT, as in 8080 or 0.0.0.0:8080, not {str(address)[:80]!r}.",
+            "http",
+        )
+    if token is not None and not (
+        isinstance(token, str) and re.fullmatch(r"[ -~]+", token) and token.strip()
+    ):
+        raise SettingError("token must be text in quotes: ASCII letters, digits and signs.", "token")
+    host = found[1] or found[2] or "127.0.0.1"
+    if token is None and not _is_loopback(host):
+        raise SettingError(
+            f"http on {host} shows the camera to other machines, so it needs a token. "
+            f"Set token or {TOKEN_VARIABLE}, or give the port alone.",
+            "http",
+        )
+    return Listener(host, int(found[3]), token)
+
+
+def _is_loopback(host: str) -> bool:
+    try:
+        return ipaddress.ip_address(host).is_loopback
+    except ValueError:
+        return host.lower() == "localhost"

@@ -1,0 +1,78 @@
+"""The capture loop, in the caller's own thread."""
+
+import os
+import time
+from collections.abc import Generator
+from typing import Any
+
+from edgethresh.errors import EdgethreshError, SettingError, suggest
+from edgethresh.methods.catalogue import DEFAULT_METHOD
+from edgethresh.methods.parameter import Parameter
+from edgethresh.pipeline.recipe import resolve
+from edgethresh.result import Result
+from edgethresh.service.feed import Feed
+from edgethresh.service.loop import Loop
+from edgethresh.service.plan import Plan
+from edgethresh.service.settings import BUDGET, FRAMES, ON_OVERRUN, RECIPE_KEYS, SOURCE_KEYS
+from edgethresh.sources.opening import make_source
+
+_TIMEOUT = Parameter("timeout", "float", None, "Seconds to wait for a frame.", 0)
+
+
+def stream(
+    source: str | os.PathLike[str] | None = None,
+    method: str = DEFAULT_METHOD,
+    *,
+    frames: int | None = None,
+    timeout: float | None = None,
+    budget_ms: float | None = None,
+    on_overrun: str = "skip",
+    **settings: Any,
+) -> Generator[Result, None, None]:
+    """Yield a `Result` for each frame of a camera, a stream, a video or a folder.
+
+    A live source gives its newest frame each time, and is opened again when it fails. A file gives
+    every frame. Leaving the loop, or `close()`, releases the source. Each result owns its mask.
+
+    Args:
+        source: As for `edgethresh run`. None is the first camera.
+        method: The method's name.
+        frames: Stop after this many.
+        timeout: Raise `EdgethreshError` after this many seconds without a frame. None waits for ever.
+        budget_ms: Time allowed for one frame. Default: the frame period.
+        on_overrun: "degrade" steps down to cheaper settings while the budget is exceeded.
+        **settings: Those of `Binarizer`, and those of the source, such as `size` and `fps`.
+
+    Example:
+        >>> for result in stream("demo", "sauvola", window=41, size=(320, 240), frames=1):
+        ...     print(result.mask.shape)
+        (240, 320)
+    """
+    known = [*RECIPE_KEYS, *SOURCE_KEYS, "frames", "timeout", "budget_ms", "on_overrun"]
+    for name in settings:
+        if name not in known:
+            raise SettingError(f"stream has no setting {name!r}. {suggest(name, known)}", name)
+    of_source = {name: settings.pop(name) for name in list(settings) if name in SOURCE_KEYS}
+    plan = Plan(resolve(method, settings), BUDGET.check(budget_ms), ON_OVERRUN.check(on_overrun))
+    limits = FRAMES.check(frames), _TIMEOUT.check(timeout)
+    feed = Feed(make_source(source, **of_source), of_source.get("exposure"))
+    plan.compile()
+    return _results(Loop(feed, plan), *limits)
+
+
+def _results(loop: Loop, frames: int | None, timeout: float | None) -> Generator[Result, None, None]:
+    try:
+        loop.feed.connect()
+        waiting_since = time.monotonic()
+        while loop.tally.frames != frames:
+            try:
+                result = loop.step()
+            except EOFError:
+                return
+            if result is not None:
+                yield result
+                waiting_since = time.monotonic()
+            elif timeout is not None and time.monotonic() - waiting_since > timeout:
+                raise EdgethreshError(f"No frame came in {timeout:g} s. {loop.condition()[1]}".strip())
+    finally:
+        loop.feed.close()
