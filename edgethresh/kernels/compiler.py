@@ -7,7 +7,7 @@ import threading
 import types as python_types
 from collections.abc import Callable
 from pathlib import Path
-from typing import Annotated, Any, TypeVar, cast
+from typing import Annotated, Any, TypeVar, cast, get_args
 
 import numba
 import numpy as np
@@ -28,13 +28,13 @@ OutPlane = Annotated[np.ndarray, "A", "writable"]
 Table = Annotated[np.ndarray, "C", "readonly"]
 """A contiguous array to be read. A plain `np.ndarray` is contiguous and writable."""
 
-_OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy"}
+_OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
 _compiling = threading.RLock()
 
 
 def helper(function: F) -> F:
     """A function that only kernels call."""
-    return cast(F, numba.njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, **_OPTIONS)(function))
+    return cast(F, numba.njit(**{**_OPTIONS, "no_cpython_wrapper": True})(function))
 
 
 def kernel(function: F) -> F:
@@ -85,7 +85,7 @@ class Kernel:
     def _build(self, name: str, signature: tuple[types.Type, ...], folder: Path | None) -> Any:
         function = python_types.FunctionType(self.function.__code__, self.function.__globals__, name)
         function.__qualname__ = name
-        compiled = numba.njit(no_cfunc_wrapper=True, **_OPTIONS)(function)
+        compiled = numba.njit(**_OPTIONS)(function)
         if folder:
             settings: Any = numba.config
             users_folder, settings.CACHE_DIR = settings.CACHE_DIR, str(folder)
@@ -102,5 +102,7 @@ def _widen(argument: Any, annotation: Any) -> types.Type:
     found = numba.typeof(argument)
     if not isinstance(found, types.Array):
         return found
+    if type(None) in get_args(annotation):
+        annotation = get_args(annotation)[0]
     layout, access = getattr(annotation, "__metadata__", ("C", "writable"))
-    return types.Array(found.dtype, found.ndim, layout, readonly=access == "readonly")
+    return types.Array(found.dtype, found.ndim, cast(Any, layout), readonly=access == "readonly")

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from edgethresh.kernels.simd import Block, Row, Value, maximum, minimum, where
+from edgethresh.kernels.simd import Block, Row, Value, blocks, maximum, minimum, routine, where
 
 JUST_UNDER = 2.0**-15
 """Taking this from a grey level gives a smaller float32, even at 255."""
@@ -21,3 +21,9 @@ def store_answer(block: Block, out: Row, pixel: Value, threshold: Value, flip: V
     """Whichever form `out` asks for, from a float32 threshold."""
     is_surface = out.dtype == np.float32
     block.store(out, threshold if is_surface else mask_bytes(pixel.astype(np.float32) > threshold, flip))
+
+
+@routine
+def answer_row(grey: Row, out: Row, thresholds: Row, flip: Value) -> None:
+    for block in blocks(grey.size):
+        store_answer(block, out, block.load(grey), block.load(thresholds), flip)

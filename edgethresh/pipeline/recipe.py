@@ -11,6 +11,8 @@ from edgethresh.methods.method import Method
 from edgethresh.methods.parameter import Parameter
 
 MAX_SIDE = 1 << 20
+MANUAL_METHODS = ("fixed", "band")
+"""Their parameters are the thresholds themselves, in the input's units."""
 
 INPUT_SETTINGS = (
     Parameter(
@@ -180,7 +182,7 @@ def resolve(method_name: object, settings: Mapping[str, Any]) -> Recipe:
             raise SettingError(
                 f"{name} does nothing without {needed}. Set {needed} too, or drop {name}.", name
             )
-    _check_together(values)
+    _check_together(method, values)
     return Recipe(method, given, values)
 
 
@@ -192,7 +194,7 @@ def _unknown_setting(name: str, method: Method) -> SettingError:
     return SettingError(f"{method.name} has no setting {name!r}. {advice}", name)
 
 
-def _check_together(values: Mapping[str, Any]) -> None:
+def _check_together(method: Method, values: Mapping[str, Any]) -> None:
     if values["levels"] and values["levels"][0] >= values["levels"][1]:
         raise SettingError(f"levels must rise, as in (0, 4095), not {values['levels']}.", "levels")
     if values["roi"] and 0 in values["roi"][2:]:
@@ -200,6 +202,10 @@ def _check_together(values: Mapping[str, Any]) -> None:
     if "low" in values and values["low"] > values["high"]:
         raise SettingError(f"low ({values['low']:g}) is above high ({values['high']:g}). Swap them.", "low")
     if values.get("classes", 2) > 2:
-        for name in ("tiles", "min_area", "measure"):
-            if values[name]:
-                raise SettingError(f"{name} needs two classes. Drop either {name} or classes.", name)
+        clashes = [name for name in ("tiles", "min_area", "measure", "deadband") if values[name]]
+        for name in clashes + ["q"] * (values.get("q", 0.5) != 0.5):
+            raise SettingError(f"{name} needs two classes. Drop either {name} or classes.", name)
+    if method.name == "band" and values["deadband"]:
+        raise SettingError("deadband needs a single threshold, and band has two. Drop deadband.", "deadband")
+    if method.name in MANUAL_METHODS and values["tiles"]:
+        raise SettingError(f"{method.name} is the same in every tile. Drop tiles.", "tiles")

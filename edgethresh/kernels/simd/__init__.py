@@ -17,6 +17,7 @@ from edgethresh.kernels.simd.control import BLOCK, Block, Variable, blocks, loop
 from edgethresh.kernels.simd.memory import Grid, Row
 from edgethresh.kernels.simd.operations import (
     concatenate,
+    count_bits,
     exp,
     interleave,
     lane_numbers,
@@ -43,6 +44,7 @@ __all__ = [
     "blocks",
     "concatenate",
     "constant",
+    "count_bits",
     "exp",
     "interleave",
     "lane_numbers",

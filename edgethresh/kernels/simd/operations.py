@@ -44,6 +44,10 @@ def sqrt(value: Value) -> Value:
     return call("sqrt", value)
 
 
+def count_bits(value: Value) -> Value:
+    return call("ctpop", value)
+
+
 def exp(value: Value) -> Value:
     """e to a float32 power from -80 to 0, with the same bits on every processor, unlike libm's."""
     whole = (value * math.log2(math.e) - 0.5).astype(np.int32)

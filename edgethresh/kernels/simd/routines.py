@@ -48,9 +48,7 @@ def _wrap(context: Any, kind: Any, value: Any) -> Any:
     if isinstance(kind, types.NoneType):
         return None
     if isinstance(kind, types.BaseTuple):
-        members = zip(kind, cgutils.unpack_tuple(builder.get(), value, len(kind)), strict=True)
-        wrapped = [_wrap(context, *member) for member in members]
-        return kind.instance_class(*wrapped) if isinstance(kind, types.BaseNamedTuple) else tuple(wrapped)
+        return _wrap_tuple(context, kind, value)
     if not isinstance(kind, types.Array):
         return Value(value, as_dtype(kind))
     array = context.make_array(kind)(context, builder.get(), value)
@@ -60,3 +58,9 @@ def _wrap(context: Any, kind: Any, value: Any) -> Any:
     )
     dtype = as_dtype(kind.dtype)
     return Row(array.data, dtype, shape[0]) if kind.ndim == 1 else Grid(array.data, dtype, shape, strides)
+
+
+def _wrap_tuple(context: Any, kind: Any, value: Any) -> Any:
+    members = zip(kind, cgutils.unpack_tuple(builder.get(), value, len(kind)), strict=True)
+    wrapped = [_wrap(context, *member) for member in members]
+    return kind.instance_class(*wrapped) if hasattr(kind, "instance_class") else tuple(wrapped)

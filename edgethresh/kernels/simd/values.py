@@ -127,6 +127,14 @@ class Value:
         bits = self.lanes * (1 if self.dtype.kind == "b" else 8 * self.dtype.itemsize)
         return Value(builder.get().bitcast(self.ir, llvm_type(target, bits // (8 * target.itemsize))), target)
 
+    def any(self) -> "Value":
+        """Whether any lane is not zero. Takes at least 256 bits."""
+        words = self.view(np.uint64)
+        while words.lanes > 4:
+            words = words[: words.lanes // 2] | words[words.lanes // 2 :]
+        whole = builder.get().bitcast(words.ir, ir.IntType(256))
+        return Value(builder.get().icmp_unsigned("!=", whole, whole.type(0)), np.bool_)
+
     def reduce(self, combine: Callable[["Value", "Value"], "Value"]) -> "Value":
         """All lanes combined into a scalar, in a fixed order."""
         if self.lanes == 2:
@@ -137,7 +145,7 @@ class Value:
 
 def constant(number: float | list[Any], dtype: DTypeLike, lanes: int = 1) -> Value:
     dtype = np.dtype(dtype)
-    numbers = number if isinstance(number, list) else [number] * lanes
+    numbers: list[Any] = number if isinstance(number, list) else [number] * lanes
     elements = [llvm_type(dtype)(float(dtype.type(n)) if dtype.kind == "f" else int(n)) for n in numbers]
     if len(elements) == 1:
         return Value(elements[0], dtype)

@@ -1,0 +1,166 @@
+"""Counting grey levels: all of a frame, a part of it each frame, or chosen pixels."""
+
+from functools import reduce
+from operator import add
+
+import numpy as np
+
+from edgethresh.kernels.compiler import Plane, helper, kernel
+from edgethresh.kernels.simd import BLOCK, Row, Value, Variable, blocks, constant, loop, routine, when
+
+STRIPES = 8
+
+# An increment waits for the last one at the same address, and neighbours are often equal, so
+# pixels take turns among several tables. The odd lengths keep tables out of each other's cache sets.
+_SINGLE_TABLES, _SINGLE_LENGTH = 8, 256 + 16
+_PAIR_TABLES, _PAIR_LENGTH = 2, 256 * 256 + 136
+TALLY_LENGTH = _PAIR_TABLES * _PAIR_LENGTH
+"""Of the uint32 scratch array, which is all zero between calls."""
+
+# Counting two pixels with one increment halves the work, but its tables take longer to add up.
+_WORTH_PAIRING = 100_000
+
+_CHANGE_IN_DEVIATIONS = 0.04
+_CHANGE_IN_VARIANCE = 0.05
+
+
+@kernel
+def count_rows(grey: Plane, first: int, end: int, step: int, counts: np.ndarray, tally: np.ndarray) -> None:
+    _count_rows(grey, first, end, step, counts, tally)
+
+
+@kernel
+def update_stripes(
+    grey: Plane, turn: int, restart: bool, stripes: np.ndarray, counts: np.ndarray, tally: np.ndarray
+) -> None:
+    """Recount one of the interleaved sets of rows, or all of them if that one shows a new scene."""
+    _count_rows(grey, turn, len(grey), STRIPES, counts, tally)
+    restart = restart or _differ(stripes[turn], counts)
+    for level in range(256):
+        stripes[turn, level] = counts[level]
+    for stripe in range(STRIPES):
+        if stripe != turn:
+            if restart:
+                _count_rows(grey, stripe, len(grey), STRIPES, stripes[stripe], tally)
+            for level in range(256):
+                counts[level] += stripes[stripe, level]
+
+
+@kernel
+def count_chosen(grey: Plane, chosen: Plane, counts: np.ndarray, tally: np.ndarray) -> None:
+    """Count the pixels where `chosen` is not zero."""
+    counts[:] = 0
+    for y in range(len(grey)):
+        _tally_chosen(grey[y], chosen[y], tally)
+    _collect_singles(tally, counts)
+
+
+@kernel
+def count_jointly(grey: Plane, other: Plane, chosen: Plane | None, counts: np.ndarray) -> None:
+    """`counts[a, b]` becomes the number of chosen pixels that are a in `grey` and b in `other`."""
+    counts[:] = 0
+    for y in range(len(grey)):
+        for x in range(grey.shape[1]):
+            counts[grey[y, x], other[y, x]] += 1 if chosen is None else chosen[y, x] != 0
+
+
+@helper
+def _count_rows(grey: Plane, first: int, end: int, step: int, counts: np.ndarray, tally: np.ndarray) -> None:
+    counts[:] = 0
+    if (end - first) // step * grey.shape[1] < _WORTH_PAIRING:
+        for y in range(first, end, step):
+            _tally_singles(grey[y], tally)
+        _collect_singles(tally, counts)
+    else:
+        for y in range(first, end, step):
+            _tally_pairs(grey[y], tally, counts)
+        _collect_pairs(tally, counts)
+
+
+@helper
+def _differ(old: np.ndarray, new: np.ndarray) -> bool:
+    """Whether the levels moved, on average, by a fair part of their deviation, or the variance did."""
+    pixels = surplus = distance = old_sum = new_sum = old_squares = new_squares = 0
+    for level in range(256):
+        pixels += new[level]
+        surplus += new[level] - old[level]
+        distance += abs(surplus)
+        old_sum += level * old[level]
+        new_sum += level * new[level]
+        old_squares += level * level * old[level]
+        new_squares += level * level * new[level]
+    old_variance = max(old_squares / pixels - (old_sum / pixels) ** 2, 0.0)
+    new_variance = max(new_squares / pixels - (new_sum / pixels) ** 2, 0.0)
+    moved = distance / pixels > _CHANGE_IN_DEVIATIONS * np.sqrt(new_variance)
+    return moved or abs(new_variance - old_variance) > _CHANGE_IN_VARIANCE * new_variance
+
+
+def _increment(table: Row, index: Value, amount: Value | int = 1) -> None:
+    table[index] = table[index] + amount
+
+
+def _tally_leftovers(row: Row, counted: Value, table: Row) -> None:
+    for x in loop(counted, row.size):
+        _increment(table, row[x])
+
+
+@routine
+def _tally_singles(row: Row, tally: Row) -> None:
+    whole = row.size & -_SINGLE_TABLES
+    for x in loop(0, whole, _SINGLE_TABLES):
+        for table in range(_SINGLE_TABLES):
+            _increment(tally.after(table * _SINGLE_LENGTH), row[x + table])
+    _tally_leftovers(row, whole, tally)
+
+
+@routine
+def _tally_chosen(row: Row, chosen: Row, tally: Row) -> None:
+    for block in blocks(row.size):
+        wanted = (block.load(chosen) > 0).view(np.uint32)
+        with when(wanted > 0):
+            pixels = block.load(row)
+            for lane in range(BLOCK):
+                table = tally.after(lane % _SINGLE_TABLES * _SINGLE_LENGTH)
+                _increment(table, pixels[lane], (wanted >> lane) & 1)
+
+
+@routine
+def _collect_singles(tally: Row, counts: Row) -> None:
+    for level in loop(0, 256, 8):
+        total = reduce(add, [_take(tally, level + n * _SINGLE_LENGTH, 8) for n in range(_SINGLE_TABLES)])
+        counts.store(level, counts.load(level, 8) + total.astype(np.int64))
+
+
+@routine
+def _tally_pairs(row: Row, tally: Row, counts: Row) -> None:
+    whole = row.size & -BLOCK
+    for x in loop(0, whole, BLOCK):
+        # One load for two pairs: the loop is bound by memory operations, not by arithmetic.
+        words = row.after(x).view(np.uint32)
+        for index in range(BLOCK // 4):
+            word = words[index]
+            _increment(tally, word & 0xFFFF)
+            _increment(tally.after(_PAIR_LENGTH), word >> 16)
+    _tally_leftovers(row, whole, counts)
+
+
+@routine
+def _collect_pairs(tally: Row, counts: Row) -> None:
+    """A pair counts once for its row of the table and once for its column."""
+    for level in loop(0, 256):
+        row_total = Variable(constant(0, np.uint32, BLOCK))
+        for column in loop(0, 256, BLOCK):
+            places = [level * 256 + column + table * _PAIR_LENGTH for table in range(_PAIR_TABLES)]
+            pairs = tally.load(places[0], BLOCK) + tally.load(places[1], BLOCK)
+            with when(pairs.any()):
+                for place in places:
+                    _take(tally, place, BLOCK)
+                counts.store(column, counts.load(column, BLOCK) + pairs.astype(np.int64))
+                row_total.value += pairs
+        _increment(counts, level, row_total.value.reduce(add).astype(np.int64))
+
+
+def _take(tally: Row, index: Value, lanes: int) -> Value:
+    taken = tally.load(index, lanes)
+    tally.store(index, constant(0, tally.dtype, lanes))
+    return taken

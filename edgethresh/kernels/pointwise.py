@@ -1,0 +1,67 @@
+"""Kernels in which a pixel's result does not depend on its neighbours."""
+
+import numpy as np
+
+from edgethresh.kernels.compiler import OutPlane, Plane, Table, kernel
+from edgethresh.kernels.simd import Row, Value, blocks, minimum, routine, where
+from edgethresh.kernels.surface import mask_bytes, store_answer
+
+
+@kernel
+def select_levels(grey: Plane, out: OutPlane, first: int, end: int, low: int, high: int, flip: int) -> None:
+    """White from level `low` to level `high`, both included."""
+    # Bottom up, because the rows that were counted or converted last are still in cache.
+    for y in range(end - 1, first - 1, -1):
+        _select_row(grey[y], out[y], low, high - low, flip)
+
+
+@routine
+def _select_row(grey: Row, out: Row, low: Value, span: Value, flip: Value) -> None:
+    for block in blocks(grey.size):
+        block.store(out, mask_bytes(block.load(grey) - low <= span, flip))
+
+
+@kernel
+def blend_rows(
+    grey: Plane, out: OutPlane, first: int, end: int, thresholds: Table, positions: Table, flip: int
+) -> None:
+    """Row y is cut at row `positions[y]` of `thresholds`, which may lie between two of its rows."""
+    for y in range(first, end):
+        upper = int(positions[y])
+        lower = min(upper + 1, len(thresholds) - 1)
+        _blend_row(grey[y], out[y], thresholds[upper], thresholds[lower], positions[y] - upper, flip)
+
+
+@routine
+def _blend_row(grey: Row, out: Row, upper: Row, lower: Row, weight: Value, flip: Value) -> None:
+    for block in blocks(grey.size):
+        top = block.load(upper)
+        store_answer(block, out, block.load(grey), top + (block.load(lower) - top) * weight, flip)
+
+
+@kernel
+def amplify(grey: Plane, gain: Plane, out: OutPlane, first: int, end: int) -> None:
+    for y in range(first, end):
+        _amplify_row(grey[y], gain[y], out[y])
+
+
+@routine
+def _amplify_row(grey: Row, gain: Row, out: Row) -> None:
+    for block in blocks(grey.size):
+        amplified = minimum(block.load(grey).astype(np.float32) * block.load(gain) + 0.5, 255)
+        block.store(out, amplified.astype(np.int32).astype(np.uint8))
+
+
+@kernel
+def keep_above(key: Plane, level: int, grey: Plane, flags: OutPlane, kept: OutPlane) -> None:
+    """Where `key` exceeds `level`, `flags` is 1 and `kept` is `grey`; elsewhere both are 0."""
+    for y in range(len(grey)):
+        _keep_row(key[y], level, grey[y], flags[y], kept[y])
+
+
+@routine
+def _keep_row(key: Row, level: Value, grey: Row, flags: Row, kept: Row) -> None:
+    for block in blocks(grey.size):
+        above = block.load(key) > level
+        block.store(flags, above.astype(np.uint8))
+        block.store(kept, where(above, block.load(grey), 0))

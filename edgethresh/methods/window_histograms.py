@@ -1,0 +1,38 @@
+"""The local methods that run on a sliding histogram."""
+
+import numpy as np
+
+from edgethresh.kernels.extremes import Extreme
+from edgethresh.kernels.window_median import BINS, threshold_medians
+from edgethresh.kernels.window_otsu import threshold_by_otsu
+from edgethresh.methods.bernsen import over_extremes
+from edgethresh.methods.job import Job
+
+
+def local_median(job: Job, *, window: int, c: float) -> None:
+    buffer, width = job.workspace.buffer, job.grey.shape[1]
+
+    def work(band: int, first: int, end: int) -> None:
+        columns = buffer("column bins", (BINS + 1, width, BINS), np.uint16, band)
+        bins = buffer("window bins", (BINS, BINS), np.int16 if window**2 < 2**15 else np.int32, band)
+        thresholds = buffer("thresholds", (width,), np.float32, band)
+        threshold_medians(job.grey, job.out, first, end, window // 2, c, job.flip, columns, bins, thresholds)
+
+    job.workspace.in_bands(len(job.grey), work)
+
+
+def local_otsu(job: Job, *, window: int, step: int) -> None:
+    buffer, width = job.workspace.buffer, job.grey.shape[1]
+    low, high = (buffer(name, job.grey.shape, np.uint8) for name in ("darkest", "brightest"))
+    over_extremes(job.grey, low, window, Extreme(brightest=False), job.workspace)
+    over_extremes(job.grey, high, window, Extreme(brightest=True), job.workspace)
+
+    def work(band: int, first: int, end: int) -> None:
+        scratch = (
+            buffer("column bins", (width, 256), np.uint16, band),
+            buffer("window bins", (256,), np.int32, band),
+            buffer("thresholds", (width,), np.float32, band),
+        )
+        threshold_by_otsu(job.grey, low, high, job.out, first, end, window // 2, step, job.flip, *scratch)
+
+    job.workspace.in_bands(len(job.grey), work)
