@@ -1,5 +1,6 @@
 """Read a picture file as a viewer shows it."""
 
+import errno
 import os
 import struct
 from collections.abc import Iterator
@@ -49,7 +50,7 @@ def read_image(path: str | os.PathLike[str]) -> np.ndarray:
     It is turned upright, and transparency is laid over white. A file that is missing, damaged, cut short
     or over 200 megapixels raises an `EdgethreshError` that is also an `OSError`.
     """
-    with _reading(path), Path(path).open("rb") as file:
+    with _reading(path), _regular_file(path) as file:
         return _decode(_open(file), file)
 
 
@@ -57,7 +58,7 @@ def read_pages(path: str | os.PathLike[str]) -> Iterator[np.ndarray]:
     """Each page of a TIFF in turn, as `read_image` gives it. Any other picture is one page."""
     with ExitStack() as closing:
         with _reading(path):
-            file = closing.enter_context(Path(path).open("rb"))
+            file = closing.enter_context(_regular_file(path))
             picture = _open(file)
             pages = list(_visit_pages(picture))
         for page in pages:
@@ -69,7 +70,7 @@ def read_pages(path: str | os.PathLike[str]) -> Iterator[np.ndarray]:
 
 def page_resolutions(path: str | os.PathLike[str]) -> list[Resolution | None]:
     """One entry for each page, from the headers alone: its dots per inch, if it states them."""
-    with _reading(path), Path(path).open("rb") as file:
+    with _reading(path), _regular_file(path) as file:
         picture = _open(file)
         return [_resolution(picture) for _ in _visit_pages(picture)]
 
@@ -107,6 +108,12 @@ def _resolution(picture: Any) -> Resolution | None:
         if 1 < across < 1e6 and 1 < down < 1e6:  # Pillow reports 1 where a TIFF states none
             return across, down
     return None
+
+
+def _regular_file(path: str | os.PathLike[str]) -> BinaryIO:
+    if Path(path).is_fifo():  # opening one would wait for ever
+        raise OSError(errno.ESPIPE, "it is a pipe, not a file")
+    return Path(path).open("rb")
 
 
 def _open(file: BinaryIO, page: int = 0) -> Any:

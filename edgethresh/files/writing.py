@@ -14,6 +14,7 @@ import cv2
 import numpy as np
 from PIL import Image, TiffImagePlugin
 
+from edgethresh.errors import SettingError
 from edgethresh.files.reading import PictureError, Resolution
 
 TIFF_EXTENSIONS = (".tif", ".tiff")
@@ -56,6 +57,23 @@ def write_atomically(path: str | os.PathLike[str], data: bytes, *, durable: bool
         with suppress(OSError):
             partial.unlink()
         raise
+
+
+def refuse_to_replace(targets: Iterable[Path], inputs: Iterable[Path]) -> None:
+    """Raise if a target is one of the inputs, under whatever name."""
+    kept = {_identity(path) for path in inputs} - {None}
+    for target in targets:
+        if _identity(target) in kept:
+            raise SettingError(
+                f"{target} is an input, and is never replaced. Choose another output.", "output"
+            )
+
+
+def _identity(path: Path) -> tuple[int, int] | None:
+    with suppress(OSError, ValueError):
+        status = path.stat()
+        return status.st_dev, status.st_ino
+    return None
 
 
 def encode(

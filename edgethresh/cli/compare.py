@@ -1,0 +1,152 @@
+"""`edgethresh compare`: many methods, or many settings of one, on a single sheet."""
+
+import logging
+import unicodedata
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from edgethresh.cli import options
+from edgethresh.cli.file_commands import check_output, counted, overwrite_option, pictures_among, progress_bar
+from edgethresh.errors import SettingError
+from edgethresh.pipeline.trials import Plan, describe, plan_trials
+
+if TYPE_CHECKING:
+    from edgethresh.files.sheet import Panel
+    from edgethresh.pipeline.comparison import Outcome
+
+log = logging.getLogger(__name__)
+
+_MEASURES = {"f": "F", "psnr": "PSNR", "drd": "DRD"}
+
+
+@click.command(cls=options.Command, short_help="Try many methods or settings on a picture, on one sheet.")
+@click.argument("image", type=Path)
+@click.option(
+    "-o", "--output", required=True, metavar="FILE", type=Path, help="The sheet: .png, .jpg or .tif."
+)
+@click.option(
+    "-m",
+    "--method",
+    "--methods",
+    "methods",
+    multiple=True,
+    metavar="NAMES",
+    help="Methods to try, such as otsu,sauvola. Default: all.",
+)
+@click.option(
+    "--sweep",
+    "sweeps",
+    multiple=True,
+    metavar="NAME=VALUES",
+    help="Vary a setting over a list, window=15,31,63, or over first:last:count, k=0.1:0.5:5. Up to twice.",
+)
+@click.option("--truth", type=Path, metavar="MASK", help="The right mask, objects black, to score against.")
+@click.option(
+    "--rank-by", type=click.Choice(list(_MEASURES), False), help="The score that ranks. Default: f."
+)
+@overwrite_option
+@options.method_options(exclude=("method", *options.STREAM_ONLY))
+def command(
+    image: Path,
+    output: Path,
+    methods: tuple[str, ...],
+    sweeps: tuple[str, ...],
+    truth: Path | None,
+    rank_by: str | None,
+    overwrite: bool,
+    settings: dict[str, Any],
+) -> None:
+    """Draw a picture, its histogram with the thresholds, and each method's mask and time on one sheet.
+
+    A setting goes to every method that takes it. The figures are also printed as a table.
+
+    \b
+      edgethresh compare page.png -o sheet.png --truth page.gt.png
+      edgethresh compare page.png -o sweep.png -m sauvola --sweep window=15,31,63 --sweep k=0.1:0.4:4
+    """
+    plan = plan_trials(",".join(methods).replace(",", " ").split(), settings, sweeps)
+    if rank_by and not truth:
+        raise SettingError("--rank-by needs a mask to score against. Add --truth.", "truth")
+    if truth and any(trial.settings.get("classes", 2) > 2 for trial in plan.trials):
+        raise SettingError("Scores need two classes. Drop either --truth or classes.", "truth")
+    inputs = [
+        image,
+        *filter(None, [truth]),
+        *(p for trial in plan.trials for p in pictures_among(trial.settings)),
+    ]
+    check_output(output, (".png", ".jpg", ".jpeg", ".tif", ".tiff"), inputs, overwrite)
+    outcomes = _make_sheet(image, truth, plan, rank_by or "f", output)
+    _print_table(outcomes)
+    log.info("Wrote %s with %s.", output, counted(len(outcomes), "mask"))
+
+
+def _make_sheet(
+    path: Path, truth_path: Path | None, plan: Plan, rank_by: str, output: Path
+) -> list["Outcome"]:
+    """Returns the outcomes, best first where there is a truth."""
+    from edgethresh.files.reading import read_image
+    from edgethresh.files.sheet import Grid, Panel, draw_sheet
+    from edgethresh.files.writing import write_picture
+    from edgethresh.pipeline import comparison
+    from edgethresh.pipeline.stills import to_grey
+
+    image = read_image(path)
+    originals = [Panel(image if image.itemsize == 1 else to_grey(image), "picture")]
+    truth = None
+    if truth_path:
+        truth = comparison.as_truth(read_image(truth_path), image.shape)
+        originals.append(Panel(truth, "truth"))
+    counts = comparison.prepared_histogram(image, plan.shared)
+    grid = Grid.fitting(image.shape, len(plan.trials), plan.columns)
+    outcomes = []
+    with progress_bar("Comparing", len(plan.trials)) as advance:
+        for trial in plan.trials:
+            outcomes.append(comparison.run_trial(image, trial, truth, grid.cell))
+            advance()
+    ranked = outcomes if truth is None else comparison.rank(outcomes, rank_by)
+    panels = [_panel(outcome) for outcome in (outcomes if plan.columns else ranked)]
+    facts = [path.name, f"{image.shape[1]}x{image.shape[0]}", describe(plan.shared)]
+    facts.append("" if truth is None else f"ranked by {_MEASURES[rank_by]}")
+    heading = _in_ascii("   |   ".join(filter(None, facts)))
+    write_picture(output, draw_sheet(heading, originals, counts, panels, grid), durable=True)
+    return ranked
+
+
+def _panel(outcome: "Outcome") -> "Panel":
+    from edgethresh.files.sheet import Panel
+
+    trial, thresholds = outcome.trial, _thresholds(outcome)
+    scores = "   ".join(f"{_MEASURES[name]} {value:.1f}" for name, value in outcome.scores.items())
+    return Panel(
+        outcome.preview,
+        f"{outcome.rank}. {trial.method}" if outcome.rank else trial.method,
+        f"{outcome.milliseconds:.2f} ms",
+        tuple(filter(None, (_in_ascii(trial.note), f"T {thresholds}", scores))),
+        outcome.levels,
+        _in_ascii(" ".join(filter(None, (trial.method, trial.note)))),
+    )
+
+
+def _thresholds(outcome: "Outcome") -> str:
+    values = ", ".join(f"{value:.{5 if abs(value) > 999 else 4}g}" for value in outcome.thresholds)
+    return (values or "local") + " (fallback)" * outcome.fallback
+
+
+def _in_ascii(text: str) -> str:
+    """The sheet's font has no other letters."""
+    letters = (letter for letter in unicodedata.normalize("NFKD", text) if not unicodedata.combining(letter))
+    return "".join(letter if " " <= letter <= "~" else "?" for letter in letters)
+
+
+def _print_table(outcomes: Sequence["Outcome"]) -> None:
+    rows = [["method", "threshold", "ms", *(_MEASURES[name] for name in outcomes[0].scores)]]
+    for outcome in outcomes:
+        name = _in_ascii(f"{outcome.trial.method} {outcome.trial.note}".strip())
+        figures = (outcome.milliseconds, *outcome.scores.values())
+        rows.append([name, _thresholds(outcome), *(f"{figure:.2f}" for figure in figures)])
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    for name, *cells in rows:
+        click.echo("  ".join([name.ljust(widths[0]), *map(str.rjust, cells, widths[1:])]))

@@ -1,0 +1,115 @@
+"""`edgethresh convert`: pictures and folders to mask files."""
+
+import logging
+import os
+import time
+from contextlib import closing
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from edgethresh.cli import options
+from edgethresh.cli.file_commands import counted, overwrite_option, pictures_among, progress_bar
+from edgethresh.errors import SettingError
+
+if TYPE_CHECKING:
+    from edgethresh.files.batch import Task
+    from edgethresh.pipeline.conversion import Converter
+
+log = logging.getLogger(__name__)
+
+
+@click.command(cls=options.Command, short_help="Turn pictures and folders into 1-bit PNG, TIFF or PBM.")
+@click.argument("inputs", metavar="INPUT...", nargs=-1, required=True, type=click.Path(readable=False))
+@click.option(
+    "-o", "--output", required=True, metavar="FILE|FOLDER", help="A file for one input, else a folder."
+)
+@click.option(
+    "--format",
+    "file_format",
+    type=click.Choice(["png", "tiff", "tif", "pbm"], case_sensitive=False),
+    metavar="png|tiff|pbm",
+    help="Of the files in an output folder. Default: png.",
+)
+@click.option(
+    "-j", "--jobs", type=click.IntRange(1, 256), metavar="N", help="Files at a time. Default: one a core."
+)
+@overwrite_option
+@options.method_options(exclude=options.STREAM_ONLY)
+def command(
+    inputs: tuple[str, ...],
+    output: str,
+    file_format: str | None,
+    jobs: int | None,
+    overwrite: bool,
+    method: str,
+    settings: dict[str, Any],
+) -> None:
+    """Turn pictures, multi-page TIFFs and folders, with their subfolders, into masks.
+
+    A file that cannot be converted is named, the rest are done, and the exit status is 1.
+
+    \b
+      edgethresh convert page.jpg -o page.png
+      edgethresh convert scans/ -o masks/ --format tiff --method sauvola
+    """
+    from edgethresh.files.batch import plan_batch
+    from edgethresh.pipeline.conversion import Converter
+
+    started = time.monotonic()
+    file_format = "tiff" if file_format == "tif" else file_format
+    batch = plan_batch([Path(name) for name in inputs], output, file_format, pictures_among(settings))
+    if batch.extension == ".pbm" and (settings.get("classes", 2) > 2 or settings.get("palette") == "colour"):
+        raise SettingError(
+            "PBM holds only black and white. Use PNG or TIFF for classes and colour.", "format"
+        )
+    for problem in batch.problems:
+        log.error("%s", problem)
+    tasks = batch.tasks if overwrite else _without_earlier_results(batch.tasks)
+    cores = len(os.sched_getaffinity(0))
+    spare_threads = {} if jobs else {"threads": min(max(cores // max(len(tasks), 1), 1), 8)}
+    done = _convert(Converter(method, spare_threads | settings, batch.extension), tasks, jobs or cores)
+    wanted = len(batch.tasks) + len(batch.problems)
+    if done:
+        share = counted(wanted, "file") if len(done) == wanted else f"{len(done)} of {wanted} files"
+        log.info(
+            "Converted %s to %s in %.1f s.", share, _destination(done, output), time.monotonic() - started
+        )
+    click.get_current_context().exit(0 if len(done) == wanted else 1)
+
+
+def _without_earlier_results(tasks: list["Task"]) -> list["Task"]:
+    fresh, earlier = [], []
+    for task in tasks:
+        if existing := [target for target in task.targets if os.path.lexists(target)]:
+            earlier += existing
+        else:
+            fresh.append(task)
+    if len(earlier) == 1:
+        log.error("%s exists already. Add --overwrite to replace it.", earlier[0])
+    elif earlier:
+        log.error(
+            "%s and %d more exist already. Add --overwrite to replace them.", earlier[0], len(earlier) - 1
+        )
+    return fresh
+
+
+def _convert(converter: "Converter", tasks: list["Task"], jobs: int) -> list["Task"]:
+    done = []
+    with progress_bar("Converting", len(tasks)) as advance, closing(converter.run(tasks, jobs)) as outcomes:
+        for task, problem in outcomes:
+            if problem:
+                log.error("%s", problem)
+            else:
+                log.debug("%s -> %s", task.source, _destination([task], ""))
+                done.append(task)
+            advance()
+    return done
+
+
+def _destination(done: list["Task"], output: str) -> str:
+    if len(done) > 1:
+        return output
+    first, *others = done[0].targets
+    return f"{first} ... {others[-1].name}" if others else str(first)

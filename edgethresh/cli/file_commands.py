@@ -1,0 +1,53 @@
+"""What the commands that write picture files share."""
+
+import os
+import signal
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import click
+
+from edgethresh.errors import EdgethreshError, SettingError
+
+overwrite_option = click.option("--overwrite", is_flag=True, help="Replace earlier results; never an input.")
+
+
+def pictures_among(settings: Mapping[str, Any]) -> list[Path]:
+    """The files that these settings read."""
+    return [Path(settings[name]) for name in ("flat_field", "mask") if settings.get(name)]
+
+
+def check_output(output: Path, extensions: tuple[str, ...], inputs: Iterable[Path], overwrite: bool) -> None:
+    """Refuse, before any work is done, a file that is of the wrong kind or must not be replaced."""
+    from edgethresh.files.writing import refuse_to_replace
+
+    if output.suffix.lower() not in extensions or output.is_dir():
+        raise SettingError(
+            f"The output must be a file that ends in {', '.join(extensions)}: {output}.", "output"
+        )
+    refuse_to_replace([output], inputs)
+    if os.path.lexists(output) and not overwrite:
+        raise EdgethreshError(f"{output} exists already. Add --overwrite to replace it.")
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number} {noun}{'s' * (number != 1)}"
+
+
+@contextmanager
+def progress_bar(label: str, total: int) -> Iterator[Callable[[], None]]:
+    """Gives the function that advances a bar on a terminal. Meanwhile SIGTERM acts as Ctrl-C does."""
+    from rich.console import Console
+    from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeRemainingColumn
+
+    console = Console(stderr=True)
+    columns = (label, BarColumn(), MofNCompleteColumn(), TimeRemainingColumn())
+    earlier = signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        with Progress(*columns, console=console, transient=True, disable=not console.is_terminal) as bar:
+            task = bar.add_task(label, total=total)
+            yield lambda: bar.advance(task)
+    finally:
+        signal.signal(signal.SIGTERM, earlier)

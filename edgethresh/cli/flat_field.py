@@ -1,0 +1,95 @@
+"""`edgethresh flat-field`: record the picture of a blank surface that `flat_field` divides by."""
+
+import logging
+import time
+from collections.abc import Iterator
+from contextlib import closing
+from itertools import islice
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from edgethresh.cli import options
+from edgethresh.cli.file_commands import check_output, counted, overwrite_option, progress_bar
+from edgethresh.errors import EdgethreshError
+
+if TYPE_CHECKING:
+    from edgethresh.sources.source import Frame, Source
+
+log = logging.getLogger(__name__)
+
+_PATIENCE_SECONDS = 10.0
+_POLL_SECONDS = 0.25
+
+
+@click.command(cls=options.Command, short_help="Record a blank surface, for --flat-field.")
+@click.argument("source_name", metavar="[SOURCE]", required=False)
+@click.option("-o", "--output", required=True, metavar="FILE", type=Path, help="A .png or .tif file.")
+@click.option(
+    "--frames",
+    type=click.IntRange(1, 100_000),
+    default=32,
+    metavar="N",
+    help="Frames to average. Default: 32.",
+)
+@click.option(
+    "--settle",
+    type=click.FloatRange(0, 600),
+    default=1.0,
+    metavar="SECONDS",
+    help="How long a camera may adjust its exposure first. Default: 1.",
+)
+@overwrite_option
+@options.source_options(exclude=("realtime", "loop"))
+def command(
+    source_name: str | None,
+    output: Path,
+    frames: int,
+    settle: float,
+    overwrite: bool,
+    source_settings: dict[str, Any],
+) -> None:
+    """Average frames of a blank, evenly coloured surface into a 16-bit picture.
+
+    Dividing by it takes out vignetting and fixed uneven light. Record it with the light, lens and frame size
+    that you will use. SOURCE is as for `run`.
+
+    \b
+      edgethresh flat-field /dev/video0 -o blank.png
+      edgethresh run /dev/video0 --method otsu --flat-field blank.png
+    """
+    from edgethresh.files.writing import TIFF_EXTENSIONS, write_picture
+    from edgethresh.pipeline.averaging import FrameAverage
+    from edgethresh.sources.opening import make_source
+
+    check_output(output, (".png", *TIFF_EXTENSIONS), [Path(source_name)] if source_name else [], overwrite)
+    average = FrameAverage()
+    with closing(make_source(source_name, **source_settings)) as source:
+        source.open()
+        with progress_bar("Averaging", min(frames, source.length or frames)) as advance:
+            for frame in islice(_frames(source, settle), frames):
+                average.add(frame.image, frame.bit_depth)
+                advance()
+        if not average.frames:
+            raise EdgethreshError(f"{source.description} holds no frames. Check the source.")
+    write_picture(output, average.picture(), durable=True)
+    if flaw := average.flaw():
+        log.warning("%s", flaw)
+    log.info("Averaged %s into %s. Use it with --flat-field.", counted(average.frames, "frame"), output)
+
+
+def _frames(source: "Source", settle: float) -> Iterator["Frame"]:
+    """Until a file ends. A live source's first `settle` seconds are passed over."""
+    first_at, last_at = None, time.monotonic()
+    while time.monotonic() - last_at < _PATIENCE_SECONDS + 2 / (source.fps or 1):
+        try:
+            frame = source.read(_POLL_SECONDS)
+        except EOFError:
+            return
+        if frame is not None:
+            last_at = time.monotonic()
+            first_at = first_at or last_at
+            if not source.live or last_at - first_at >= settle:
+                yield frame
+    raise EdgethreshError(f"{source.description} gives no frames. Run `edgethresh doctor` to learn why.")
