@@ -12,6 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from edgethresh.kernels.workspace import Workspace
 from edgethresh.pipeline.shapes import Shape, largest_shapes
 
 _STRIPES_A_BAND = 8
@@ -36,14 +37,14 @@ class Stripe(NamedTuple):
         return self.x + self.slope * (y - self.y)
 
 
-def find_line(mask: np.ndarray, bands: int) -> list[Stripe]:
+def find_line(mask: np.ndarray, bands: int, workspace: Workspace) -> list[Stripe]:
     """The line's stripes, lowest first: at least two, or none."""
     height, width = mask.shape
     bands = min(bands, height)
     chains: list[list[Stripe]] = []
     for end, top in pairwise(height * band // bands for band in range(bands, -1, -1)):
         longest_first = sorted(chains, key=_rows_covered, reverse=True)
-        for stripe in _stripes(mask[top:end], top):
+        for stripe in _stripes(mask[top:end], top, workspace):
             below = next((chain for chain in longest_first if _continues(chain[-1], stripe)), [])
             chains.append([*below, stripe])
 
@@ -67,8 +68,8 @@ def fit_line(chain: list[Stripe]) -> Stripe:
     return Stripe(x, y, xy / yy, width, chain[-1].top, rows)
 
 
-def _stripes(band: np.ndarray, top: int) -> list[Stripe]:
-    shapes, _ = largest_shapes(band, _STRIPES_A_BAND, min_height=math.ceil(band.shape[0] / 4))
+def _stripes(band: np.ndarray, top: int, workspace: Workspace) -> list[Stripe]:
+    shapes, _ = largest_shapes(band, _STRIPES_A_BAND, workspace, min_height=math.ceil(band.shape[0] / 4))
     return [
         Stripe(s.x, top + s.y, s.xy / (s.yy or 1), s.area / s.height, top + s.top, s.height, solidity)
         for s in shapes

@@ -21,14 +21,14 @@ def measure(
     origin: Origin,
     frame_shape: tuple[int, int],
     recipe: Recipe,
-    workspace: Workspace | None = None,
+    workspace: Workspace,
 ) -> Measurements:
     """`mask` is the region of interest, and `origin` its (x, y) in a frame of `frame_shape` (H, W)."""
     wanted = recipe["measure"]
     return Measurements(
         _centroid(mask, origin) if "centroid" in wanted else None,
-        _blobs(mask, origin, recipe["max_blobs"]) if "blobs" in wanted else None,
-        _line(mask, origin, frame_shape[1], recipe["line_bands"]) if "line" in wanted else None,
+        _blobs(mask, origin, recipe["max_blobs"], workspace) if "blobs" in wanted else None,
+        _line(mask, origin, frame_shape[1], recipe["line_bands"], workspace) if "line" in wanted else None,
     )
 
 
@@ -45,8 +45,8 @@ def _centroid(mask: np.ndarray, origin: Origin) -> Centroid:
     return Centroid(True, *_in_frame(x, y, origin))
 
 
-def _blobs(mask: np.ndarray, origin: Origin, limit: int) -> Blobs:
-    shapes, count = largest_shapes(mask, limit)
+def _blobs(mask: np.ndarray, origin: Origin, limit: int, workspace: Workspace) -> Blobs:
+    shapes, count = largest_shapes(mask, limit, workspace)
     left, top = origin
     largest = tuple(
         Blob(s.area, (left + s.left, top + s.top, s.width, s.height), _in_frame(s.x, s.y, origin), s.angle)
@@ -55,8 +55,8 @@ def _blobs(mask: np.ndarray, origin: Origin, limit: int) -> Blobs:
     return Blobs(count > 0, count, largest)
 
 
-def _line(mask: np.ndarray, origin: Origin, frame_width: int, bands: int) -> Line:
-    chain = find_line(mask, bands)
+def _line(mask: np.ndarray, origin: Origin, frame_width: int, bands: int, workspace: Workspace) -> Line:
+    chain = find_line(mask, bands, workspace)
     if not chain:
         return Line()
     line = fit_line(chain)

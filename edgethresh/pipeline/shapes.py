@@ -3,8 +3,11 @@
 import math
 from typing import NamedTuple
 
-import cv2
 import numpy as np
+
+from edgethresh.kernels.components import find_runs
+from edgethresh.kernels.moments import largest_components
+from edgethresh.kernels.workspace import Workspace
 
 
 class Shape(NamedTuple):
@@ -22,18 +25,21 @@ class Shape(NamedTuple):
 
     @property
     def angle(self) -> float:
-        degrees = round(math.degrees(math.atan2(2 * self.xy, self.xx - self.yy)) / 2, 3)
+        # Rounded, so that rounding errors give a square or a disc no direction.
+        across, along = round(2 * self.xy, 6) + 0.0, round(self.xx - self.yy, 6) + 0.0
+        degrees = round(math.degrees(math.atan2(across, along)) / 2, 3)
         return 90.0 if degrees == -90 else degrees
 
 
-def largest_shapes(mask: np.ndarray, limit: int, min_height: int = 1) -> tuple[list[Shape], int]:
+def largest_shapes(
+    mask: np.ndarray, limit: int, workspace: Workspace, min_height: int = 1
+) -> tuple[list[Shape], int]:
     """At most `limit` shapes, largest first, and the number of all shapes."""
-    count, labels, stats, _ = cv2.connectedComponentsWithStats(mask)
-    tall = np.flatnonzero(stats[1:, cv2.CC_STAT_HEIGHT] >= min_height) + 1
-    shapes = []
-    for label in tall[np.argsort(-stats[tall, cv2.CC_STAT_AREA], kind="stable")[:limit]]:
-        left, top, width, height, area = stats[label].tolist()
-        m = cv2.moments((labels[top : top + height, left : left + width] == label).view(np.uint8))
-        x, y, xx, xy, yy = (m[name] / area for name in ("m10", "m01", "mu20", "mu11", "mu02"))
-        shapes.append(Shape(area, left, top, width, height, left + x, top + y, xx, xy, yy))
-    return shapes, count - 1
+    table, count = largest_components(find_runs(mask, 255, workspace), limit, min_height)
+    return [_shape(row) for row in table.tolist()], count
+
+
+def _shape(row: list[float]) -> Shape:
+    area, left, top, right, bottom = map(int, row[:5])
+    x, y, xx, xy, yy = (total / area for total in row[5:])
+    return Shape(area, left, top, right - left, bottom - top, x, y, xx - x * x, xy - x * y, yy - y * y)

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from skimage.measure import label, regionprops
 
+from edgethresh.kernels.workspace import Workspace
 from edgethresh.measurements import Blobs, Centroid, Line, Measurements
 from edgethresh.pipeline.measure import measure
 from edgethresh.pipeline.recipe import resolve
@@ -15,7 +16,7 @@ ROWS, COLUMNS = np.mgrid[:480, :640]
 
 def measured(mask, origin=(0, 0), frame_shape=None, **settings):
     recipe = resolve("otsu", {"measure": ("centroid", "blobs", "line"), **settings})
-    return measure(mask, origin, frame_shape or mask.shape, recipe)
+    return measure(mask, origin, frame_shape or mask.shape, recipe, Workspace())
 
 
 def white(where):
