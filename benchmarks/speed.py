@@ -1,0 +1,176 @@
+"""`make bench`: every speed target, as a ratio to the fastest peer in the same run. Prints Markdown."""
+
+import argparse
+import os
+import platform
+import subprocess
+import sys
+import tempfile
+import time
+from functools import cache, partial
+from importlib.metadata import version
+from pathlib import Path
+
+import cv2
+import numpy as np
+from skimage.filters import threshold_multiotsu
+
+import edgethresh as et
+from benchmarks.speed_peers import opencv_bernsen, peers_of, use_one_thread
+from benchmarks.timing import race
+from edgethresh.methods.catalogue import METHODS
+
+DATA = Path(os.environ.get("EDGETHRESH_DATA", Path(__file__).resolve().parents[2] / "shared" / "data"))
+PICTURES = ("scenes/picam_img1.jpg", "apriltag/33369213973_9d9bb4cc96_c.jpg", "dibco/2016/H03.png")
+CLIPS = ("deeppicar_lane", "bgs_video", "bgs_video02")
+VGA, HD, UHD = (480, 640), (1080, 1920), (2160, 3840)
+WINDOW_TARGETS = {"niblack": (3, 5), "sauvola": (3, 5), "bernsen": (3, 3), "mean": (1.2, 1.5)}
+
+
+@cache
+def pictures(shape):
+    """Repeated or cropped to size, because enlarging would smooth away the sensor's noise."""
+    greys = [et.to_grey(et.read_image(DATA / name)) for name in PICTURES]
+    return [
+        np.pad(grey, [(0, side) for side in shape], "wrap")[: shape[0], : shape[1]].copy() for grey in greys
+    ]
+
+
+def clip(name, shape, frames=100):
+    capture = cv2.VideoCapture(str(DATA / "video" / f"{name}.avi"))
+    decoded = (capture.read()[1] for _ in range(frames))
+    return [cv2.resize(et.to_grey(frame), shape[::-1]) for frame in decoded if frame is not None]
+
+
+def ours(method, shape, **settings):
+    return partial(et.binarize, method=method, out=np.empty(shape, np.uint8), **settings)
+
+
+def row(*cells):
+    print(
+        "| " + " | ".join(f"{cell:.3g}" if isinstance(cell, float) else str(cell) for cell in cells) + " |",
+        flush=True,
+    )
+
+
+def heading(title, *columns):
+    print(f"\n### {title}\n")
+    row(*columns)
+    row(*["---"] * len(columns))
+
+
+def versus(job, peers, inputs, target):
+    """Our time, the fastest peer and its time, and the ratio beside its target."""
+    times = race({"ours": job, **peers}, inputs)
+    our_time = times.pop("ours")
+    if not times:
+        return our_time, "none", ""
+    fastest = min(times, key=times.get)
+    ratio = times[fastest] / our_time
+    verdict = f"**{ratio:.2f}x** ({target}x{'' if ratio >= target else ', missed'})"
+    return our_time, f"{fastest} {times[fastest]:.3g}", verdict
+
+
+def headline():
+    columns = ("Fastest peer", "Ratio (target)")
+    heading("The main jobs", "Job", "640x480, ms", *columns, "1920x1080, ms", *columns)
+
+    def both_sizes(label, targets, measure):
+        row(label, *measure(VGA, targets[0]), *measure(HD, targets[1]))
+
+    def still(method, shape, target, **settings):
+        return versus(
+            ours(method, shape, **settings), peers_of(method, shape, **settings), pictures(shape), target
+        )
+
+    def streamed(name, shape, target):
+        job = partial(et.Binarizer("otsu"), out=np.empty(shape, np.uint8))
+        return versus(job, {"OpenCV": peers_of("otsu", shape)["OpenCV"]}, clip(name, shape), target)
+
+    grey = pictures(VGA)[0]
+    assert np.array_equal(opencv_bernsen(31, np.empty_like(grey))(grey), et.binarize(grey, "bernsen"))
+    for method, targets in WINDOW_TARGETS.items():
+        for window in (15, 31, 75):
+            both_sizes(f"`{method}`, window {window}", targets, partial(still, method, window=window))
+    both_sizes("`otsu`, whole job", (1, 1.4), partial(still, "otsu"))
+    for name in CLIPS:
+        both_sizes(f"`otsu`, incremental, {name}", (2, 3), partial(streamed, name))
+
+
+def methods():
+    columns = ("1920x1080, ms", "Fastest peer", "Ratio (target)", "640x480, fps", "From a histogram, ms")
+    heading("Every method, at its defaults", "Method", *columns)
+    histograms = [np.bincount(grey.ravel(), minlength=256) for grey in pictures(HD)]
+    joint = [
+        np.histogram2d(grey.ravel(), cv2.blur(grey, (3, 3)).ravel(), np.arange(257))[0]
+        for grey in pictures(HD)
+    ]
+    for name, method in METHODS.items():
+        target = 1.4 if name in ("fixed", "otsu", "triangle", "mean", "gaussian") else 2
+        peers = peers_of(name, HD)
+        if name == "auto":
+            peers, target = {"doxapy's Sauvola": peers_of("sauvola", HD)["doxapy"]}, 1
+        rate = round(1000 / race({name: ours(name, VGA)}, pictures(VGA))[name])
+        solving = ""
+        if method.family == "global":
+            solve = {name: lambda counts, name=name: et.threshold(method=name, histogram=counts)}
+            inputs = joint if name == "otsu-2d" else histograms
+            solving = max(race(solve, [counts.astype(np.int64)])[name] for counts in inputs)
+        row(f"`{name}`", *versus(ours(name, HD), peers, pictures(HD), target), rate, solving)
+    five = {"scikit-image": partial(threshold_multiotsu, classes=5)}
+    row("`otsu`, 5 classes", *versus(partial(et.threshold, classes=5), five, pictures(HD)[1:2], 100), "", "")
+
+
+def scaling():
+    columns = ("ns a pixel: 640x480", "1920x1080", "3840x2160", "ms at 1080p: window 15", "255", "1023")
+    heading("Size, window and threads", "Method", *columns, "Gain from 2 threads (1.6x)")
+    for name in ("auto", "otsu", *WINDOW_TARGETS):
+        sizes = [
+            race({0: ours(name, size)}, pictures(size))[0] * 1e6 / np.prod(size) for size in (VGA, HD, UHD)
+        ]
+        windows = ["", "", ""]
+        if name in WINDOW_TARGETS:
+            windows = race(
+                {side: ours(name, HD, window=side) for side in (15, 255, 1023)}, pictures(HD)
+            ).values()
+        threads = race({count: ours(name, HD, threads=count) for count in (1, 2)}, pictures(HD))
+        row(f"`{name}`", *sizes, *windows, f"{threads[1] / threads[2]:.2f}x")
+
+
+def start_up():
+    heading("Start-up", "Command", "Cold, s", "From the cache, s")
+    commands = [["--help"]] + [
+        ["run", "demo", "--frames", "1", "--method", name] for name in ("auto", "otsu", "sauvola")
+    ]
+    for arguments in commands:
+        with tempfile.TemporaryDirectory() as cache_folder:
+            seconds = []
+            for _ in range(2):
+                started = time.perf_counter()
+                environment = {**os.environ, "NUMBA_CACHE_DIR": cache_folder}
+                command = [sys.executable, "-m", "edgethresh", *arguments]
+                subprocess.run(command, env=environment, capture_output=True, check=True)
+                seconds.append(time.perf_counter() - started)
+        row(f"`edgethresh {' '.join(arguments)}`", *seconds)
+
+
+def main():
+    tables = {table.__name__: table for table in (headline, methods, scaling, start_up)}
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--only", choices=tables, action="append")
+    chosen = parser.parse_args().only or tables
+    if not DATA.is_dir():
+        sys.exit(f"The test pictures are not in {DATA}. Set EDGETHRESH_DATA; see docs/development.md.")
+    use_one_thread()
+    packages = ", ".join(
+        f"{name} {version(name)}" for name in ("numba", "doxapy", "scikit-image", "simpleitk")
+    )
+    print(f"{platform.machine()}, Python {platform.python_version()}, OpenCV {cv2.__version__}, {packages}")
+    if version("doxapy") != "0.9.9" or not hasattr(cv2, "ximgproc"):
+        print("The ratios flatter: the fastest peers need Python 3.12 and OpenCV's contrib build.")
+    for name in chosen:
+        tables[name]()
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,67 @@
+"""No kernel touches a byte outside its arrays: pictures, masks and scratch all abut unmapped pages."""
+
+import ctypes
+import math
+import mmap
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+
+import edgethresh as et
+from edgethresh.kernels import workspace
+from edgethresh.methods.local_catalogue import LOCAL_METHODS
+from tests.pictures import blotches
+
+mprotect = ctypes.CDLL(None).mprotect
+mprotect.argtypes = (ctypes.c_void_p, ctypes.c_size_t, ctypes.c_int)
+
+
+def guarded(shape, dtype, at_end):
+    size = math.prod(shape) * np.dtype(dtype).itemsize
+    room = -(-size // mmap.PAGESIZE) * mmap.PAGESIZE
+    memory = np.frombuffer(mmap.mmap(-1, room + 2 * mmap.PAGESIZE), np.uint8)
+    for guard in (0, mmap.PAGESIZE + room):
+        assert mprotect(memory.ctypes.data + guard, mmap.PAGESIZE, 0) == 0
+    start = mmap.PAGESIZE + (room - size if at_end else 0)
+    return memory[start : start + size].view(dtype).reshape(shape)
+
+
+def cases(image):
+    for method in LOCAL_METHODS:
+        yield from ((method.name, {"window": window}) for window in (3, 31, 65, 259))
+    yield from ((name, {}) for name in ("auto", "otsu", "otsu-2d"))
+    yield "otsu", {"edges": "gradient", "mask": np.ones_like(image), "tiles": (2, 3), "interpolate": True}
+    yield "otsu", {"edges": "laplacian", "flat_field": image | 1, "tophat": "dark", "min_area": 3}
+
+
+def exercise(at_end):
+    workspace._aligned_zeros = lambda shape, dtype: guarded(shape, dtype, at_end)
+    streams = [et.Binarizer(name, deadband=4, measure="blobs") for name in ("auto", "otsu", "niblack")]
+    for width in range(1, 131):
+        # The tall frames reach the histogram's incremental and paired counting.
+        for height in (width % 7 + 1, 110_000 // width):
+            image, mask = (guarded((height, width), np.uint8, at_end) for _ in range(2))
+            image[:] = blotches(height, width, seed=width, sigma=40)
+            for binarizer in streams * 2:
+                binarizer(image, mask)
+            et.binarize(image, "otsu", out=mask)
+            for name, settings in cases(image) if height < 8 else ():
+                et.binarize(image, name, out=mask, **settings)
+                et.threshold_map(image, name, out=guarded(image.shape, np.float32, at_end), **settings)
+
+
+def run(code):
+    command = [sys.executable, "-c", f"from tests.kernels.test_memory_safety import *; {code}"]
+    return subprocess.run(command, cwd=Path(__file__).parents[2], capture_output=True, text=True)
+
+
+def test_every_width_stays_inside_its_arrays():
+    finished = run("import faulthandler; faulthandler.enable(); exercise(True); exercise(False)")
+    assert finished.returncode == 0, finished.stderr
+
+
+def test_the_guards_catch_one_byte_too_many():
+    overlong = "np.lib.stride_tricks.as_strided(guarded((1, 40), np.uint8, True), (1, 41))"
+    assert run(f"et.binarize({overlong}, 'mean')").returncode < 0

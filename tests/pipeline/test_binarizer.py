@@ -1,0 +1,77 @@
+import json
+import tracemalloc
+
+import numpy as np
+import pytest
+
+import edgethresh as et
+from edgethresh.kernels.compiler import Kernel
+from edgethresh.methods.catalogue import METHODS
+from tests.pictures import blotches, noise
+
+FRAME = blotches(120, 160)
+
+
+def test_a_result_that_is_kept_stays_valid():
+    binarizer = et.Binarizer("otsu")
+    first, second = binarizer(FRAME), binarizer(~FRAME)
+    assert np.array_equal(first.mask, 255 * (FRAME > 120))
+    assert (first.seq, second.seq) == (0, 1)
+    assert binarizer(FRAME, out=second.mask).mask is second.mask
+
+
+def test_records_are_plain_json():
+    record = json.loads(json.dumps(et.Binarizer("sauvola")(np.full((4, 5), 9, np.uint8)).record()))
+    assert record.items() >= {"method": "sauvola", "threshold": None, "coverage": 1.0, "dropped": 0}.items()
+
+
+def test_one_grey_level():
+    result = et.Binarizer("otsu")(np.zeros((200, 200), np.uint8))
+    assert (result.threshold, result.separability, result.low_contrast, result.coverage) == (127, 0, True, 0)
+
+
+EXTRAS = [
+    (
+        "otsu",
+        {"edges": "gradient", "tiles": (3, 3), "deadband": 3, "min_area": 5, "measure": ("blobs", "line")},
+    ),
+    ("otsu-2d", {"edges": "laplacian", "stretch": True, "tophat": "dark", "threads": 2}),
+    ("quantile", {"classes": 4, "roi": (1, 1, 2, 2)}),
+    ("sauvola", {"window": 301, "deadband": 4, "roi": (1, 1, 2, 2), "invert": True}),
+    ("fixed", {"threshold": 1000, "deadband": 2}),
+]
+
+
+@pytest.mark.parametrize(("method", "settings"), [(name, {}) for name in METHODS] + EXTRAS)
+def test_nothing_is_compiled_during_a_stream(method, settings, monkeypatch):
+    for kernel in Kernel.every:
+        monkeypatch.setattr(kernel, "variants", {})
+    binarizer = et.Binarizer(method, **settings)
+    monkeypatch.setattr(Kernel, "_compile", lambda kernel, _: pytest.fail(f"compiled {kernel.function}"))
+    read_only = np.broadcast_to(FRAME, FRAME.shape)
+    deep, colour, flat = FRAME.astype(np.uint16) * 16, np.dstack([FRAME] * 3), FRAME * 0
+    for frame in (
+        FRAME,
+        read_only,
+        FRAME[:, 5:99],
+        FRAME.T,
+        deep,
+        colour,
+        flat,
+        noise(3, 3),
+        noise(400, 400),
+    ):
+        for still in (False, False, True):
+            assert binarizer(frame, still=still).mask.shape == frame.shape[:2]
+
+
+@pytest.mark.parametrize("method", ["auto", "otsu", "mean", "niblack", "sauvola", "bernsen", "isauvola"])
+def test_a_frame_allocates_nothing_of_its_own_size(method):
+    frame, out = np.dstack([blotches(1080, 1920)] * 3), np.empty((1080, 1920), np.uint8)
+    binarizer = et.Binarizer(method, smooth="box")
+    binarizer(frame, out)
+    tracemalloc.start()
+    binarizer(frame, out)
+    _, peak = tracemalloc.get_traced_memory()
+    tracemalloc.stop()
+    assert peak < out.size / 8
