@@ -7,7 +7,7 @@ from pathlib import Path
 import msgspec
 
 from edgethresh.outputs.output import OutputGone
-from edgethresh.outputs.series import Parts, explaining_failure
+from edgethresh.outputs.series import Parts, explaining_failure, write_all
 from edgethresh.result import Result
 
 _STDOUT = 1
@@ -15,9 +15,8 @@ _STDOUT = 1
 
 def _write_line(descriptor: int, result: Result) -> int:
     """Unbuffered, so a reader sees it at once and a kill loses nothing. Returns its length."""
-    line = rest = msgspec.json.encode(result.record(), enc_hook=lambda scalar: scalar.item()) + b"\n"
-    while rest:
-        rest = rest[os.write(descriptor, rest) :]
+    line = msgspec.json.encode(result.record(), enc_hook=lambda scalar: scalar.item()) + b"\n"
+    write_all(descriptor, line)
     return len(line)
 
 

@@ -26,6 +26,12 @@ def explaining_failure(name: object) -> Iterator[None]:
         raise EdgethreshError(f"Cannot write {name}: {error.strerror or error}. {remedy}") from error
 
 
+def write_all(descriptor: int, data: bytes) -> None:
+    rest = memoryview(data)
+    while rest:
+        rest = rest[os.write(descriptor, rest) :]
+
+
 class Series:
     """Files named `prefix`, a number, `suffix`. No other file is ever touched."""
 

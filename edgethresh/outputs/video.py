@@ -13,7 +13,7 @@ import av
 import numpy as np
 
 from edgethresh.errors import EdgethreshError
-from edgethresh.outputs.series import Parts, explaining_failure
+from edgethresh.outputs.series import Parts, explaining_failure, write_all
 from edgethresh.result import Result
 
 LIVE_FRAMES_A_FILE = 100_000
@@ -49,12 +49,11 @@ class VideoFile:
                 self.close()
             if self._part is None:
                 is_lossless = self.series.first.suffix.lower() == ".mkv"
-                self._part = _Part(self.series.begin(), picture.shape, is_lossless, self._rate, self._live)
+                file = _File(self.series.begin(), self.series.is_pipe)
+                self._part = _Part(file, picture.shape, is_lossless, self._rate, self._live)
                 self.series.has_room(0)
             try:
                 self._part.add(picture, result.captured_ns)
-            except OSError:
-                raise
             except av.FFmpegError as error:
                 size = f"{picture.shape[1]}x{picture.shape[0]}"
                 raise EdgethreshError(f"Cannot encode {size} for {self.name}: {error}. Try PNGs.") from None
@@ -69,29 +68,61 @@ class VideoFile:
                 try:
                     part.finish()
                 finally:
-                    self.series.end(part.descriptor, is_empty=not part.frames)
+                    self.series.end(part.file.descriptor, is_empty=not part.is_playable)
 
     def _fits(self, part: "_Part", picture: np.ndarray) -> bool:
         is_long = self._live and part.frames >= LIVE_FRAMES_A_FILE and not self.series.is_pipe
-        return picture.shape == part.shape and not is_long and self.series.has_room(part.size)
+        return picture.shape == part.shape and not is_long and self.series.has_room(part.file.whole_size)
+
+
+class _File:
+    """What FFmpeg writes to. An error waits for `check`, since one raised inside FFmpeg gets garbled."""
+
+    def __init__(self, descriptor: int, is_pipe: bool) -> None:
+        self.descriptor = descriptor
+        self.whole_size = 0
+        self._is_pipe = is_pipe
+        self._error: OSError | None = None
+
+    def write(self, data: bytes) -> int:
+        if self._error is None:
+            try:
+                write_all(self.descriptor, data)
+            except OSError as error:
+                self._error = error
+        return len(data)
+
+    def seekable(self) -> bool:
+        return not self._is_pipe
+
+    def seek(self, offset: int, whence: int = os.SEEK_SET) -> int:
+        return os.lseek(self.descriptor, offset, whence)
+
+    def tell(self) -> int:
+        return self.seek(0, os.SEEK_CUR)
+
+    def check(self) -> None:
+        """After an error, cuts off the torn frame and raises."""
+        if self._error:
+            with suppress(OSError):
+                os.ftruncate(self.descriptor, self.whole_size)
+            raise self._error
+        self.whole_size = os.fstat(self.descriptor).st_size
 
 
 class _Part:
     """One file. A live source's frames keep their times of capture, so gaps play as pauses."""
 
     def __init__(
-        self, descriptor: int, shape: tuple[int, ...], is_lossless: bool, rate: Fraction, live: bool
+        self, file: _File, shape: tuple[int, ...], is_lossless: bool, rate: Fraction, live: bool
     ) -> None:
-        self.descriptor, self.shape, self.frames = descriptor, shape, 0
+        self.file, self.shape, self.frames = file, shape, 0
+        self.is_playable = False
         self._is_lossless, self._rate, self._live = is_lossless, rate, live
         self._tick = Fraction(1, _TICKS_A_SECOND) if live else 1 / rate
         self._container: Any = None
         self._stream: Any = None
         self._first_ns, self._last_tick = 0, -1
-
-    @property
-    def size(self) -> int:
-        return os.fstat(self.descriptor).st_size
 
     def add(self, picture: np.ndarray, captured_ns: int) -> None:
         if not self._is_lossless and (self.shape[0] % 2 or self.shape[1] % 2):  # players need even sides
@@ -105,18 +136,23 @@ class _Part:
         frame = av.VideoFrame.from_ndarray(picture, "gray" if picture.ndim == 2 else "bgr24")
         frame.pts, frame.time_base = self._last_tick, self._tick
         self._mux(frame)
+        self._check()
         self.frames += 1
 
     def finish(self) -> None:
-        if self._container is None:
-            return
         try:
             if self.frames:
                 self._mux(None)
-                self._container.close()
         finally:
-            with suppress(av.FFmpegError, OSError):
+            if self._container is not None:
                 self._container.close()
+        self._check()
+
+    def _check(self) -> None:
+        """The first frame brings only the header: a muxer holds each frame back until the next."""
+        before = self.file.whole_size
+        self.file.check()
+        self.is_playable |= self.frames > 0 and self.file.whole_size > before
 
     def _mux(self, frame: av.VideoFrame | None) -> None:
         for packet in self._stream.encode(frame):
@@ -128,14 +164,13 @@ class _Part:
             layout, muxing = "matroska", {"cluster_size_limit": "0"}
             codec, pixels, coding = "ffv1", "gray" if picture.ndim == 2 else "bgr0", {}
         else:
-            flags = "hybrid_fragmented" if _CAN_DEFRAGMENT else "empty_moov"
+            flags = "hybrid_fragmented" if _CAN_DEFRAGMENT and self.file.seekable() else "empty_moov"
             layout, muxing = "mp4", {"movflags": f"{flags}+frag_every_frame"}
             codec, pixels, coding = "libx264", "yuv420p", {"preset": "ultrafast", "tune": "zerolatency"}
             if codec not in av.codecs_available:
                 codec, coding = "mpeg4", {"qmax": "6"}
         options = muxing | {"flush_packets": "1"}
-        file = open(self.descriptor, "wb", buffering=0, closefd=False)  # noqa: SIM115
-        self._container = av.open(file, "w", format=layout, container_options=options)
+        self._container = av.open(self.file, "w", format=layout, container_options=options)
         self._stream = self._container.add_stream(codec, rate=self._rate, options=coding)
         encoder = self._stream.codec_context
         encoder.height, encoder.width = picture.shape[:2]

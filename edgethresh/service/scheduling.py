@@ -24,6 +24,14 @@ def shorten_pauses() -> None:
     gc.freeze()
 
 
+def limit_opencv_threads(threads: int) -> None:
+    """Left alone, OpenCV wakes a thread on every core for each call, and they spin after it."""
+    import cv2
+
+    if cv2.getNumThreads() != threads:
+        cv2.setNumThreads(threads)
+
+
 class Scheduling:
     """Touches only what is set, so a unit's own CPUAffinity= and CPUSchedulingPolicy= hold."""
 

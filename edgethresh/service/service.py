@@ -20,7 +20,7 @@ from edgethresh.service.feed import Feed
 from edgethresh.service.loop import Loop
 from edgethresh.service.outlets import close_workers, make_workers
 from edgethresh.service.plan import Plan
-from edgethresh.service.scheduling import Scheduling
+from edgethresh.service.scheduling import Scheduling, limit_opencv_threads
 from edgethresh.service.settings import RECIPE_KEYS, Config, Listener
 from edgethresh.sources.opening import ANY_CAMERA, make_source
 from edgethresh.sources.source import Source
@@ -61,6 +61,7 @@ class Service:
     def prepare(self, warm: Callable[[], None] = lambda: None) -> None:
         """Compile, call `warm`, try the source once, and open the outputs."""
         with self._changing, self.configuration.locating_errors():
+            limit_opencv_threads(self.config.recipe["threads"])
             self.loop.plan.compile()
             warm()
             self.loop.feed.connect()
@@ -221,6 +222,7 @@ class Service:
             feed.replace(source, config.source_settings.get("exposure"))
         elif locked != self._exposure_locked:
             feed.source.lock_exposure(locked)
+        limit_opencv_threads(config.recipe["threads"])
         for worker in workers:
             worker.lossless = not feed.source.live
         self.config, self.loop.plan, self.workers, self._exposure_locked = config, plan, workers, locked

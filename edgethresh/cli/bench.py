@@ -1,0 +1,83 @@
+"""`edgethresh bench`: which methods keep up with which size and rate on this device."""
+
+import json
+import logging
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from edgethresh.cli.options import Command, method_options
+from edgethresh.errors import SettingError
+from edgethresh.methods.catalogue import METHODS, find_method
+from edgethresh.methods.parameter import Parameter
+from edgethresh.pipeline.recipe import Recipe, resolve, settings_of
+from edgethresh.service.settings import SOURCE_KEYS
+from edgethresh.sources.settings import DEFAULT_FPS
+
+if TYPE_CHECKING:
+    from edgethresh.service.capacity import Capacity
+
+log = logging.getLogger(__name__)
+
+SIZES = ("640x480", "1280x720", "1920x1080")
+_SECONDS = Parameter("seconds", "float", 0.2, "Time spent on each figure.", 0.001, 600)
+_NAME_WIDTH, _CELL_WIDTH = 14, 26
+_VERDICT_COLOURS = {"fits": "green", "tight": "yellow", "slow": "red"}
+
+
+@click.command(cls=Command)
+@click.option(
+    "-m", "--method", "names", multiple=True, metavar="NAME", help="Repeat it for several. Default: all."
+)
+@click.option("--size", "sizes", multiple=True, metavar="WxH", help=f"Likewise. Default: {', '.join(SIZES)}.")
+@click.option("--fps", default=f"{DEFAULT_FPS:g}", metavar="X", help="The rate to keep. Default: 30.")
+@click.option("--seconds", default="0.2", metavar="X", help=f"{_SECONDS.help} Default: 0.2.")
+@click.option("--json", "as_json", is_flag=True, help="One JSON line for each figure.")
+@method_options(exclude=("method",))
+def command(
+    names: tuple[str, ...],
+    sizes: tuple[str, ...],
+    fps: str,
+    seconds: str,
+    as_json: bool,
+    settings: dict[str, Any],
+) -> None:
+    """Show which methods fit which size and rate here.
+
+    Times each method on the moving demo scene, in grey as a camera gives it. A setting applies to
+    the methods that have it. The first run also compiles them, which is not timed.
+    """
+    recipes = _recipes(names, settings)
+    frame_sizes = [SOURCE_KEYS["size"].parse(size) for size in sizes or SIZES]
+    rate, duration = SOURCE_KEYS["fps"].parse(fps), _SECONDS.parse(seconds)
+
+    from edgethresh.service.capacity import COMFORT, demo_clip, measure
+
+    clips = [demo_clip(size) for size in frame_sizes]
+    if not as_json:
+        click.echo(f"Time for one frame (95th percentile) and the rate it allows, against {rate:g} fps.\n")
+        titles = "".join(f"{width}x{height}".rjust(_CELL_WIDTH) for width, height in frame_sizes)
+        click.secho("method".ljust(_NAME_WIDTH - 4) + titles, bold=True)
+    for recipe in recipes:
+        row = measure(recipe, clips, rate, duration)
+        click.echo("\n".join(json.dumps(cell.record()) for cell in row) if as_json else _format(row))
+    if not as_json:
+        click.echo(f"\ntight: over {COMFORT:.0%} of the frame period, which capture and outputs need too.")
+
+
+def _recipes(names: Sequence[str], settings: dict[str, Any]) -> list[Recipe]:
+    methods = [find_method(name) for text in names for name in text.split(",")] or list(METHODS.values())
+    for name in settings:
+        if not any(name in settings_of(method) for method in methods):
+            raise SettingError(f"None of these methods has {name}. Drop it, or name one that does.", name)
+    return [resolve(m.name, {k: v for k, v in settings.items() if k in settings_of(m)}) for m in methods]
+
+
+def _format(row: "Sequence[Capacity]") -> str:
+    cells = [
+        f"{cell.p95_ms:.2f} ms {cell.max_fps:5.0f} fps ".rjust(_CELL_WIDTH - 5)
+        + click.style(cell.verdict.ljust(5), _VERDICT_COLOURS[cell.verdict])
+        for cell in row
+    ]
+    return row[0].method.ljust(_NAME_WIDTH - 2) + "".join(cells)

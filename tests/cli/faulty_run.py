@@ -1,0 +1,22 @@
+"""The real command on a test camera whose fault is named in the file `fault`, read at every use."""
+
+from pathlib import Path
+
+from edgethresh.cli.main import main
+from edgethresh.service import service
+from tests.service.fakes import Camera
+
+
+class Directed(Camera):
+    @property
+    def fault(self):
+        return Path("fault").read_text() if Path("fault").exists() else None
+
+    @fault.setter
+    def fault(self, _):
+        pass
+
+
+if __name__ == "__main__":
+    service.make_source = lambda spec, **settings: Directed()
+    main()

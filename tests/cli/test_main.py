@@ -1,0 +1,158 @@
+"""The command's front door, its flags, check-config, bench and warm-up."""
+
+import json
+import logging
+import os
+import subprocess
+import sys
+import tomllib
+from pathlib import Path
+
+import click
+import pytest
+from click.testing import CliRunner
+
+from edgethresh import __version__
+from edgethresh.cli.main import COMMANDS, cli
+from edgethresh.cli.options import method_options
+from edgethresh.service.settings import DECLARED
+
+
+@pytest.fixture
+def edgethresh(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    for name in ("EDGETHRESH_TOKEN", "NOTIFY_SOCKET"):
+        monkeypatch.delenv(name, raising=False)
+    monkeypatch.setattr(logging.getLogger(), "handlers", list(logging.getLogger().handlers))
+    yield lambda *words: CliRunner().invoke(cli, words, catch_exceptions=False)
+    logging.getLogger("edgethresh").setLevel(logging.NOTSET)
+
+
+@pytest.mark.parametrize("words", [["--help"], ["run", "--help"]])
+def test_help_loads_nothing_heavy(words):
+    run = subprocess.run(
+        [sys.executable, "-X", "importtime", "-m", "edgethresh", *words], capture_output=True, text=True
+    )
+    loaded = {line.rpartition("|")[2].strip() for line in run.stderr.splitlines()}
+    assert run.returncode == 0
+    assert "click" in loaded
+    assert not loaded & {"numpy", "numba", "cv2", "av", "aiohttp", "rich", "zmq"}
+
+
+def test_help_lists_every_command_and_every_setting(edgethresh):
+    assert all(f"\n  {name} " in edgethresh("--help").output for name in COMMANDS)
+    text = edgethresh("run", "--help").output
+    assert all(f"  {setting.flag} " in text for setting in DECLARED.values())
+    assert edgethresh("--version").output == f"edgethresh {__version__}\n"
+
+
+def test_flags_become_checked_settings():
+    @click.command()
+    @method_options()
+    def echo(method, settings):
+        return method, settings
+
+    words = "-m niblack --k -0.3 --roi 1,2,3,4 --no-invert --measure line --measure blobs --smooth none"
+    assert echo.main(words.split(), standalone_mode=False) == (
+        "niblack",
+        {"k": -0.3, "roi": (1, 2, 3, 4), "invert": False, "measure": ("blobs", "line"), "smooth": None},
+    )
+    assert echo.main([], standalone_mode=False) == ("auto", {})
+
+
+@pytest.mark.parametrize(
+    ("words", "advice"),
+    [
+        ("rn", "Did you mean 'run'"),
+        ("run demo --method sovola", "Did you mean 'sauvola'"),
+        ("run demo --method sauvola --window 10", "Try 9 or 11"),
+        ("run demo --window 11", "choose a method that has it"),
+        ("run demo --size 640", "size must be"),
+        ("run demo --frames 0", "frames must be"),
+        ("run demo --http 0.0.0.0:8080", "needs a token"),
+        ("run demo -o out.avi", "x.mkv"),
+        ("run dmeo", "Did you mean 'demo'"),
+        ("run --config missing.toml", "missing.toml"),
+        ("bench --method otsu --window 5", "None of these methods"),
+    ],
+)
+def test_bad_usage_exits_with_2_and_advice(edgethresh, words, advice):
+    result = edgethresh(*words.split())
+    assert result.exit_code == 2
+    assert advice in result.output
+    assert not list(Path().iterdir())
+
+
+def test_with_no_source_and_no_camera_it_suggests_the_demo(edgethresh, monkeypatch):
+    monkeypatch.setattr("edgethresh.sources.cameras.list_cameras", list)
+    result = edgethresh("run")
+    assert result.exit_code == 1
+    assert "run demo" in result.output
+
+
+def test_check_config_shows_the_settings_without_secrets_and_touches_nothing(edgethresh):
+    text = "source = 'rtsp://me:hunter2@127.0.0.1/a'\nhttp = '0.0.0.0:80'\ntoken = 'hunter2'\noutput = 'm/'"
+    Path("a.toml").write_text(text)
+    result = edgethresh("check-config", "a.toml")
+    assert result.exit_code == 0
+    assert tomllib.loads(result.output)["method"] == "auto"
+    assert "hunter2" not in result.output
+    assert list(Path().iterdir()) == [Path("a.toml")]
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        "window = 4",
+        "source = 'missing.avi'",
+        "output = 'a.gif'",
+        "output = 'tcp://x'",
+        "flat_field = 'a.toml'",
+        "http = '[::]:80'",
+    ],
+)
+def test_check_config_refuses_what_a_start_would(edgethresh, line):
+    Path("a.toml").write_text(f"method = 'mean'\n{line}")
+    result = edgethresh("check-config", "a.toml")
+    assert result.exit_code == 2
+    assert "a.toml, line 2: " in result.output
+
+
+def test_bench_judges_each_method_and_size_against_the_rate(edgethresh):
+    words = (
+        "bench",
+        "-m",
+        "otsu",
+        "-m",
+        "mean",
+        "--window",
+        "5",
+        "--size",
+        "320x240",
+        "--size",
+        "64x48",
+        "--seconds",
+        "0.01",
+    )
+    cells = [json.loads(line) for line in edgethresh(*words, "--fps", "100000", "--json").output.splitlines()]
+    assert [(cell["method"], cell["width"]) for cell in cells] == [
+        ("otsu", 320),
+        ("otsu", 64),
+        ("mean", 320),
+        ("mean", 64),
+    ]
+    assert cells[2]["verdict"] == "slow"
+    assert edgethresh(*words, "--fps", "0.01").output.count("fps fits") == 4
+
+
+def test_warm_up_leaves_a_run_nothing_to_compile(tmp_path):
+    def cached_after(*words):
+        environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "cache")}
+        subprocess.run([sys.executable, "-m", "edgethresh", *words], env=environment, check=True)
+        return {path: path.stat().st_mtime_ns for path in (tmp_path / "cache").rglob("*.nbc")}
+
+    config = tmp_path / "a.toml"
+    config.write_text("source = 'demo'\nmethod = 'otsu'\nframes = 3")
+    warmed = cached_after("warm-up", config)
+    assert warmed
+    assert cached_after("run", "--config", config) == warmed

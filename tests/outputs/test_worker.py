@@ -1,0 +1,153 @@
+import threading
+
+import pytest
+
+from edgethresh.errors import EdgethreshError
+from edgethresh.outputs import worker as worker_module
+from edgethresh.outputs.output import OutputGone
+from edgethresh.outputs.worker import MOST_WAITING, OutputWorker
+from tests.outputs.results import noise_result
+from tests.service.fakes import eventually
+
+
+class Sink:
+    name = "the sink"
+
+    def __init__(self, is_stuck=False):
+        self.got, self.error, self.is_open = [], None, False
+        self.entered, self.may_go = threading.Event(), threading.Event()
+        if not is_stuck:
+            self.may_go.set()
+
+    def open(self, fps):
+        if isinstance(self.error, EdgethreshError):
+            raise self.error
+        self.is_open = True
+
+    def write(self, result):
+        assert self.is_open
+        self.entered.set()
+        self.may_go.wait(60)
+        if self.error:
+            raise self.error
+        self.got.append(result)
+
+    def report_offline(self, reason):
+        self.got.append(reason)
+
+    def close(self):
+        self.is_open = False
+
+
+def started(sink, **options):
+    worker = OutputWorker(sink, **options)
+    worker.start(30)
+    return worker
+
+
+def stuck_on_its_first(**options):
+    worker = started(sink := Sink(is_stuck=True), **options)
+    worker.put(noise_result(0))
+    assert sink.entered.wait(60)
+    return worker, sink
+
+
+def finish(worker):
+    worker.output.may_go.set()
+    worker.finish()
+    assert worker.join(60)
+    assert not worker.output.is_open
+
+
+@pytest.mark.parametrize(("urgent", "room"), [(False, MOST_WAITING), (True, 2)])
+def test_a_slow_output_drops_the_oldest_and_counts_them_in_its_records(urgent, room):
+    worker, sink = stuck_on_its_first(urgent=urgent)
+    for seq in range(1, 200):
+        worker.put(shared := noise_result(seq, dropped=5))
+    finish(worker)
+    assert [result.seq for result in sink.got] == [0, *range(200 - room, 200)]
+    assert (worker.written, worker.dropped) == (room + 1, 199 - room)
+    assert (sink.got[-1].dropped, shared.dropped) == (5 + worker.dropped, 5)
+    assert sink.got[-1].latency_ms > shared.latency_ms
+
+
+def test_large_frames_wait_in_smaller_numbers():
+    worker, _ = stuck_on_its_first()
+    large = noise_result(1, 1920, 1080)
+    for _ in range(20):
+        worker.put(large)
+    finish(worker)
+    assert worker.written == 1 + 6
+
+
+def test_for_a_file_it_holds_the_loop_back_and_loses_nothing():
+    worker, sink = stuck_on_its_first(lossless=True)
+    loop = threading.Thread(target=lambda: [worker.put(noise_result(seq)) for seq in range(1, 200)])
+    loop.start()
+    loop.join(0.2)
+    assert loop.is_alive()
+    sink.may_go.set()
+    loop.join(60)
+    worker.drain()
+    assert [result.seq for result in sink.got] == list(range(200))
+    finish(worker)
+
+
+def test_a_robot_gets_no_old_mask_once_the_camera_is_offline():
+    worker, sink = stuck_on_its_first(urgent=True)
+    worker.put(noise_result(1))
+    worker.report_offline("unplugged")
+    sink.may_go.set()
+    eventually(lambda: len(sink.got) == 2)
+    assert (sink.got[1], worker.dropped) == ("unplugged", 1)
+    finish(worker)
+
+
+@pytest.mark.parametrize("error", [EdgethreshError("The disk is full."), RuntimeError("a bug")])
+def test_a_failing_output_is_reported_once_and_tried_again(error, monkeypatch, caplog):
+    monkeypatch.setattr(worker_module, "FIRST_RETRY_S", 0.001)
+    worker = started(sink := Sink())
+    sink.error, offered = error, []
+
+    def offer():
+        offered.append(worker.put(noise_result(len(offered))))
+        worker.drain()
+        return worker
+
+    eventually(lambda: offer().failures == 3)
+    assert str(error) in worker.problem
+    assert len(caplog.records) == 1
+    sink.error = None
+    eventually(lambda: offer().written)
+    finish(worker)
+    assert (worker.problem, worker.written + worker.dropped) == ("", len(offered))
+
+
+def test_an_output_that_cannot_open_stops_the_start_only_if_it_must():
+    sink = Sink()
+    sink.error = EdgethreshError("The port is taken.")
+    with pytest.raises(EdgethreshError):
+        started(sink)
+    worker = OutputWorker(sink)
+    worker.start(30, must_open=False)
+    assert worker.problem == "The port is taken."
+    sink.error = None
+    eventually(lambda: worker.put(noise_result(0)) or worker.written)
+    finish(worker)
+
+
+def test_a_reader_that_left_is_no_failure():
+    worker = started(sink := Sink())
+    sink.error = OutputGone()
+    worker.put(noise_result(0))
+    finish(worker)
+    assert (worker.is_gone, worker.problem, worker.failures) == (True, "", 0)
+
+
+def test_a_stuck_output_is_abandoned_at_the_end():
+    worker, sink = stuck_on_its_first()
+    worker.put(noise_result(1))
+    worker.finish()
+    assert not worker.join(0.05)
+    assert worker.dropped == 2
+    sink.may_go.set()
