@@ -1,0 +1,1 @@
+"""The stages of `auto`, which `methods/auto.py` runs in order. docs/auto.md explains the method."""

@@ -1,0 +1,121 @@
+"""The threshold that the edges suggest, and the vote that gives each flat region its colour."""
+
+import numpy as np
+
+from edgethresh.kernels.auto.grids import LANES, TINY, Patch, Stack, Total, blurred, clamp, ramp
+from edgethresh.kernels.auto.tuning import Tuning
+from edgethresh.kernels.compiler import kernel
+from edgethresh.kernels.simd import Float, Grid, Value, Variable, constant, loop, minimum, routine, where
+
+SWEEPS = 2
+PERSISTENCE = 0.999
+"""The share of the votes that survives the step from one open patch to the next."""
+FAR_VOTER = 1e-4
+"""The weight of a patch with no edge beside it."""
+
+
+@kernel
+def cast_votes(patches: np.ndarray, spreads: np.ndarray, height: int, width: int, tuning: Tuning) -> float:
+    """Flat patches beside an edge vote for their side of it. Returns the mean vote: 1 is white."""
+    return _cast_votes(patches, spreads, height, width, tuning)
+
+
+@routine
+def _cast_votes(
+    patch_planes: Grid, spread_planes: Grid, height: Value, width: Value, tuning: Tuning
+) -> Float:
+    patches, spreads = Stack(patch_planes, height, width), Stack(spread_planes, height, width)
+    all_votes, all_voters = Total(patches), Total(patches)
+    for y in loop(0, height):
+        for x in patches.columns():
+            reference, mean, edge, flat_mean = (
+                patches[plane][y].load(x, LANES)
+                for plane in (Patch.REFERENCE, Patch.MEAN, Patch.EDGE, Patch.FLAT_MEAN)
+            )
+            weight, weight_level, detail, wide_mean = (
+                spreads[plane][y].load(x, LANES)
+                for plane in (Patch.WEIGHT, Patch.WEIGHT_LEVEL, Patch.DETAIL, Patch.MEAN)
+            )
+            level = weight_level / weight
+            contrast = reference * (mean + tuning.black_level)
+
+            lopsided = ramp(abs(wide_mean - level) / contrast, tuning.balanced, tuning.lopsided)
+            pattern = ramp(detail, tuning.sparse, tuning.dense) * (1 - lopsided)
+            pull = pattern * tuning.pattern_toward_mean + tuning.toward_mean
+            threshold = level + (blurred(patches[Patch.MEAN].around(y), x) - level) * pull
+            patches[Patch.THRESHOLD][y].store(x, threshold - pattern * contrast * tuning.pattern_darkening)
+            patches[Patch.PATTERN][y].store(x, pattern)
+
+            flat = 1 - edge
+            nearness = blurred(patches[Patch.EDGE].around(y), x) + FAR_VOTER
+            votes = clamp((flat_mean - flat * level) / (contrast * tuning.sure_vote), -flat, flat) * nearness
+            voters = flat * nearness + TINY
+            patches[Patch.VOTES][y].store(x, votes)
+            patches[Patch.VOTERS][y].store(x, voters)
+            all_votes.add(x, votes)
+            all_voters.add(x, voters)
+        patches[Patch.THRESHOLD].repeat_ends(y)
+    return all_votes.value / all_voters.value
+
+
+@kernel
+def pool_votes(patches: np.ndarray, spreads: np.ndarray, height: int, width: int) -> None:
+    """Each patch collects the votes that reach it along rows and columns without crossing an edge."""
+    _pool_votes(patches, spreads, height, width)
+
+
+_TALLIES = (Patch.VOTES, Patch.VOTERS)
+
+
+@routine
+def _pool_votes(patch_planes: Grid, spread_planes: Grid, height: Value, width: Value) -> None:
+    patches, across = Stack(patch_planes, height, width), Stack(spread_planes, height, width)
+    for _ in loop(0, SWEEPS):
+        for y in loop(0, height):
+            _pool_row(patches, across, y)
+        _pool_columns(across, patches)
+
+
+def _pool_row(patches: Stack, across: Stack, y: Value) -> None:
+    """Both directions in one loop, since each waits on its own last sum."""
+    opening, gates = patches[Patch.OPEN][y], across[Patch.OPEN][y]
+    for x in loop(0, patches.width + 1, LANES):
+        gates.store(x, minimum(opening.load(x, LANES), opening.load(x - 1, LANES)) * PERSISTENCE)
+    sources, targets = ([stack[plane][y] for plane in _TALLIES] for stack in (patches, across))
+    returns = [across[plane][y] for plane in (Patch.EDGE, Patch.FLAT_MEAN)]
+    rightward, leftward = ([Variable(constant(0, np.float32)) for _ in _TALLIES] for _ in range(2))
+    for x in loop(0, patches.width):
+        back = patches.width - 1 - x
+        gate, back_gate = gates[x], gates[back + 1]
+        for source, target, returned, right, left in zip(
+            sources, targets, returns, rightward, leftward, strict=True
+        ):
+            target[x] = right.value = right.value * gate + source[x]
+            returned[back] = arrived = left.value * back_gate
+            left.value = arrived + source[back]
+    for x in patches.columns():
+        for target, returned in zip(targets, returns, strict=True):
+            target.store(x, target.load(x, LANES) + returned.load(x, LANES))
+
+
+def _pool_columns(across: Stack, patches: Stack) -> None:
+    def gate(x: Value, y: Value, other: Value) -> Value:
+        here, there = (patches[Patch.OPEN][row].load(x, LANES) for row in (y, other))
+        return minimum(here, there) * where(
+            other.equals(clamp(other, 0, patches.height - 1)), PERSISTENCE, 0, np.float32
+        )
+
+    for y in loop(0, patches.height):
+        for x in patches.columns():
+            passing = gate(x, y, y - 1)
+            for plane in _TALLIES:
+                above = patches[plane][y - 1].load(x, LANES) * passing
+                patches[plane][y].store(x, across[plane][y].load(x, LANES) + above)
+    for done in loop(1, patches.height):
+        y = patches.height - 1 - done
+        for x in patches.columns():
+            passing = gate(x, y, y + 1)
+            for plane in _TALLIES:
+                below = across[plane][y + 1].load(x, LANES) * passing
+                for stack in (across, patches):
+                    stack[plane][y].store(x, stack[plane][y].load(x, LANES) + below)
