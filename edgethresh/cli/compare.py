@@ -118,13 +118,14 @@ def _make_sheet(
 def _panel(outcome: "Outcome") -> "Panel":
     from edgethresh.files.sheet import Panel
 
-    trial, thresholds = outcome.trial, _thresholds(outcome)
+    trial = outcome.trial
+    threshold = f"threshold {_thresholds(outcome)}" if outcome.thresholds else ""
     scores = "   ".join(f"{_MEASURES[name]} {value:.1f}" for name, value in outcome.scores.items())
     return Panel(
         outcome.preview,
         f"{outcome.rank}. {trial.method}" if outcome.rank else trial.method,
         f"{outcome.milliseconds:.2f} ms",
-        tuple(filter(None, (_in_ascii(trial.note), f"T {thresholds}", scores))),
+        tuple(filter(None, (scores, _in_ascii(trial.note), threshold))),
         outcome.levels,
         _in_ascii(" ".join(filter(None, (trial.method, trial.note)))),
     )

@@ -1,6 +1,7 @@
 """`edgethresh flat-field`: record the picture of a blank surface that `flat_field` divides by."""
 
 import logging
+import os
 import time
 from collections.abc import Iterator
 from contextlib import closing
@@ -63,7 +64,7 @@ def command(
     from edgethresh.pipeline.averaging import FrameAverage
     from edgethresh.sources.opening import make_source
 
-    check_output(output, (".png", *TIFF_EXTENSIONS), [Path(source_name)] if source_name else [], overwrite)
+    check_output(output, (".png", *TIFF_EXTENSIONS), _files_of(source_name), overwrite)
     average = FrameAverage()
     with closing(make_source(source_name, **source_settings)) as source:
         source.open()
@@ -77,6 +78,11 @@ def command(
     if flaw := average.flaw():
         log.warning("%s", flaw)
     log.info("Averaged %s into %s. Use it with --flat-field.", counted(average.frames, "frame"), output)
+
+
+def _files_of(source_name: str | None) -> list[Path]:
+    source = Path(os.path.expanduser(source_name or ""))  # noqa: PTH111 (it never raises)
+    return [source, *source.glob("*")] if source_name else []
 
 
 def _frames(source: "Source", settle: float) -> Iterator["Frame"]:

@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
-from typing import Any
+from typing import Any, NamedTuple
 
 import cv2
 import numpy as np
@@ -13,7 +13,7 @@ from PIL import Image, ImageDraw, ImageFont
 _PAPER, _PLOT, _FRAME, _BARS = "#e9ecf1", "#ffffff", "#9aa3b0", "#b4bcc8"
 _INK, _FAINT = "#14181f", "#505a69"
 _MARK_COLOURS = ("#c2281e", "#1463c4", "#14803c", "#a35a00", "#8a36c0", "#007d86", "#c01f7c", "#5c6a00")
-_MARGIN, _GAP, _LINE = 24, 16, 21
+_MARGIN, _GAP, _LINE, _LABEL_LINE = 24, 16, 21, 17
 _GRID_WIDTH = 2000
 _NARROWEST_CELL, _WIDEST_CELL, _NARROWEST_PLOT = 260, 640, 900
 _HEAD_HEIGHT = 400
@@ -66,8 +66,8 @@ def draw_sheet(
     width = max(_MARGIN + grid.columns * step_x - _GAP, plot_left + _NARROWEST_PLOT) + _MARGIN
     head_top = _MARGIN + 2 * _LINE
     plot_top = head_top + _caption_height(originals)
-    marks = _Marks(panels, width - _MARGIN - plot_left)
-    plot_bottom = plot_top + max(head_cell[1], marks.height + 150)
+    marks = _place_marks(panels, width - _MARGIN - plot_left)
+    plot_bottom = plot_top + max(head_cell[1], _labels_height(marks) + 150)
     grid_top = plot_bottom + 2 * _LINE
     height = grid_top + math.ceil(len(panels) / grid.columns) * step_y + _MARGIN - _GAP
 
@@ -80,51 +80,61 @@ def draw_sheet(
     _draw_histogram(pen, counts, marks, (plot_left, plot_top, width - _MARGIN, plot_bottom))
     for index, panel in enumerate(panels):
         left, top = _MARGIN + index % grid.columns * step_x, grid_top + index // grid.columns * step_y
-        colour = marks.colours.get(index, _INK)
+        colour = next((mark.colour for mark in marks if mark.panel == index), _INK)
         _draw_panel(sheet, panel, (left, top), top + _caption_height(panels), grid.cell, colour)
     return cv2.cvtColor(np.asarray(sheet), cv2.COLOR_RGB2BGR)
 
 
-class _Marks:
-    """Places each threshold's label on the highest row in which it has room."""
-
-    def __init__(self, panels: Sequence[Panel], width: int) -> None:
-        self.lines: list[tuple[float, int, str]] = []
-        self.labels: list[tuple[float, int, str, str]] = []
-        self.colours: dict[int, str] = {}
-        rows: list[list[tuple[float, float]]] = []
-        marked = sorted((panel.marks, index) for index, panel in enumerate(panels) if panel.marks)
-        for order, (levels, index) in enumerate(marked):
-            colour = self.colours[index] = _MARK_COLOURS[order % len(_MARK_COLOURS)]
-            places = [min(max(level + 1, 0), 256) * width / 256 for level in levels]
-            length = _font(14).getlength(panels[index].mark_label) + 4
-            left = places[0] - length if places[0] > length else places[0] + 4
-            span = (min(left, places[0]) - 6, max(left + length, places[-1]) + 6)
-            free = (r for r, row in enumerate(rows) if all(b < span[0] or span[1] < a for a, b in row))
-            row = next(free, len(rows))
-            rows += [[]] * (row == len(rows))
-            rows[row].append(span)
-            self.lines += [(place, 6 + row * 17, colour) for place in places]
-            self.labels.append((left, 6 + row * 17, panels[index].mark_label, colour))
-        self.height = 6 + len(rows) * 17
+class _Mark(NamedTuple):
+    panel: int
+    colour: str
+    places: list[float]
+    """Of its lines, from the left of the plot."""
+    text: str
+    text_span: tuple[float, float]
+    row: int
+    """Counted upward from the bars."""
 
 
-def _draw_histogram(pen: Any, counts: np.ndarray, marks: _Marks, box: tuple[int, int, int, int]) -> None:
+def _place_marks(panels: Sequence[Panel], width: int) -> list[_Mark]:
+    """Labels point outward and rise towards the middle, so that no line runs through one."""
+    marked = sorted((panel.marks[0], index) for index, panel in enumerate(panels) if panel.marks)
+    half = len(marked) // 2
+    marks: list[_Mark] = []
+    for order in (*range(half), *reversed(range(half, len(marked)))):
+        index = marked[order][1]
+        text = panels[index].mark_label
+        places = [min(max(level + 1, 0), 256) * width / 256 for level in panels[index].marks]
+        length = _font(14).getlength(text) + 10
+        leftward = places[0] > length if order < half else places[0] > width - length
+        left = places[0] - length * leftward
+        beneath = [m.row for m in marks if m.text_span[0] <= left + length and left <= m.text_span[1]]
+        colour = _MARK_COLOURS[order % len(_MARK_COLOURS)]
+        marks.append(_Mark(index, colour, places, text, (left, left + length), 1 + max(beneath, default=0)))
+    return marks
+
+
+def _labels_height(marks: Sequence[_Mark]) -> int:
+    return 8 + _LABEL_LINE * max((mark.row for mark in marks), default=0)
+
+
+def _draw_histogram(pen: Any, counts: np.ndarray, marks: Sequence[_Mark], box: tuple[int, ...]) -> None:
     left, top, right, bottom = box
+    bars_top = top + _labels_height(marks)
     edges = np.linspace(left, right, 257)
+    heights = np.sqrt(counts / counts.max()) * (bottom - bars_top)
     pen.rectangle(box, _PLOT)
-    heights = np.sqrt(counts / counts.max()) * (bottom - top - marks.height - 6)
-    for level in np.flatnonzero(counts):
+    for level in np.flatnonzero(counts).tolist():
         pen.rectangle((edges[level], bottom - max(heights[level], 2), edges[level + 1], bottom), _BARS)
     for level in (*range(0, 256, 32), 255):
         middle = (edges[level] + edges[level + 1]) / 2
         pen.line((middle, bottom, middle, bottom + 4), _FAINT)
         pen.text((middle, bottom + 6), str(level), _FAINT, _font(14), anchor="ma")
-    for x, y, colour in marks.lines:
-        pen.line((left + x, top + y, left + x, bottom), colour, 2)
-    for x, y, text, colour in marks.labels:
-        pen.rectangle(pen.textbbox((left + x, top + y), text, _font(14)), _PLOT)
-        pen.text((left + x, top + y), text, colour, _font(14))
+    for mark in sorted(marks, key=lambda mark: -mark.row):
+        label_top = bars_top - mark.row * _LABEL_LINE
+        for number, place in enumerate(mark.places):
+            pen.line((left + place, bars_top if number else label_top, left + place, bottom), mark.colour, 2)
+        pen.text((left + mark.text_span[0] + 5, label_top), mark.text, mark.colour, _font(14))
     pen.rectangle(box, outline=_FRAME)
 
 

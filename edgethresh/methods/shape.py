@@ -32,6 +32,8 @@ def intermodes(counts: np.ndarray) -> Cut | None:
     return cut_at(midway, passes)
 
 
-def qir(counts: np.ndarray, z: float) -> Cut:
+def qir(counts: np.ndarray, z: float) -> Cut | None:
     a, c = undecided_range(counts, int(survey(counts)[0]))
-    return Cut((c - z * (c - a),), details={"a": a, "c": c})
+    threshold = c - z * (c - a)
+    dark, bright = counts[: int(threshold) + 1], counts[int(threshold) + 1 :]
+    return Cut((threshold,), details={"a": a, "c": c}) if dark.any() and bright.any() else None
