@@ -1,0 +1,80 @@
+"""Who may ask: the token, and the checks that keep other sites in the same browser out."""
+
+import hmac
+import ipaddress
+import re
+
+from aiohttp import web
+from aiohttp.typedefs import Handler
+
+_COOKIE_DAYS = 30
+
+
+def is_loopback(host: str) -> bool:
+    try:
+        return ipaddress.ip_address(host).is_loopback
+    except ValueError:
+        return host.lower() == "localhost"
+
+
+class Access:
+    def __init__(self, token: str | None, port: int) -> None:
+        self._token = token
+        # Browsers share cookies among a host's ports, so each port has its own, and none holds the token.
+        self._cookie_name = f"edgethresh-{port}"
+        self._cookie = hmac.new(_as_bytes(token or ""), self._cookie_name.encode(), "sha256").hexdigest()
+
+    @web.middleware
+    async def guard(self, request: web.Request, handler: Handler) -> web.StreamResponse:
+        self._refuse_other_sites(request)
+        if self._token is None or request.path == "/healthz":
+            return await handler(request)
+        if not (_same(await _offered_token(request), self._token) or self._has_cookie(request)):
+            raise web.HTTPUnauthorized(
+                text="This needs the token. Send `Authorization: Bearer TOKEN`, or open / in a browser.",
+                headers={"WWW-Authenticate": "Bearer"},
+            )
+        response = await handler(request)
+        if request.path == "/":
+            response.set_cookie(
+                self._cookie_name,
+                self._cookie,
+                max_age=_COOKIE_DAYS * 86400,
+                httponly=True,
+                samesite="Strict",
+            )
+        return response
+
+    def _has_cookie(self, request: web.Request) -> bool:
+        return _same(request.cookies.get(self._cookie_name, ""), self._cookie)
+
+    def _refuse_other_sites(self, request: web.Request) -> None:
+        host = request.headers.get("Host", "localhost").lower()
+        # A site can point its own name at this machine. It has no cookie, so a token stops it anyway.
+        if self._token is None and not is_loopback(re.sub(r":[0-9]*$", "", host).strip("[]")):
+            raise web.HTTPForbidden(text="Without a token, this answers only to localhost and its addresses.")
+        is_own_origin = request.headers.get("Origin") in (None, f"http://{host}", f"https://{host}")
+        is_embedded = request.headers.get("Sec-Fetch-Site") in ("cross-site", "same-site")
+        is_link = request.method == "GET" and request.headers.get("Sec-Fetch-Dest") == "document"
+        if not is_own_origin or (is_embedded and not is_link):
+            raise web.HTTPForbidden(text="Another site may not use this camera.")
+
+
+async def _offered_token(request: web.Request) -> str:
+    scheme, _, credentials = request.headers.get("Authorization", "").partition(" ")
+    if scheme.lower() == "bearer":
+        return credentials
+    if request.method == "POST" and request.content_type == "application/x-www-form-urlencoded":
+        try:
+            return str((await request.post()).get("token", ""))
+        except (ValueError, LookupError):  # not text in the charset that it names
+            return ""
+    return request.query.get("token", "")
+
+
+def _same(offered: str, expected: str) -> bool:
+    return hmac.compare_digest(_as_bytes(offered), _as_bytes(expected))
+
+
+def _as_bytes(text: str) -> bytes:
+    return text.strip().encode(errors="backslashreplace")

@@ -1,0 +1,18 @@
+/** The route's JSON answer. A refusal is thrown with its reason and, if it has one, the setting's name. */
+export async function call(method, route, body) {
+  let response;
+  try {
+    response = await fetch(`api/${route}`, {
+      method,
+      headers: { "Content-Type": "application/json" },
+      body: body && JSON.stringify(body),
+    });
+  } catch {
+    throw new Error("The service does not answer.");
+  }
+  if (response.status === 401) location.reload(); // the token has changed: ask for the new one
+  const isJson = response.headers.get("Content-Type")?.startsWith("application/json");
+  const answer = isJson ? await response.json() : { error: await response.text() };
+  if (!response.ok) throw Object.assign(new Error(answer.error), { setting: answer.setting });
+  return answer;
+}

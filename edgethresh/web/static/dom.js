@@ -1,0 +1,21 @@
+// Elements are only ever built from nodes and plain text, so nothing from the service is read as markup.
+
+export const byId = (id) => document.getElementById(id);
+
+export function element(tag, properties = {}, ...children) {
+  const made = Object.assign(document.createElement(tag), properties);
+  made.append(...children);
+  return made;
+}
+
+export function path(className, d) {
+  const made = document.createElementNS("http://www.w3.org/2000/svg", "path");
+  made.setAttribute("class", className);
+  made.setAttribute("d", d);
+  return made;
+}
+
+/** Leaves unchanged text alone, so that it can be selected and a screen reader does not repeat it. */
+export function setText(target, text) {
+  if (target.textContent !== text) target.textContent = text;
+}

@@ -1,0 +1,42 @@
+import { call } from "./api.js";
+import { enableComparison } from "./compare.js";
+import { enableKeeping, showKept } from "./keeping.js";
+import { RETRY_MS, watch } from "./live.js";
+import { showFrame } from "./panes.js";
+import { showReadings, showState } from "./readings.js";
+import { enableRegion } from "./region.js";
+import { Tuning } from "./tuning.js";
+
+// The cookie has taken over from a token in the address.
+if (location.search) history.replaceState(null, "", location.pathname);
+
+function start(catalogue) {
+  const tuning = new Tuning(catalogue.methods, showKept);
+  // A failure needs no word of its own: the live view says that the service is away.
+  const refresh = (revision) => tuning.refresh(revision).catch(() => {});
+  enableKeeping(() => tuning.settled());
+  refresh();
+  enableRegion((region) => tuning.set("roi", region));
+  enableComparison(catalogue, (method) => tuning.choose(method));
+  watch({
+    onConnect: refresh,
+    onPacket(packet) {
+      if (packet.frame) showFrame(packet.frame);
+      showReadings(packet);
+      refresh(packet.status.revision);
+    },
+    onAway(state) {
+      showState(state);
+      refresh(); // a WebSocket cannot tell a changed token from a stopped service, but this can
+    },
+  });
+}
+
+function load() {
+  call("GET", "methods").then(start, () => {
+    showState("away");
+    setTimeout(load, RETRY_MS);
+  });
+}
+
+load();

@@ -1,0 +1,69 @@
+// The picture and its mask, with the region and the measurements drawn over them.
+
+import { byId, path, setText } from "./dom.js";
+
+const TINT = "#00e5c0";
+const TINT_OPACITY = 0.45;
+
+const panes = byId("panes");
+const [pictureCanvas, maskCanvas] = [byId("picture"), byId("mask")];
+let shown = null;
+let sketch = null;
+
+byId("view").onchange = ({ target }) => (panes.dataset.view = target.value);
+
+export const frameSize = () => shown && [shown.record.width, shown.record.height];
+
+export function showFrame(frame) {
+  const { picture, mask, record } = (shown = frame);
+  const isOverlay = panes.dataset.view === "overlay";
+  panes.style.setProperty("--aspect", mask.width / mask.height);
+  if (panes.dataset.view === "both") paint(pictureCanvas, picture, mask);
+  const context = paint(maskCanvas, mask, mask);
+  if (isOverlay) {
+    context.save();
+    context.globalCompositeOperation = "multiply";
+    context.fillStyle = TINT;
+    context.fillRect(0, 0, mask.width, mask.height);
+    context.globalCompositeOperation = "source-over";
+    context.globalAlpha = 1 - TINT_OPACITY;
+    context.drawImage(picture, 0, 0, mask.width, mask.height);
+    context.restore();
+  }
+  maskCanvas.classList.toggle("enlarged", maskCanvas.clientWidth * devicePixelRatio >= mask.width);
+  setText(byId("mask-caption"), `${isOverlay ? "Overlay" : "Mask"} · ${record.method}`);
+  annotate();
+}
+
+/** Shows a region that is being drawn in place of the one in use; null ends that. */
+export function showSketch(region) {
+  sketch = region;
+  annotate();
+}
+
+function paint(canvas, bitmap, { width, height }) {
+  if (canvas.width !== width || canvas.height !== height) Object.assign(canvas, { width, height });
+  const context = canvas.getContext("2d");
+  context.drawImage(bitmap, 0, 0, width, height);
+  return context;
+}
+
+const rectangle = ([x, y, width, height]) => `M${x} ${y}h${width}v${height}h${-width}z`;
+const dot = (x, y) => `M${x + 0.5} ${y + 0.5}h0.01`;
+
+function annotate() {
+  const whole = [0, 0, ...frameSize()];
+  const region = sketch ?? shown.roi;
+  for (const svg of panes.querySelectorAll("svg")) {
+    svg.setAttribute("viewBox", whole.join(" "));
+    svg.replaceChildren();
+    if (region) svg.append(path("outside", rectangle(whole) + rectangle(region)), path("region", rectangle(region)));
+  }
+  const { blobs, line, centroid } = shown.record;
+  const marks = byId("mask-pane").querySelector("svg");
+  if (blobs?.valid) marks.append(path("blob", blobs.largest.map(({ box }) => rectangle(box)).join("")));
+  if (line?.valid) {
+    marks.append(path("line", `M${line.points.join("L")}`), path("dot", line.points.map((p) => dot(...p)).join("")));
+  }
+  if (centroid?.valid) marks.append(path("centroid", dot(centroid.x, centroid.y)));
+}

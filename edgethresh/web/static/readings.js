@@ -1,0 +1,86 @@
+// The service's state, its numbers and the histogram.
+
+import { byId, path, setText } from "./dom.js";
+
+const STATES = {
+  running: ["Live"],
+  starting: ["Starting", "The service is starting"],
+  offline: ["No camera", "The camera is away"],
+  stopped: ["Stopped", "The service has stopped"],
+  away: ["No service", "The service is away", "This page reconnects by itself."],
+  full: ["Waiting", "Too many viewers", "This page connects as soon as another closes."],
+};
+
+const write = (id, text) => setText(byId(id), text);
+const brief = (number) => number.toFixed(number < 10 ? 2 : 1);
+
+export function showState(state, reason) {
+  const [word, headline, advice] = STATES[state];
+  write("state", word);
+  byId("state").dataset.state = state;
+  byId("panes").classList.toggle("stale", Boolean(headline));
+  byId("notice").hidden = !headline;
+  if (!headline) return;
+  setText(byId("notice").firstChild, headline);
+  setText(byId("notice").lastChild, advice ?? reason);
+  for (const id of ["rate", "latency", "coverage"]) write(id, "–");
+  write("threshold", "");
+  byId("histogram").replaceChildren();
+  byId("budget-used").style.width = 0;
+  byId("measurements").hidden = byId("warnings").hidden = true;
+}
+
+export function showReadings({ status, frame }) {
+  write("source", status.source);
+  write("dropped", status.dropped.toLocaleString("en"));
+  write("overruns", status.overruns ? `· ${status.overruns.toLocaleString("en")} late` : "");
+  showState(status.state, status.reason);
+  if (status.state !== "running") return;
+  const budget = status.budget_ms;
+  write("rate", status.fps.toFixed(1));
+  write("latency", brief(status.latency_ms));
+  write("budget", `${budget ? `of ${brief(budget)} ms` : "with no budget"} · ${brief(status.process_ms)} ms processing`);
+  byId("budget-used").style.width = `${budget ? Math.min(100, (100 * status.latency_ms) / budget) : 0}%`;
+  byId("budget-used").classList.toggle("over", status.latency_ms > budget);
+  if (!frame) return;
+  write("coverage", (100 * frame.record.coverage).toFixed(1));
+  showHistogram(frame);
+  showLines("measurements", measurements(frame.record));
+  showLines("warnings", warnings(status, frame.record));
+}
+
+function showHistogram({ histogram, levels, record }) {
+  // Square roots keep a small object visible beside a large background.
+  const peak = Math.sqrt(Math.max(...histogram, 1));
+  const steps = histogram.map((count) => `V${(100 - (100 * Math.sqrt(count)) / peak).toFixed(1)}h1`);
+  const cuts = levels.map((level) => `M${level + 0.5} 0V100`);
+  byId("histogram").replaceChildren(path("counts", `M0 100${steps.join("")}V100z`), path("threshold", cuts.join("")));
+  const values = record.thresholds.map((value) => Number(value.toFixed(1))).join(", ");
+  const separability = record.separability === null ? "" : ` · separability ${record.separability.toFixed(2)}`;
+  write("threshold", values ? `threshold ${values}${separability}` : "a threshold for each pixel");
+}
+
+function showLines(id, lines) {
+  const text = lines.filter(Boolean).join("\n");
+  write(id, text);
+  byId(id).hidden = !text;
+}
+
+function measurements({ centroid, blobs, line }) {
+  const say = (name, found, describe) => found && `${name}: ${found.valid ? describe() : "none"}`;
+  return [
+    say("Centroid", centroid, () => `${centroid.x.toFixed(1)}, ${centroid.y.toFixed(1)}`),
+    say("Blobs", blobs, () => `${blobs.count}, the largest of ${blobs.largest[0].area} pixels`),
+    say("Line", line, () => `offset ${line.offset.toFixed(1)} pixels, heading ${line.heading.toFixed(1)}°`),
+  ];
+}
+
+function warnings(status, record) {
+  return [
+    status.notice,
+    record.degraded && "Cheaper settings than these are in use, to keep within the budget.",
+    record.low_contrast && "The picture has too little contrast to separate.",
+    record.fallback && "The method found no threshold, so this is Otsu's.",
+    ...status.outputs.map((output) => output.problem),
+  ];
+}

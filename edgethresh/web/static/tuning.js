@@ -1,0 +1,151 @@
+// The settings: what the service runs, what the user wants, and the controls that show it.
+
+import { call } from "./api.js";
+import { byId, element, setText } from "./dom.js";
+import { makeControl } from "./widgets.js";
+
+const FAMILIES = { auto: "Nothing to tune", global: "One threshold", local: "A threshold for each pixel" };
+const SLOW_MS = 300;
+
+const same = (a, b) => JSON.stringify(a) === JSON.stringify(b);
+
+export function methodOptions(methods) {
+  return Object.entries(FAMILIES).map(([family, label]) =>
+    element("optgroup", { label }, ...methods.filter((m) => m.family === family).map((m) => new Option(m.name))),
+  );
+}
+
+export class Tuning {
+  #methods;
+  #onAccepted;
+  #accepted = null;
+  #wanted = null;
+  #controls = new Map();
+  #builtFor = null;
+  #isBusy = false;
+  #onSettled = [];
+
+  constructor(methods, onAccepted) {
+    this.#methods = new Map(methods.map((method) => [method.name, method]));
+    this.#onAccepted = onAccepted;
+    byId("method").append(...methodOptions(methods));
+    byId("method").onchange = ({ target }) => this.choose(target.value);
+    byId("reset").onclick = () => this.#want({ method: this.#wanted.method, settings: {} });
+    byId("exposure").onchange = ({ target }) => this.#lockExposure(target.checked);
+  }
+
+  /** Takes up what another viewer, a reload or a restart has changed. */
+  async refresh(revision) {
+    if (this.#isBusy || (this.#accepted && revision === this.#accepted.revision)) return;
+    await this.#exchange(async () => {
+      const before = this.#wanted;
+      this.#accept(await call("GET", "tuning"), before);
+    });
+  }
+
+  /** What the service runs, once it has answered every change so far. */
+  async settled() {
+    if (this.#isBusy) await new Promise((resolve) => this.#onSettled.push(resolve));
+    return this.#accepted;
+  }
+
+  /** Keeps the settings that mean the same to the new method. */
+  choose(method) {
+    const [old, next] = [this.#wanted.method, method].map((name) => this.#methods.get(name).settings);
+    const kept = Object.entries(this.#wanted.settings).filter(([name]) =>
+      same(...[old, next].map((settings) => settings.find((setting) => setting.name === name))),
+    );
+    this.#want({ method, settings: Object.fromEntries(kept) });
+  }
+
+  set(name, value) {
+    const settings = { ...this.#wanted.settings, [name]: value };
+    for (const setting of this.#methods.get(this.#wanted.method).settings) {
+      const isIdle = setting.needs && !settings[setting.needs];
+      if (isIdle || same(settings[setting.name], setting.default) || settings[setting.name] === null) {
+        delete settings[setting.name];
+      }
+    }
+    this.#want({ method: this.#wanted.method, settings }, name);
+  }
+
+  #want(wanted, changed) {
+    this.#wanted = { ...wanted, changed };
+    this.#show();
+    if (!this.#isBusy) this.#exchange(() => {});
+  }
+
+  /** One request at a time. Whatever the user wants by the end of it goes next, so a drag builds no queue. */
+  async #exchange(first) {
+    this.#isBusy = true;
+    try {
+      await first();
+      while (this.#wanted !== this.#accepted) await this.#send(this.#wanted);
+    } finally {
+      this.#isBusy = false;
+      for (const resolve of this.#onSettled.splice(0)) resolve();
+    }
+  }
+
+  async #send(wanted) {
+    const { method, settings, changed } = wanted;
+    const slow = setTimeout(() => setText(byId("busy"), "Compiling…"), SLOW_MS);
+    try {
+      this.#accept(await call("PUT", "tuning", { method, settings }), wanted);
+      this.#explain(null, "");
+    } catch (refusal) {
+      this.#accept(this.#accepted, wanted);
+      this.#explain(changed, refusal.message);
+    } finally {
+      clearTimeout(slow);
+      setText(byId("busy"), "");
+    }
+  }
+
+  /** The controls follow, unless the user has moved on from `answered`. */
+  #accept(tuning, answered) {
+    this.#accepted = tuning;
+    byId("exposure").checked = tuning.exposureLocked;
+    this.#onAccepted(tuning);
+    if (this.#wanted === answered) {
+      this.#wanted = tuning;
+      this.#show();
+    }
+  }
+
+  #explain(name, reason) {
+    const control = this.#controls.get(name);
+    const place = control?.row.closest("details:not([open])") || !control ? byId("refusal") : control.problem;
+    for (const problem of [byId("refusal"), ...[...this.#controls.values()].map((c) => c.problem)]) {
+      setText(problem, problem === place ? reason : "");
+    }
+  }
+
+  async #lockExposure(locked) {
+    try {
+      await call("PUT", "exposure", { locked });
+      setText(byId("exposure-problem"), "");
+    } catch (refusal) {
+      byId("exposure").checked = !locked;
+      setText(byId("exposure-problem"), refusal.message);
+    }
+  }
+
+  #show() {
+    const { method, settings } = this.#wanted;
+    if (method !== this.#builtFor) this.#build(this.#methods.get(method));
+    for (const control of this.#controls.values()) control.show(settings);
+    byId("clear-region").hidden = !settings.roi;
+  }
+
+  #build(method) {
+    this.#builtFor = byId("method").value = method.name;
+    setText(byId("method-use"), `${method.summary} ${method.use}`);
+    this.#controls = new Map(method.settings.map((s) => [s.name, makeControl(s, (value) => this.set(s.name, value))]));
+    for (const group of document.querySelectorAll("[data-group]")) {
+      const members = method.settings.filter((setting) => setting.group === group.dataset.group);
+      group.replaceChildren(...members.map((setting) => this.#controls.get(setting.name).row));
+    }
+    byId("counting").hidden = method.family !== "global";
+  }
+}

@@ -1,0 +1,106 @@
+"""The routes that the page reads and changes settings through."""
+
+import asyncio
+from typing import Annotated, Any, TypeVar
+
+import msgspec
+from aiohttp import web
+
+from edgethresh.errors import EdgethreshError, SettingError
+from edgethresh.methods.catalogue import find_method
+from edgethresh.pipeline.recipe import settings_of
+from edgethresh.service.control import Control
+from edgethresh.web.declarations import describe_methods
+from edgethresh.web.live import next_snapshot
+from edgethresh.web.pictures import trial
+from edgethresh.web.workers import Worker
+
+MAX_COMPARED = 6
+
+_FRAME_PATIENCE_S = 3.0
+
+T = TypeVar("T")
+
+
+class _Tuning(msgspec.Struct, forbid_unknown_fields=True):
+    method: str
+    settings: dict[str, Any] = {}
+
+
+class _Exposure(msgspec.Struct, forbid_unknown_fields=True):
+    locked: bool
+
+
+class _Comparison(msgspec.Struct, forbid_unknown_fields=True):
+    methods: Annotated[list[str], msgspec.Meta(min_length=1, max_length=MAX_COMPARED)]
+
+
+class _Nothing(msgspec.Struct, forbid_unknown_fields=True):
+    pass
+
+
+class Tuning:
+    def __init__(self, control: Control, changer: Worker, comparer: Worker) -> None:
+        self._control, self._changer, self._comparer = control, changer, comparer
+        self._comparing = asyncio.Lock()
+
+    def routes(self) -> list[web.RouteDef]:
+        return [
+            web.get("/api/methods", self._methods),
+            web.get("/api/tuning", self._settings),
+            web.put("/api/tuning", self._tune),
+            web.put("/api/exposure", self._lock_exposure),
+            web.post("/api/save", self._save),
+            web.post("/api/compare", self._compare),
+        ]
+
+    async def _methods(self, request: web.Request) -> web.Response:
+        return web.json_response({"methods": describe_methods(), "maxCompared": MAX_COMPARED})
+
+    async def _settings(self, request: web.Request) -> web.Response:
+        status, recipe = self._control.status(), self._control.recipe()
+        declared = settings_of(recipe.method)
+        return web.json_response(
+            {
+                "method": recipe.method.name,
+                "settings": {name: value for name, value in recipe.given.items() if declared[name].tunable},
+                "exposureLocked": status.exposure_locked,
+                "revision": status.revision,
+                "toml": self._control.as_toml(),
+                "command": self._control.as_command(),
+            }
+        )
+
+    async def _tune(self, request: web.Request) -> web.Response:
+        tuning = await _read(request, _Tuning)
+        await self._changer.run(self._control.tune, tuning.method, tuning.settings)
+        return await self._settings(request)
+
+    async def _lock_exposure(self, request: web.Request) -> web.Response:
+        await self._changer.run(self._control.lock_exposure, (await _read(request, _Exposure)).locked)
+        return await self._settings(request)
+
+    async def _save(self, request: web.Request) -> web.Response:
+        await _read(request, _Nothing)
+        return web.json_response({"message": await self._changer.run(self._control.save)})
+
+    async def _compare(self, request: web.Request) -> web.Response:
+        methods = [find_method(name) for name in (await _read(request, _Comparison)).methods]
+        if self._comparing.locked():
+            raise EdgethreshError("Another comparison is running. Try again in a moment.")
+        async with self._comparing:
+            snapshot = await next_snapshot(self._control, _FRAME_PATIENCE_S)
+            if snapshot is None:
+                raise EdgethreshError("There is no frame to compare on. Try again once the camera is back.")
+            trials = [await self._comparer.run(trial, snapshot, method) for method in methods]
+        return web.json_response({"seq": snapshot.result.seq, "trials": trials})
+
+
+async def _read(request: web.Request, form: type[T]) -> T:
+    # No form of another site can send this type, and its scripts must ask first, in vain.
+    if request.content_type != "application/json":
+        raise web.HTTPUnsupportedMediaType(text="Send JSON, with Content-Type: application/json.")
+    try:
+        return msgspec.json.decode(await request.read(), type=form)
+    except (msgspec.DecodeError, UnicodeError, RecursionError) as error:
+        raise SettingError(f"The request is refused: {error}.") from None
