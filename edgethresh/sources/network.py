@@ -113,14 +113,15 @@ class _Receiver:
         self._thread.join(0.2)
 
     def _run(self) -> None:
-        finished = False
+        finished, started = False, time.monotonic()
         try:
             with av.open(self._address, options=_OPTIONS, timeout=SILENCE_SECONDS) as container:
                 self._receive(container)
                 finished = bool(container.duration) and not self._loop
             ending = "the stream ended."
         except Exception as error:  # the reader must hear of it, whatever it is
-            ending = _explain(error)
+            unanswered = not self._decoder and time.monotonic() - started >= SILENCE_SECONDS
+            ending = _explain(TimeoutError() if unanswered else error)
         with self.changed:
             self.ending, self.finished = ending, finished
             self.changed.notify_all()

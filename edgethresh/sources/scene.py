@@ -1,6 +1,6 @@
 """The demo's picture: dark things on a pale bench, under a wandering lamp, seen by a noisy sensor.
 
-It has what troubles each classical method: shade darker than the ink in the light, a large solid
+It has what troubles each classical method: deep shade beside bright light, a large solid
 object, small ones, print, and bare bench. Nearly all is drawn once, so a frame costs two passes.
 """
 
@@ -113,7 +113,7 @@ class Scene:
     def _turn_gear(self, angle: float) -> None:
         radius = 0.245 * self._unit
         x, y = 0.785 * self._width, 0.42 * self._height
-        reach = radius + 2
+        reach = radius + 4  # smooth edges spill over
         self._bench[max(0, int(y - reach)) : int(y + reach), max(0, int(x - reach)) : int(x + reach)] = BENCH
         teeth = np.tile([1, 1, 0.85, 0.85, 0.85], 14) * radius
         _fill(self._bench, (x, y), teeth, angle, INK)

@@ -36,7 +36,7 @@ class Video:
         except (av.FFmpegError, OSError, LookupError) as error:
             self.close()
             raise EdgethreshError(f"Cannot read {self.name}: {_explain(error)}") from None
-        decoder.stream.thread_type = "AUTO"
+        decoder.stream.codec_context.thread_type = "AUTO"
         self.fps, self.bit_depth = decoder.fps, decoder.bit_depth
         seconds = (self._container.duration or 0) / av.time_base
         self.length = decoder.stream.frames or round(seconds * (self.fps or 0)) or None
@@ -58,7 +58,7 @@ class Video:
         except av.FFmpegError:
             failed = True
         if whole and (failed or self._ended_early(decoder)) and not self._warned:
-            log.warning("%s is damaged or cut short; %d frames of it could be read.", self.name, whole)
+            log.warning("%s is damaged or cut short. Frames that could be read: %d.", self.name, whole)
             self._warned = True
 
     def _ended_early(self, decoder: Decoder) -> bool:
