@@ -104,6 +104,8 @@ class ConfigFile:
         setting = DECLARED.get(key)
         if setting and (setting.parts or setting.kind == "choices"):
             return setting.parse(value)
+        if setting and setting.kind in ("int", "float", "bool"):
+            raise SettingError(f"{key} must be {setting.expects}, written without quotes.", key)
         return self._place(value) if setting and setting.kind == "picture" else value
 
     def _place(self, name: str) -> str:

@@ -104,7 +104,7 @@ class Loop:
         )
         self.latest, self._proven, self._problem = result, plan, ""
         if self._viewers:
-            self._show(Snapshot(plan.binarizer.grey.copy(), result, plan.recipe))
+            self._show(Snapshot(np.array(plan.binarizer.grey), result, plan.recipe))
         if budget_ms is not None:
             plan.adapt(frame, result.process_ms, budget_ms)
 
