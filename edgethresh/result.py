@@ -58,6 +58,8 @@ class Result:
     method: str
     thresholds: tuple[float, ...] = ()
     """Empty where the threshold varies across the frame."""
+    normalized: tuple[float, ...] = ()
+    """The same on the scale 0..1."""
     separability: float | None = None
     low_contrast: bool = False
     fallback: bool = False

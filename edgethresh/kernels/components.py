@@ -32,11 +32,10 @@ class Runs(NamedTuple):
 
 def find_runs(mask: np.ndarray, value: int, workspace: Workspace) -> Runs:
     """The components of the pixels that equal `value`. Valid until the next call."""
-    # Room for a chequerboard. Pages that no run reaches are never mapped.
-    most = len(mask) * (mask.shape[1] // 2 + 1)
-    row_starts = workspace.buffer("run rows", (len(mask) + 1,), np.int64)
-    bounds = workspace.buffer("run bounds", (2 * most,), np.int32)
-    labels = workspace.buffer("run labels", (most,), np.int32)
+    most = _most_runs(mask)
+    row_starts = workspace.room("run rows", len(mask) + 1, np.int64)
+    bounds = workspace.room("run bounds", 2 * most, np.int32)
+    labels = workspace.room("run labels", most, np.int32)
     count = _label_runs(mask, value, row_starts, bounds, labels)
     return Runs(row_starts, bounds[: 2 * count], labels[:count])
 
@@ -51,8 +50,13 @@ def erase_components(
 ) -> None:
     """Invert each component of `value` that has under `least` pixels, or under `least` with key > level."""
     runs = find_runs(mask, value, workspace)
-    weights = workspace.buffer("run weights", (len(mask) * (mask.shape[1] // 2 + 1),), np.int32)
+    weights = workspace.room("run weights", _most_runs(mask), np.int32)
     _erase_light(mask, value ^ 255, least, key, level, *runs, weights)
+
+
+def _most_runs(mask: np.ndarray) -> int:
+    """Those of a chequerboard. Pages that no run reaches are never mapped."""
+    return len(mask) * (mask.shape[1] // 2 + 1)
 
 
 @kernel

@@ -1,4 +1,4 @@
-"""Counting grey levels: all of a frame, a part of it each frame, or chosen pixels."""
+"""Counting grey levels: whole rows, or chosen pixels."""
 
 from functools import reduce
 from operator import add
@@ -7,8 +7,6 @@ import numpy as np
 
 from edgethresh.kernels.compiler import Plane, helper, kernel
 from edgethresh.kernels.simd import BLOCK, Row, Value, Variable, blocks, constant, loop, routine, when
-
-STRIPES = 8
 
 # An increment waits for the last one at the same address, and neighbours are often equal, so
 # pixels take turns among several tables. The odd lengths keep tables out of each other's cache sets.
@@ -20,30 +18,10 @@ TALLY_LENGTH = _PAIR_TABLES * _PAIR_LENGTH
 # Counting two pixels with one increment halves the work, but its tables take longer to add up.
 _WORTH_PAIRING = 100_000
 
-_CHANGE_IN_DEVIATIONS = 0.04
-_CHANGE_IN_VARIANCE = 0.05
-
 
 @kernel
 def count_rows(grey: Plane, first: int, end: int, step: int, counts: np.ndarray, tally: np.ndarray) -> None:
-    _count_rows(grey, first, end, step, counts, tally)
-
-
-@kernel
-def update_stripes(
-    grey: Plane, turn: int, restart: bool, stripes: np.ndarray, counts: np.ndarray, tally: np.ndarray
-) -> None:
-    """Recount one of the interleaved sets of rows, or all of them if that one shows a new scene."""
-    _count_rows(grey, turn, len(grey), STRIPES, counts, tally)
-    restart = restart or _differ(stripes[turn], counts)
-    for level in range(256):
-        stripes[turn, level] = counts[level]
-    for stripe in range(STRIPES):
-        if stripe != turn:
-            if restart:
-                _count_rows(grey, stripe, len(grey), STRIPES, stripes[stripe], tally)
-            for level in range(256):
-                counts[level] += stripes[stripe, level]
+    tally_rows(grey, first, end, step, counts, tally)
 
 
 @kernel
@@ -65,7 +43,7 @@ def count_jointly(grey: Plane, other: Plane, chosen: Plane | None, counts: np.nd
 
 
 @helper
-def _count_rows(grey: Plane, first: int, end: int, step: int, counts: np.ndarray, tally: np.ndarray) -> None:
+def tally_rows(grey: Plane, first: int, end: int, step: int, counts: np.ndarray, tally: np.ndarray) -> None:
     counts[:] = 0
     if (end - first) // step * grey.shape[1] < _WORTH_PAIRING:
         for y in range(first, end, step):
@@ -75,24 +53,6 @@ def _count_rows(grey: Plane, first: int, end: int, step: int, counts: np.ndarray
         for y in range(first, end, step):
             _tally_pairs(grey[y], tally, counts)
         _collect_pairs(tally, counts)
-
-
-@helper
-def _differ(old: np.ndarray, new: np.ndarray) -> bool:
-    """Whether the levels moved, on average, by a fair part of their deviation, or the variance did."""
-    pixels = surplus = distance = old_sum = new_sum = old_squares = new_squares = 0
-    for level in range(256):
-        pixels += new[level]
-        surplus += new[level] - old[level]
-        distance += abs(surplus)
-        old_sum += level * old[level]
-        new_sum += level * new[level]
-        old_squares += level * level * old[level]
-        new_squares += level * level * new[level]
-    old_variance = max(old_squares / pixels - (old_sum / pixels) ** 2, 0.0)
-    new_variance = max(new_squares / pixels - (new_sum / pixels) ** 2, 0.0)
-    moved = distance / pixels > _CHANGE_IN_DEVIATIONS * np.sqrt(new_variance)
-    return moved or abs(new_variance - old_variance) > _CHANGE_IN_VARIANCE * new_variance
 
 
 def _increment(table: Row, index: Value, amount: Value | int = 1) -> None:

@@ -10,8 +10,7 @@ from edgethresh.kernels.surface import mask_bytes, store_answer
 @kernel
 def select_levels(grey: Plane, out: OutPlane, first: int, end: int, low: int, high: int, flip: int) -> None:
     """White from level `low` to level `high`, both included."""
-    # Bottom up, because the rows that were counted or converted last are still in cache.
-    for y in range(end - 1, first - 1, -1):
+    for y in range(first, end):
         _select_row(grey[y], out[y], low, high - low, flip)
 
 

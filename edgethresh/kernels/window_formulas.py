@@ -1,15 +1,14 @@
-"""The methods that need only a window's sums. Each is T = base + gain * sqrt(spread) / n.
+"""The methods that need only a window's sums. Each is T = base + gain * deviation.
 
 A formula is a named tuple of its constants, and its type selects the compiled kernel. It gives
-`excess`, which is n * (pixel - base), so that a pixel is white iff excess > gain * sqrt(spread).
+`excess`, which is n * (pixel - base), and `square`, the signed square of n * gain * deviation.
 """
 
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-import numpy as np
-
 from edgethresh.kernels.simd import Value, exp, maximum, where
+from edgethresh.kernels.spreads import real
 
 
 @dataclass(frozen=True)
@@ -28,26 +27,26 @@ class Window:
 
 class Terms(NamedTuple):
     excess: Value
-    gain: Value | None = None
-    spread: Value | None = None
+    square: Value | None = None
 
 
-def _real(value: Value) -> Value:
-    return value.astype(np.float32)
+def signed_square(value: Value) -> Value:
+    """It keeps order, so comparing these spares a square root."""
+    return value * abs(value)
 
 
 class Mean(NamedTuple):
     c: Any
 
     def terms(self, window: Window) -> Terms:
-        return Terms(window.above_mean + _real(window.n) * self.c)
+        return Terms(window.above_mean + real(window.n) * self.c)
 
 
 class Bradley(NamedTuple):
     share: Any
 
     def terms(self, window: Window) -> Terms:
-        return Terms(window.above_mean + _real(window.total) * self.share)
+        return Terms(window.above_mean + real(window.total) * self.share)
 
 
 class Niblack(NamedTuple):
@@ -55,15 +54,15 @@ class Niblack(NamedTuple):
     c: Any
 
     def terms(self, window: Window) -> Terms:
-        return Terms(Mean(self.c).terms(window).excess, _real(self.k), window.spread)
+        return Terms(Mean(self.c).terms(window).excess, signed_square(real(self.k)) * window.spread)
 
 
 class Nick(NamedTuple):
     k: Any
 
     def terms(self, window: Window) -> Terms:
-        total = _real(window.total)
-        return Terms(window.above_mean, _real(self.k), window.spread + total * total)
+        total = real(window.total)
+        return Terms(window.above_mean, signed_square(real(self.k)) * (window.spread + total * total))
 
 
 class Sauvola(NamedTuple):
@@ -71,7 +70,7 @@ class Sauvola(NamedTuple):
     r: Any
 
     def terms(self, window: Window) -> Terms:
-        return _scaled_by_deviation(window, _real(window.total), self.k, self.r)
+        return _scaled_by_deviation(window, real(window.total), self.k, self.r)
 
 
 class Wolf(NamedTuple):
@@ -80,7 +79,7 @@ class Wolf(NamedTuple):
     darkest: Any
 
     def terms(self, window: Window) -> Terms:
-        above_darkest = _real(window.total - window.n * self.darkest)
+        above_darkest = real(window.total - window.n * self.darkest)
         return _scaled_by_deviation(window, above_darkest, self.k, self.largest_deviation)
 
 
@@ -93,10 +92,10 @@ class Phansalkar(NamedTuple):
     q: Any
 
     def terms(self, window: Window) -> Terms:
-        total = _real(window.total)
-        lift = total * self.p * exp(total * (-_real(self.q) / _real(window.n)))
-        excess, gain, spread = _scaled_by_deviation(window, total, self.k, self.r)
-        return Terms(excess - lift, gain, spread)
+        total = real(window.total)
+        lift = total * self.p * exp(total * (-real(self.q) / real(window.n)))
+        excess, square = _scaled_by_deviation(window, total, self.k, self.r)
+        return Terms(excess - lift, square)
 
 
 class Su(NamedTuple):
@@ -106,12 +105,11 @@ class Su(NamedTuple):
 
     def terms(self, window: Window) -> Terms:
         enough = window.n >= self.min_edges
-        always_white = _real((window.pixel + 1) * maximum(window.n, 1))
-        gain = where(enough, 0.5, 0.0, np.float32)
-        return Terms(where(enough, window.above_mean, always_white), gain, window.spread)
+        always_white = real((window.pixel + 1) * maximum(window.n, 1))
+        return Terms(where(enough, window.above_mean, always_white), where(enough, window.spread * 0.25, 0))
 
 
 def _scaled_by_deviation(window: Window, scale: Value, k: Value, r: Value) -> Terms:
     """T = mean + k * (scale / n) * (deviation / r - 1)."""
-    gain = scale * (_real(k / r) / _real(window.n))
-    return Terms(window.above_mean + scale * k, gain, window.spread)
+    weight = signed_square(real(k / r) / real(window.n))
+    return Terms(window.above_mean + scale * k, scale * scale * weight * window.spread)

@@ -1,7 +1,7 @@
 """Masks and threshold surfaces from window sums."""
 
 import operator
-from collections.abc import Iterator
+from collections.abc import Sequence
 from functools import reduce
 from typing import Any
 
@@ -24,8 +24,9 @@ from edgethresh.kernels.simd import (
     sqrt,
     where,
 )
+from edgethresh.kernels.spreads import AboutPixel, AboutZero, real
 from edgethresh.kernels.surface import agreeing
-from edgethresh.kernels.window_formulas import Su, Terms, Window
+from edgethresh.kernels.window_formulas import Su, Terms, Window, signed_square
 
 
 @kernel
@@ -37,13 +38,14 @@ def threshold_windows(
     radius: int,
     formula: Any,
     flip: int,
+    way: Any,
     sums: np.ndarray,
     squares: np.ndarray | None,
 ) -> None:
-    """`sums` is int32. `squares` is int32 for windows up to 181, or float64, or None if unused."""
+    """`way` is one of `kernels.spreads`. `squares` is None for a formula that needs no deviation."""
     for y in range(first, end):
         roll(grey, y, first, radius, sums, squares)
-        _threshold_row(grey[y], out[y], radius, formula, flip, sums, squares, None)
+        _threshold_row(grey[y], out[y], radius, formula, flip, way, (sums, squares, None))
 
 
 @kernel
@@ -57,6 +59,7 @@ def threshold_by_edges(
     radius: int,
     formula: Su,
     flip: int,
+    way: Any,
     sums: np.ndarray,
     squares: np.ndarray,
     counts: np.ndarray,
@@ -65,93 +68,71 @@ def threshold_by_edges(
     for y in range(first, end):
         roll(edge_greys, y, first, radius, sums, squares)
         roll(edges, y, first, radius, counts, None)
-        _threshold_row(grey[y], out[y], radius, formula, flip, sums, squares, counts)
+        _threshold_row(grey[y], out[y], radius, formula, flip, way, (sums, squares, counts))
 
 
 @kernel
 def largest_deviation(
-    grey: Plane, first: int, end: int, radius: int, sums: np.ndarray, squares: np.ndarray
+    grey: Plane, first: int, end: int, radius: int, way: Any, sums: np.ndarray, squares: np.ndarray
 ) -> float:
     largest = 0.0
     for y in range(first, end):
         roll(grey, y, first, radius, sums, squares)
-        largest = max(largest, _largest_spread(grey[y], radius, sums, squares))
-    return np.sqrt(largest) / (2 * radius + 1) ** 2
+        largest = max(largest, _largest_spread(grey[y], radius, way, (sums, squares, None)))
+    return np.sqrt(largest) / way.area
 
 
 @routine
 def _threshold_row(
-    grey: Row,
-    out: Row,
-    radius: Value,
-    formula: Any,
-    flip: Value,
-    sums: Grid,
-    squares: Grid | None,
-    counts: Grid | None,
+    grey: Row, out: Row, radius: Value, formula: Any, flip: Value, way: Any, integrals: Sequence[Grid | None]
 ) -> None:
-    for block, windows in _windows(grey, radius, sums, squares, counts):
+    reader = _WindowReader(radius, integrals)
+    for block in blocks(grey.size):
+        white = [_is_white(formula.terms(window)) for window in reader.windows(block, grey, way)]
         if out.dtype == np.float32:
-            block.store(out, interleave([_surface(window, formula.terms(window)) for window in windows]))
+            # The rough way is good enough to place a pixel, but not to report a threshold.
+            windows = reader.windows(block, grey, AboutPixel(*way) if isinstance(way, AboutZero) else way)
+            surfaces = map(_surface, windows, map(formula.terms, windows), white)
+            block.store(out, interleave(list(surfaces)))
         else:
-            white = [_is_white(formula.terms(window)) for window in windows]
             mask_bytes = [where(white[phase], 255 << 8 * phase, 0, np.uint32) for phase in range(PHASES)]
             block.store(out, reduce(operator.or_, mask_bytes).view(np.uint8) ^ flip)
 
 
 @routine
-def _largest_spread(grey: Row, radius: Value, sums: Grid, squares: Grid) -> Float:
+def _largest_spread(grey: Row, radius: Value, way: Any, integrals: Sequence[Grid | None]) -> Float:
+    reader = _WindowReader(radius, integrals)
     largest = Variable(constant(0, np.float32, LANES))
-    for block, windows in _windows(grey, radius, sums, squares, None):
-        for phase, window in enumerate(windows):
+    for block in blocks(grey.size):
+        for phase, window in enumerate(reader.windows(block, grey, way)):
             largest.value = maximum(largest.value, where(block.inside()[phase::PHASES], window.spread, 0))
     return largest.value.reduce(maximum)
 
 
-def _windows(
-    grey: Row, radius: Value, sums: Grid, squares: Grid | None, counts: Grid | None
-) -> Iterator[tuple[Block, list[Window]]]:
-    area = ((2 * radius + 1) * (2 * radius + 1)).astype(np.int32).broadcast(LANES)
-    totals, square_totals, count_totals = (
-        integral and WindowTotals(integral, radius) for integral in (sums, squares, counts)
-    )
-    assert totals
-    for block in blocks(grey.size):
+class _WindowReader:
+    def __init__(self, radius: Value, integrals: Sequence[Grid | None]) -> None:
+        """The integrals of the pixels, of their squares, and of how many count."""
+        self._totals: list[Any] = [integral and WindowTotals(integral, radius) for integral in integrals]
+
+    def windows(self, block: Block, grey: Row, way: Any) -> list[Window]:
+        """One for each phase."""
         windows = []
         for phase, pixel in enumerate(split_phases(block.load(grey))):
-            n = count_totals.at(block.x, phase) if count_totals else area
-            square_total = square_totals.at(block.x, phase) if square_totals else None
-            windows.append(_window(pixel, n, totals.at(block.x, phase), square_total))
-        yield block, windows
-
-
-def _window(pixel: Value, n: Value, total: Value, square_total: Value | None) -> Window:
-    exact_above_mean = n * pixel - total
-    above_mean = exact_above_mean.astype(np.float32)
-    if square_total is None:
-        spread = None
-    elif square_total.dtype == np.float64:
-        wide_total = total.astype(np.float64)
-        spread = (n.astype(np.float64) * square_total - wide_total * wide_total).astype(np.float32)
-    else:
-        # Squares taken about the pixel are small wherever the spread is, so float32 does not cancel.
-        about_pixel = square_total + pixel * (exact_above_mean - total)
-        spread = n.astype(np.float32) * about_pixel.astype(np.float32) - above_mean * above_mean
-    return Window(pixel, n, total, above_mean, spread)
+            total, squares, count = (totals and totals.at(block.x, phase) for totals in self._totals)
+            n = way.area.astype(np.int32).broadcast(LANES) if count is None else count
+            spread = None if squares is None else way.spread(pixel, n, total, squares)
+            windows.append(Window(pixel, n, total, real(n * pixel - total), spread))
+        return windows
 
 
 def _is_white(terms: Terms) -> Value:
-    excess, gain, spread = terms
-    if gain is None or spread is None:
-        return excess > 0
-    # x * |x| keeps order, and spares the square root.
-    return excess * abs(excess) > gain * abs(gain) * spread
+    return terms.excess > 0 if terms.square is None else signed_square(terms.excess) > terms.square
 
 
-def _surface(window: Window, terms: Terms) -> Value:
-    margin, gain, spread = terms
-    if gain is not None and spread is not None:
-        margin = margin - gain * sqrt(maximum(spread, 0))
-    pixel = window.pixel.astype(np.float32)
-    threshold = pixel - margin * (1 / maximum(window.n, 1).astype(np.float32))
-    return agreeing(threshold, pixel, _is_white(terms))
+def _surface(window: Window, terms: Terms, white: Value) -> Value:
+    margin = terms.excess
+    if terms.square is not None:
+        root = sqrt(abs(terms.square))
+        margin = where(terms.square < 0, margin + root, margin - root)
+    pixel = real(window.pixel)
+    return agreeing(pixel - margin * (1 / real(maximum(window.n, 1))), pixel, white)

@@ -34,6 +34,11 @@ class Workspace:
             kept = self._buffers[name, band] = _aligned_zeros(shape, np.dtype(dtype))
         return kept
 
+    def room(self, name: str, length: int, dtype: DTypeLike) -> np.ndarray:
+        """A one-dimensional array of `length` with any contents, for a size that changes often."""
+        kept = self._buffers.get((name, 0))
+        return self.buffer(name, (max(length, 0 if kept is None else len(kept)),), dtype)[:length]
+
     def release(self) -> None:
         self._buffers.clear()
 

@@ -6,7 +6,6 @@ import numpy as np
 
 from edgethresh.kernels.components import erase_components
 from edgethresh.kernels.extremes import Contrast
-from edgethresh.kernels.integral import integral_shape
 from edgethresh.kernels.pointwise import keep_above
 from edgethresh.kernels.solvers.otsu import survey
 from edgethresh.kernels.window_formulas import Su
@@ -14,7 +13,7 @@ from edgethresh.kernels.window_sums import threshold_by_edges
 from edgethresh.methods.bernsen import over_extremes
 from edgethresh.methods.counting import count_levels
 from edgethresh.methods.job import Job
-from edgethresh.methods.window_sums import integrals, sauvola, squares_type
+from edgethresh.methods.window_sums import integral, integrals, sauvola, way_for
 
 
 def isauvola(job: Job, *, window: int, k: float, r: float) -> None:
@@ -33,13 +32,12 @@ def su(job: Job, *, window: int, min_edges: int | None) -> None:
     buffer = job.workspace.buffer
     edges, edge_greys = (buffer(name, job.grey.shape, np.uint8) for name in ("stroke edges", "edge greys"))
     keep_above(*_contrast(job), job.grey, edges, edge_greys)
-    formula, radius = Su(min_edges or window), window // 2
+    formula, way = Su(min_edges or window), way_for(window, 0.5)
 
     def work(band: int, first: int, end: int) -> None:
-        sums, squares = integrals(job, window, band, squares_type(window, 0.5))
-        counts = buffer("edge counts", integral_shape(job.grey.shape[1], radius), np.int32, band)
+        scratch = (*integrals(job, window, band, way), integral(job, "edge counts", window, band))
         threshold_by_edges(
-            job.grey, edges, edge_greys, job.out, first, end, radius, formula, job.flip, sums, squares, counts
+            job.grey, edges, edge_greys, job.out, first, end, window // 2, formula, job.flip, way, *scratch
         )
 
     job.workspace.in_bands(len(job.grey), work)

@@ -4,7 +4,8 @@ import cv2
 import numpy as np
 
 from edgethresh.errors import SettingError
-from edgethresh.kernels.histogram import STRIPES, count_jointly, update_stripes
+from edgethresh.kernels.histogram import count_jointly
+from edgethresh.kernels.stripes import STRIPES, update_stripes
 from edgethresh.kernels.workspace import Workspace
 from edgethresh.methods.counting import count_levels, tally_of
 from edgethresh.pipeline.recipe import Recipe
@@ -24,7 +25,7 @@ class Histograms:
         mask = load_overlay(recipe, "mask")
         self._mask = None if mask is None else np.ascontiguousarray(mask != 0).view(np.uint8)
         self.is_selective = mask is not None or bool(recipe["edges"])
-        self._stripes = np.zeros((STRIPES, 256), np.int64)
+        self._stripes = np.zeros((STRIPES + 1, 256), np.int64)
         self._turn = 0
         self.reset()
 

@@ -64,7 +64,8 @@ class Stages:
         if self._global:
             found = self._global.run(job, grey.shape, region, streaming, steadier)
             result.thresholds = self._global.in_input_units(found, scale).values
-            result.separability, result.fallback = found.separability, found.fallback
+            result.normalized, result.separability = found.normalized, found.separability
+            result.fallback = found.fallback
             job.low_contrast = found.low_contrast
         elif steadier:
             steadier.settle(job, self._local)

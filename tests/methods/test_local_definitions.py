@@ -11,7 +11,7 @@ from tests import reference
 from tests.pictures import blotches, noise, pictures
 
 NAMES = [method.name for method in LOCAL_METHODS]
-ANY_WINDOW = st.sampled_from([3, 5, 7, 15, 31, 33, 63, 65, 75, 127, 129, 183, 259, 1023])
+ANY_WINDOW = st.sampled_from([3, 5, 7, 15, 31, 33, 63, 65, 75, 127, 129, 183, 259, 511, 513, 1023])
 OFFSET = st.floats(-20, 20)
 WEIGHT = st.one_of(st.floats(-1, 1), st.floats(-10, 10))
 SETTINGS = {
@@ -152,3 +152,17 @@ def test_local_otsus_grid_does_not_move_with_the_bands():
     image = blotches(67, 50, sigma=20)
     expected = reference.local_otsu(image, 9, 6)
     np.testing.assert_allclose(et.threshold_map(image, "local-otsu", window=9, step=6, threads=4), expected)
+
+
+@pytest.mark.parametrize("window", [127, 129, 363, 511, 513])
+def test_the_largest_possible_deviation_does_not_overflow(window):
+    check(noise(530, 530, 0, 1) * 255, "niblack", window=window)
+
+
+@pytest.mark.parametrize("window", [15, 75, 127])
+def test_a_lone_pixel_near_its_threshold_on_bright_flat_ground(window):
+    """The worst case for cancellation in the variance."""
+    for k in np.linspace(0.02, 1, 150):
+        image = np.full((window, window), 255, np.uint8)
+        image[window // 2, window // 2] = np.ceil(255 * (1 - k))
+        check(image, "sauvola", window=window, k=k)
