@@ -36,7 +36,7 @@ def packet(status: dict[str, Any], snapshot: Snapshot | None, counter: "LevelCou
             "roi": snapshot.recipe["roi"],
             "pictureSize": len(picture),
             "histogram": counter.count(snapshot),
-            "levels": snapshot.result.thresholds,
+            "levels": [round(255 * share, 3) for share in snapshot.result.normalized],
         }
     text = json.dumps(header).encode()
     return b"".join((struct.pack("<I", len(text)), text, picture, mask))
