@@ -13,6 +13,7 @@ from edgethresh.kernels.simd import (
     Row,
     Value,
     Variable,
+    blocks,
     constant,
     count_bits,
     loop,
@@ -41,7 +42,7 @@ def threshold_medians(
     window: np.ndarray,
     thresholds: np.ndarray,
 ) -> None:
-    """`columns` is uint16 (17, W, 16). `window` is (16, 16), of a type that holds the window's area."""
+    """`columns` is (17, W, 16) and `window` (16, 16), of types that hold the window's side and area."""
     bottom = len(grey) - 1
     columns[:] = 0
     for y in range(first - radius, first + radius + 1):
@@ -54,8 +55,8 @@ def threshold_medians(
 
 @routine
 def _count_row(columns: Grid, entering: Row, leaving: Row | None) -> None:
-    ramp = Row.on_stack(np.uint16, 2 * BINS)
-    ramp.store(0, constant([0] * BINS + [1] * BINS, np.uint16))
+    ramp = Row.on_stack(columns.dtype, 2 * BINS)
+    ramp.store(0, constant([0] * BINS + [1] * BINS, columns.dtype))
     for x in loop(0, entering.size):
         changes = [(entering[x], Value.__add__)] + ([(leaving[x], Value.__sub__)] if leaving else [])
         for pixel, change in changes:
@@ -81,27 +82,34 @@ def _find_medians(columns: Grid, radius: Value, c: Value, window: Grid, threshol
             total.value += bins_of(group, minimum(maximum(column, 0), last))
         return total.value
 
+    def catch_up(group: Value, x: Value) -> Value:
+        bins, behind = Variable(window[group].load(0, BINS)), x - current_to[group]
+        with when(behind > radius):
+            bins.value = recount(group, x)
+        with when(behind <= radius):
+            for column in loop(x - behind + 1, x + 1):
+                bins.value = slide(bins.value, group, column)
+        return bins.value
+
     current_to = Row.on_stack(np.int64, BINS)
     current_to.store(0, (-2 * radius - 2).broadcast(BINS))
     below = Row.on_stack(window.dtype, BINS + 1)
     below[0] = 0
-    coarse = Variable(recount(COARSE, constant(-1, np.int64)))
+    before_start = constant(-1, np.int64)
+    coarse = Variable(recount(COARSE, before_start))
+    group = Variable(_bins_up_to(coarse.value, half))
+    fine = Variable(recount(group.value, before_start))
     for x in loop(0, thresholds.size):
-        coarse.value = slide(coarse.value, COARSE, x)
+        coarse.value, fine.value = slide(coarse.value, COARSE, x), slide(fine.value, group.value, x)
         below.store(1, coarse.value)
-        group = _bins_up_to(coarse.value, half)
-        fine = Variable(window[group].load(0, BINS))
-        behind = x - current_to[group]
-        with when(behind > radius, likely=False):
-            fine.value = recount(group, x - 1)
-        with when((behind > 1) & (behind <= radius), likely=False):
-            for column in loop(x - behind + 1, x):
-                fine.value = slide(fine.value, group, column)
-        fine.value = slide(fine.value, group, x)
-        window[group].store(0, fine.value)
-        current_to[group] = x
-        median = group * BINS + _bins_up_to(fine.value, half - below[group])
-        thresholds[x] = median.astype(np.float32) - c.astype(np.float32)
+        landed = _bins_up_to(coarse.value, half)
+        with when(~landed.equals(group.value), likely=False):
+            window[group.value].store(0, fine.value)
+            current_to[group.value] = x
+            group.value, fine.value = landed, catch_up(landed, x)
+        thresholds[x] = group.value * BINS + _bins_up_to(fine.value, half - below[group.value])
+    for block in blocks(thresholds.size):
+        block.store(thresholds, block.load(thresholds) - c)
 
 
 def _bins_up_to(cumulative: Value, rank: Value) -> Value:

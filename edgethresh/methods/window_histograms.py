@@ -11,10 +11,11 @@ from edgethresh.methods.job import Job
 
 def local_median(job: Job, *, window: int, c: float) -> None:
     buffer, width = job.workspace.buffer, job.grey.shape[1]
+    column_type, window_type = (np.uint8, np.int16) if window**2 < 2**15 else (np.uint16, np.int32)
 
     def work(band: int, first: int, end: int) -> None:
-        columns = buffer("column bins", (BINS + 1, width, BINS), np.uint16, band)
-        bins = buffer("window bins", (BINS, BINS), np.int16 if window**2 < 2**15 else np.int32, band)
+        columns = buffer("column bins", (BINS + 1, width, BINS), column_type, band)
+        bins = buffer("window bins", (BINS, BINS), window_type, band)
         thresholds = buffer("thresholds", (width,), np.float32, band)
         threshold_medians(job.grey, job.out, first, end, window // 2, c, job.flip, columns, bins, thresholds)
 
