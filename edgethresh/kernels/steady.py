@@ -4,6 +4,7 @@ A pixel's history is three bytes: its grey and its threshold when either last mo
 top bit is its colour and whose other bits count the frames since that move.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -13,7 +14,8 @@ from edgethresh.kernels.simd import Block, Grid, Row, Value, blocks, maximum, mi
 from edgethresh.kernels.surface import mask_bytes
 
 PLANES = 3
-_WHITE = 0x80
+STATE = 2
+WHITE = 0x80
 _SECOND_LOOK = 5
 """Frames after a move. The last of a soft edge or a halo passes too gently to count as one."""
 _AT_REST = _SECOND_LOOK + 1
@@ -26,6 +28,11 @@ class Hold(NamedTuple):
     threshold_move: int
     fresh: int
     """1 on the first frame of a scene, when the history means nothing."""
+
+    @classmethod
+    def of(cls, deadband: float, fresh: bool, least_move: int = 12) -> "Hold":
+        pixel_move = min(max(math.ceil(3 * deadband), least_move), 255)
+        return cls(deadband, pixel_move, min(math.ceil(deadband) + 1, 255), int(fresh))
 
 
 def _distance(left: Value, right: Value) -> Value:
@@ -44,12 +51,12 @@ def held(
     # A change of exposure moves pixel and threshold together, and is no reason to let go.
     apart = abs(((pixel - old_pixel) - (level - old_level)).view(np.int8)).view(np.uint8)
     disturbed = pixel_moved | (level_moved & (apart >= hold.threshold_move))
-    age = where(disturbed, 0, minimum((state & (_WHITE - 1)) + 1, _AT_REST))
+    age = where(disturbed, 0, minimum((state & (WHITE - 1)) + 1, _AT_REST))
     due = disturbed | age.equals(_SECOND_LOOK)
-    white = ((clear | due) & white) | (~(clear | due) & (state >= _WHITE))
+    white = ((clear | due) & white) | (~(clear | due) & (state >= WHITE))
     block.store(history[0], where(moved, pixel, old_pixel))
     block.store(history[1], where(moved, level, old_level))
-    block.store(history[2], where(fresh, _AT_REST, age) | where(white, _WHITE, 0, np.uint8))
+    block.store(history[STATE], where(fresh, _AT_REST, age) | where(white, WHITE, 0, np.uint8))
     return white
 
 

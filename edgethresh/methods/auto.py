@@ -12,8 +12,11 @@ from edgethresh.kernels.auto.pyramid import pyramid_rows, spread
 from edgethresh.kernels.auto.regions import cast_votes, pool_votes
 from edgethresh.kernels.auto.render import ALL_BLACK, ALL_WHITE, SCRATCH_ROWS, render
 from edgethresh.kernels.auto.tuning import Tuning
-from edgethresh.methods.auto_noise import Noise, measure_noise
+from edgethresh.kernels.steady import Hold
+from edgethresh.methods.auto_noise import Noise, gradient_gain, measure_noise
+from edgethresh.methods.auto_stream import steady_cells, was_mostly_white
 from edgethresh.methods.job import Job
+from edgethresh.methods.sampling import sample_of
 from edgethresh.methods.steady_job import SteadyJob
 
 FITTED = Tuning()
@@ -27,92 +30,104 @@ _NOISE_PEAK = 8.0
 """Among a frame's cells, noise alone reaches about this multiple of its mean energy."""
 _FAINTEST_ENERGY = 7.0
 """That of a step of about six grey levels."""
+_MID_GREY = 127.5
+_BLANK_LOYALTY = 96
+"""In a stream, a blank frame keeps the last frame's colour until it is this far past mid-grey."""
 
 
 def auto(job: Job, *, objects: str | None = None, tuning: Tuning = FITTED) -> None:
     noise = measure_noise(job.grey)
-    cells = _measure(job, noise)
-    width = -(-job.grey.shape[1] // CELL)
-    energy = cells[Cell.ENERGY, :, LEFT : LEFT + width]
-    noise_energy = max(noise.energy(noise.typical), _texture(energy))
-    faintest = max(_NOISE_PEAK * max(noise_energy, noise.energy(noise.high)), _FAINTEST_ENERGY)
-    job.low_contrast = not noise.is_pattern and float(energy.max()) <= faintest
-
+    frame = _Frame(job, noise, tuning)
+    job.low_contrast = frame.is_blank
     # A blank frame takes the same path, so that no kernel waits to be compiled until something appears.
-    mean = _find_thresholds(job, cells, width, noise, noise_energy, objects, tuning)
-    if job.low_contrast:
-        white = objects == "dark" if objects else mean > 127.5
-        cells[Cell.THRESHOLD] = ALL_WHITE if white else ALL_BLACK
-        cells[Cell.SMOOTHING] = 0
-    _render(job, cells)
+    gradient = frame.find_edges()
+    frame.find_thresholds(gradient, objects)
+    if frame.is_blank:
+        frame.cells[Cell.THRESHOLD] = ALL_WHITE if _is_blank_white(job, frame.mean, objects) else ALL_BLACK
+        frame.cells[Cell.SMOOTHING] = 0
+    if isinstance(job, SteadyJob):
+        frame.render(job.mask, job.history, steady_cells(job, frame.cells, frame.width, gradient))
+        job.settled = True
+    else:
+        frame.render(job.out, None, None)
 
 
-def _measure(job: Job, noise: Noise) -> np.ndarray:
-    grey, buffer = job.grey, job.workspace.buffer
-    height, width = (-(-side // CELL) for side in grey.shape)
-    cells = buffer("auto cells", (len(Cell), height, padded(width)), np.float32)
-
-    def measure_band(band: int, first: int, end: int) -> None:
-        columns = buffer("auto columns", (padded(grey.shape[1]),), np.uint16, band)
-        ring = buffer("auto ring", (RING, columns.size), np.float32, band)
-        measure_cells(grey, first, end, noise.smoothing, cells, columns, ring)
-
-    job.workspace.in_bands(height, measure_band)
-    return cells
+def _is_blank_white(job: Job, mean: float, objects: str | None) -> bool:
+    if objects:
+        return objects == "dark"
+    if isinstance(job, SteadyJob) and not job.hold.fresh:
+        mean += _BLANK_LOYALTY if was_mostly_white(job) else -_BLANK_LOYALTY
+    return mean > _MID_GREY
 
 
-def _texture(energy: np.ndarray) -> float:
-    rows, columns = (max(side // 32, 1) for side in energy.shape)
-    sample = np.sort(energy[::rows, ::columns], axis=None)
-    return min(1.5 * float(sample[sample.size // 4]), _MOST_TEXTURE)
+class _Frame:
+    """One frame on its way through the stages."""
+
+    def __init__(self, job: Job, noise: Noise, tuning: Tuning) -> None:
+        self.job, self.noise, self.tuning = job, noise, tuning
+        buffer = job.workspace.buffer
+        height, self.width = (-(-side // CELL) for side in job.grey.shape)
+        self.cells = buffer("auto cells", (len(Cell), height, padded(self.width)), np.float32)
+        self.patch_shape = (height + 1) // 2, (self.width + 1) // 2
+        self.levels = (max(self.patch_shape) - 1).bit_length() + 1
+        rows = pyramid_rows(self.patch_shape[0], max(self.levels, _NEARBY.size))
+        self.patches = buffer("auto patches", (len(Patch), rows, padded(self.patch_shape[1])), np.float32)
+        self.spreads = buffer("auto spreads", self.patches.shape, np.float32)
+        self.means = np.zeros(len(Patch))
+
+        blur = min(int(256 * (tuning.least_blur + tuning.blur_per_noise * noise.typical)), 255)
+        self._measure(blur)
+        energy = self.cells[Cell.ENERGY, :, LEFT : LEFT + self.width]
+        sample = np.sort(sample_of(energy))
+        texture = min(1.5 * float(sample[sample.size // 4]), _MOST_TEXTURE)
+        self.noise_energy = max(noise.typical**2 * gradient_gain(blur), texture)
+        peak = _NOISE_PEAK * max(self.noise_energy, noise.high**2 * gradient_gain(blur))
+        self.is_blank = not noise.is_pattern and float(energy.max()) <= max(peak, _FAINTEST_ENERGY)
+
+    @property
+    def mean(self) -> float:
+        return float(self.means[Patch.MEAN])
+
+    def _measure(self, blur: int) -> None:
+        grey, workspace = self.job.grey, self.job.workspace
+
+        def measure_band(band: int, first: int, end: int) -> None:
+            columns = workspace.buffer("auto columns", (padded(grey.shape[1]),), np.uint16, band)
+            ring = workspace.buffer("auto ring", (RING, columns.size), np.float32, band)
+            measure_cells(grey, first, end, blur, self.cells, columns, ring)
+
+        workspace.in_bands(self.cells.shape[1], measure_band)
+
+    def find_edges(self) -> float:
+        """Returns the typical gradient of an edge, in grey levels."""
+        rate_cells(self.cells, self.patches, self.width, self.noise_energy, self.tuning, self.means)
+        self._spread(Patch.POWER, Patch.CLUTTER, _NEARBY)
+        self._spread(Patch.MEAN, Patch.MEAN, _AROUND)
+        return weigh_edges(self.cells, self.patches, self.spreads, self.width, self.tuning, self.means)
+
+    def find_thresholds(self, gradient: float, objects: str | None) -> None:
+        noise, tuning = self.noise, self.tuning
+        self._spread(Patch.WEIGHT, Patch.WEIGHT_LEVEL, _falling_weights(tuning.reach, self.levels))
+        self._spread(Patch.DETAIL, Patch.DETAIL, _AROUND)
+        background = cast_votes(self.patches, self.spreads, *self.patch_shape, tuning)
+        pool_votes(self.patches, self.spreads, *self.patch_shape)
+        noisiness = 0.0 if noise.is_pattern else min(noise.typical / (gradient * tuning.noisy), 1.0)
+        scene = Scene(_BACKGROUND[objects] if objects else background, noise.typical, noisiness)
+        limit_thresholds(self.cells, self.patches, self.width, scene, tuning)
+
+    def _spread(self, first: Patch, last: Patch, weights: np.ndarray) -> None:
+        spread(self.patches, self.spreads, int(first), last + 1, *self.patch_shape, weights)
+
+    def render(self, out: np.ndarray, history: np.ndarray | None, hold: Hold | None) -> None:
+        grey, workspace = self.job.grey, self.job.workspace
+
+        def render_band(band: int, first: int, end: int) -> None:
+            scratch = workspace.buffer("auto rows", (SCRATCH_ROWS, padded(grey.shape[1])), np.int16, band)
+            render(grey, out, first, end, self.cells, scratch, self.job.flip, history, hold)
+
+        workspace.in_bands(len(grey), render_band)
 
 
 @lru_cache(maxsize=32)
 def _falling_weights(reach: float, levels: int) -> np.ndarray:
     return np.cumprod([1.0] + [reach] * (levels - 1)).astype(np.float32)
-
-
-def _find_thresholds(
-    job: Job,
-    cells: np.ndarray,
-    width: int,
-    noise: Noise,
-    noise_energy: float,
-    objects: str | None,
-    tuning: Tuning,
-) -> float:
-    """Fills in the cells' thresholds and smoothing. Returns the mean grey."""
-    size = (cells.shape[1] + 1) // 2, (width + 1) // 2
-    levels = (max(size) - 1).bit_length() + 1
-    shape = (len(Patch), pyramid_rows(size[0], max(levels, _NEARBY.size)), padded(size[1]))
-    patches = job.workspace.buffer("auto patches", shape, np.float32)
-    spreads = job.workspace.buffer("auto spreads", shape, np.float32)
-    means = np.empty(4)
-
-    def spread_planes(first: Patch, last: Patch, weights: np.ndarray) -> None:
-        spread(patches, spreads, int(first), last + 1, *size, weights)
-
-    rate_cells(cells, patches, width, noise_energy, tuning, means)
-    spread_planes(Patch.POWER, Patch.CLUTTER, _NEARBY)
-    gradient = weigh_edges(cells, patches, spreads, width, tuning, means)
-    spread_planes(Patch.WEIGHT, Patch.WEIGHT_LEVEL, _falling_weights(tuning.reach, levels))
-    spread_planes(Patch.DETAIL, Patch.MEAN, _AROUND)
-    background = cast_votes(patches, spreads, *size, tuning)
-    pool_votes(patches, spreads, *size)
-    noisiness = 0.0 if noise.is_pattern else min(noise.typical / (gradient * tuning.noisy), 1.0)
-    scene = Scene(_BACKGROUND[objects] if objects else background, noise.typical, noisiness)
-    limit_thresholds(cells, patches, width, scene, tuning)
-    return float(means[3])
-
-
-def _render(job: Job, cells: np.ndarray) -> None:
-    out, history, hold = job.out, None, None
-    if isinstance(job, SteadyJob):
-        out, history, hold, job.settled = job.mask, job.history, job.hold, True
-    height, width = job.grey.shape
-
-    def render_band(band: int, first: int, end: int) -> None:
-        scratch = job.workspace.buffer("auto rows", (SCRATCH_ROWS, padded(width)), np.int16, band)
-        render(job.grey, out, first, end, cells, scratch, job.flip, history, hold)
-
-    job.workspace.in_bands(height, render_band)

@@ -23,15 +23,6 @@ class Noise(NamedTuple):
     """The same in the noisiest parts."""
     is_pattern: bool = False
 
-    @property
-    def smoothing(self) -> int:
-        """The 256ths of the binomial mean in the picture whose gradient is taken."""
-        return min(int(128 + 25.6 * self.typical), 255)
-
-    def energy(self, deviation: float) -> float:
-        """The mean squared gradient of such noise, once smoothed."""
-        return deviation**2 * _gradient_gain(self.smoothing)
-
 
 def measure_noise(grey: np.ndarray) -> Noise:
     rows, row_step = _spacing(grey.shape[0], SAMPLE_HEIGHT)
@@ -54,9 +45,10 @@ def _spacing(side: int, sample: int) -> tuple[int, int]:
 
 
 @cache
-def _gradient_gain(smoothing: int) -> float:
+def gradient_gain(blur: int) -> float:
+    """The mean squared gradient of noise of one level, mixed with `blur`/256 of its binomial mean."""
     taps = np.array([0, 1, 4, 6, 4, 1, 0])
-    weights = np.outer(taps, taps) * smoothing
-    weights[3, 3] += 256 * (256 - smoothing)
+    weights = np.outer(taps, taps) * blur
+    weights[3, 3] += 256 * (256 - blur)
     difference = np.roll(weights, 1, axis=1) - np.roll(weights, -1, axis=1)
     return 2 * int((difference**2).sum()) / 256**4

@@ -15,4 +15,5 @@ class SteadyJob(Job):
     mask: np.ndarray
     history: np.ndarray
     hold: Hold
+    was_low_contrast: bool = False
     settled: bool = False

@@ -7,10 +7,9 @@ import numpy as np
 
 from edgethresh.kernels.steady import PLANES, Hold, settle_level, settle_surface
 from edgethresh.methods.job import Job
+from edgethresh.methods.sampling import sample_of
 from edgethresh.methods.steady_job import SteadyJob
 
-_LEAST_MOVE = 12
-_SAMPLES_A_SIDE = 32
 _SCENE_CHANGE_SHARE = 1 / 3
 _LEVEL_GAIN = 1 / 16
 _SIMILAR_SPLIT = 0.8
@@ -22,8 +21,7 @@ class Steadier:
 
     def __init__(self, deadband: float) -> None:
         self.deadband = float(deadband)
-        self._pixel_move = min(max(_LEAST_MOVE, math.ceil(3 * deadband)), 255)
-        self._threshold_move = min(math.ceil(deadband) + 1, 255)
+        self._hold = Hold.of(self.deadband, fresh=False)
         self._history = np.zeros((0, PLANES, 0), np.uint8)
         self.reset()
 
@@ -32,6 +30,7 @@ class Steadier:
         self._sample: np.ndarray | None = None
         self._cumulative: np.ndarray | None = None
         self._level = 0.0
+        self._low_contrast = False
 
     def steady_level(self, value: float, counts: np.ndarray) -> float:
         """The threshold to use in place of `value`, which was found from the histogram `counts`.
@@ -64,15 +63,16 @@ class Steadier:
             self._history = np.zeros((height, PLANES, width), np.uint8)
             self._sample = None
         history = self._history
-        hold = Hold(self.deadband, self._pixel_move, self._threshold_move, int(self._is_new_scene(grey)))
+        hold = self._hold._replace(fresh=1) if self._is_new_scene(grey) else self._hold
 
         against: float | np.ndarray
         settle: Callable[..., None]
         if callable(threshold):
             settle, against = settle_surface, workspace.buffer("steady surface", grey.shape, np.float32)
             inner = SteadyJob(grey, against, workspace, job.flip, mask=job.out, history=history, hold=hold)
+            inner.was_low_contrast = self._low_contrast
             threshold(inner)
-            job.low_contrast = inner.low_contrast
+            job.low_contrast = self._low_contrast = inner.low_contrast
             if inner.settled:
                 return
         else:
@@ -82,12 +82,10 @@ class Steadier:
         )
 
     def _is_new_scene(self, grey: np.ndarray) -> bool:
-        rows, columns = (max(side // _SAMPLES_A_SIDE, 1) for side in grey.shape)
-        before = self._sample
-        self._sample = grey[rows // 2 :: rows, columns // 2 :: columns].astype(np.int16)
+        before, self._sample = self._sample, sample_of(grey).astype(np.int16)
         if before is None:
             return True
-        moved = np.count_nonzero(np.abs(self._sample - before) >= self._pixel_move)
+        moved = np.count_nonzero(np.abs(self._sample - before) >= self._hold.pixel_move)
         return bool(moved > _SCENE_CHANGE_SHARE * before.size)
 
 

@@ -19,15 +19,14 @@ from edgethresh.kernels.compiler import kernel
 from edgethresh.kernels.simd import Float, Grid, Row, Value, interleave, loop, maximum, minimum, routine, sqrt
 
 _HEAVIEST_EDGE = 1.5
-_FRAME_PRIOR = 0.1
-"""Where nearby edges have less than this share of the frame's mean power, the frame's own take over."""
+_SURVEYED = (Patch.POWER, Patch.POWER_STRENGTH, Patch.CLUTTER)
 
 
 @kernel
 def rate_cells(
     cells: np.ndarray, patches: np.ndarray, width: int, noise_energy: float, tuning: Tuning, means: np.ndarray
 ) -> None:
-    """Each cell's strength. `means` receives the frame's power, power times strength, clutter and grey."""
+    """Each cell's strength. `means` receives the frame's mean of each plane of patches that is written."""
     _rate_cells(cells, patches, width, noise_energy, tuning, means)
 
 
@@ -37,7 +36,7 @@ def _rate_cells(
 ) -> None:
     cells = Stack(cell_planes, cell_planes.shape[1], width)
     patches = cells.halved(patch_planes)
-    planes = (Patch.POWER, Patch.POWER_STRENGTH, Patch.CLUTTER, Patch.MEAN)
+    planes = (Patch.POWER, Patch.POWER_STRENGTH, Patch.CLUTTER, Patch.MEAN, Patch.POWER_LEVEL)
     totals = [Total(patches) for _ in planes]
     for y in loop(0, patches.height):
         for x in patches.columns():
@@ -48,8 +47,8 @@ def _rate_cells(
                 total.add(x, mean)
         for plane in planes:
             patches[plane].repeat_ends(y)
-    for index, total in enumerate(totals):
-        means[index] = total.value / (patches.height * patches.width).astype(np.float64)
+    for plane, total in zip(planes, totals, strict=True):
+        means[int(plane)] = total.value / (patches.height * patches.width).astype(np.float64)
 
 
 def _rate(cells: Stack, x: Value, y: Value, noise_energy: Value, tuning: Tuning) -> list[Value]:
@@ -59,7 +58,7 @@ def _rate(cells: Stack, x: Value, y: Value, noise_energy: Value, tuning: Tuning)
     cells[Cell.STRENGTH][y].store(x, strength)
     # Weighted by its own cube, the mean strength is that of the strong edges, however few they are.
     power = strength * strength * strength
-    return [power, power * strength, sqrt(sqrt(energy) * scale), mean]
+    return [power, power * strength, sqrt(sqrt(energy) * scale), mean, power * level]
 
 
 @kernel
@@ -76,11 +75,13 @@ def _weigh_edges(
 ) -> Float:
     cells = Stack(cell_planes, cell_planes.shape[1], width)
     patches, spreads = cells.halved(patch_planes), cells.halved(spread_planes)
-    frame = [means[index] for index in range(3)]
+    frame = [means[int(plane)] for plane in _SURVEYED]
+    marks = _thinness(patches, spreads, tuning) / (frame[1] + TINY * TINY)
+    most = marks * marks * marks * marks * tuning.marks_reference + tuning.most_reference
     weights, gradients = Total(patches), Total(patches)
     for y in loop(0, patches.height):
         for x in patches.columns():
-            reference = _reference(spreads, x, y, frame, tuning)
+            reference = minimum(_reference(spreads, x, y, frame, tuning), most) + TINY
             found = _weigh(cells, x, y, reference, tuning)
             for plane, values in found.items():
                 patches[plane][y].store(x, values)
@@ -93,16 +94,29 @@ def _weigh_edges(
     return gradients.value / weights.value
 
 
+def _thinness(patches: Stack, spreads: Stack, tuning: Tuning) -> Value:
+    """How far the surroundings of strong edges lie to one side of them: nothing at a large object's."""
+    total = Total(patches)
+    for y in loop(0, patches.height):
+        for x in patches.columns():
+            power = patches[Patch.POWER][y].load(x, LANES)
+            level = patches[Patch.POWER_LEVEL][y].load(x, LANES) / (power + TINY * TINY)
+            total.add(
+                x, power * (spreads[Patch.MEAN][y].load(x, LANES) - level) / (level + tuning.black_level)
+            )
+    return total.value / (patches.height * patches.width).astype(np.float64)
+
+
 def _reference(spreads: Stack, x: Value, y: Value, frame: list[Value], tuning: Tuning) -> Value:
-    power, power_strength, clutter = (
-        spreads[plane][y].load(x, LANES) for plane in (Patch.POWER, Patch.POWER_STRENGTH, Patch.CLUTTER)
-    )
+    power, power_strength, clutter = (spreads[plane][y].load(x, LANES) for plane in _SURVEYED)
     frame_power, frame_power_strength, frame_clutter = frame
     frame_power = frame_power + TINY * TINY
-    nearby = (power_strength + frame_power_strength * _FRAME_PRIOR) / (power + frame_power * _FRAME_PRIOR)
+    nearby = (power_strength + frame_power_strength * tuning.frame_prior) / (
+        power + frame_power * tuning.frame_prior
+    )
     edges = nearby * tuning.nearby_share + frame_power_strength / frame_power * tuning.frame_share
     clutter = clutter * frame_clutter * tuning.clutter_share
-    return edges + minimum(clutter, edges * tuning.most_clutter) + TINY
+    return edges + minimum(clutter, edges * tuning.most_clutter)
 
 
 def _weigh(cells: Stack, x: Value, y: Value, reference: Value, tuning: Tuning) -> dict[Patch, Value]:
@@ -122,4 +136,4 @@ def _weigh(cells: Stack, x: Value, y: Value, reference: Value, tuning: Tuning) -
     strongest = pairs(maximum(edges[0], edges[1]), maximum(edges[2], edges[3]), maximum)
     planes = (Patch.EDGE, Patch.WEIGHT, Patch.WEIGHT_LEVEL, Patch.DETAIL, Patch.FLAT_MEAN)
     found = {plane: patch_mean(values) for plane, *values in zip(planes, *terms, strict=True)}
-    return found | {Patch.REFERENCE: reference, Patch.OPEN: 1 - strongest}
+    return found | {Patch.REFERENCE: reference, Patch.OPEN: maximum(1 - strongest * tuning.sealing, 0)}

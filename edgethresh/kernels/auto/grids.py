@@ -69,6 +69,7 @@ class Patch(IntEnum):
     PATTERN = 12
     VOTES = 13
     VOTERS = 14
+    POWER_LEVEL = 15
 
 
 def padded(columns: int) -> int:

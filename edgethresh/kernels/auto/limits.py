@@ -12,8 +12,6 @@ from edgethresh.kernels.simd import Grid, Value, loop, maximum, minimum, routine
 
 FEW_VOTERS = 0.008
 _NO_LIMIT = 255
-_SLACK = 0.8
-"""How much of a limit is given up by a region whose vote is tied."""
 
 
 class Scene(NamedTuple):
@@ -55,7 +53,7 @@ def _set_limits(cells: Stack, patches: Stack, y: Value, scene: Scene, tuning: Tu
         vote = votes / (voters + FEW_VOTERS) * (1 - edge)
         contrast = reference * (mean + tuning.black_level)
         margin = maximum(contrast * tuning.margin, scene.noise * tuning.noise_margin)
-        slack = (margin + abs(mean - threshold)) * _SLACK
+        slack = (margin + abs(mean - threshold)) * tuning.slack
         excused = maximum(edge, pattern)
         for plane, side in ((Cell.CEILING, 1), (Cell.FLOOR, -1)):
             support = vote * side

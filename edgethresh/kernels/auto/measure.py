@@ -18,35 +18,35 @@ def measure_cells(
     grey: Plane,
     first: int,
     end: int,
-    smoothing: int,
+    blur: int,
     cells: np.ndarray,
     columns: np.ndarray,
     ring: np.ndarray,
 ) -> None:
-    """Rows of cells from `first` to `end`, on the picture mixed with `smoothing`/256 of its binomial mean."""
-    _measure_cells(grey, first, end, smoothing, cells, columns, ring)
+    """Rows of cells from `first` to `end`, on the picture mixed with `blur`/256 of its binomial mean."""
+    _measure_cells(grey, first, end, blur, cells, columns, ring)
 
 
 @routine
 def _measure_cells(
-    grey: Grid, first: Value, end: Value, smoothing: Value, planes: Grid, columns: Row, ring: Grid
+    grey: Grid, first: Value, end: Value, blur: Value, planes: Grid, columns: Row, ring: Grid
 ) -> None:
     height, width = grey.shape
     cells = Stack(planes, planes.shape[1], (width + CELL - 1) // CELL)
     for y in loop(first * CELL - 1, end * CELL + 1):
         smooth = ring[y & (RING - 1)].after(LEFT)
-        _smooth_row(grey, clamp(y, 0, height - 1), smoothing.astype(np.uint16), columns.after(LEFT), smooth)
+        _smooth_row(grey, clamp(y, 0, height - 1), blur.astype(np.uint16), columns.after(LEFT), smooth)
         with when((y > first * CELL) & (y % CELL).equals(0)):
             rows = [ring[(y + step) & (RING - 1)].after(LEFT) for step in range(-CELL - 1, 1)]
             _measure_row(rows, cells, y // CELL - 1)
 
 
-def _smooth_row(grey: Grid, y: Value, smoothing: Value, columns: Row, smooth: Row) -> None:
+def _smooth_row(grey: Grid, y: Value, blur: Value, columns: Row, smooth: Row) -> None:
     mean = binomial_row(grey, y, columns)
     pixels = grey[y]
     for block in blocks(pixels.size, 16):
-        own = block.load(pixels).astype(np.uint16) * (_UNIT - smoothing)
-        mixed = own + high_product(mean(block.x, block.lanes), smoothing << 8)
+        own = block.load(pixels).astype(np.uint16) * (_UNIT - blur)
+        mixed = own + high_product(mean(block.x, block.lanes), blur << 8)
         smooth.store(block.x, mixed.astype(np.int32).astype(np.float32))
     repeat_ends(smooth, pixels.size, CELL)
 

@@ -1,0 +1,39 @@
+"""What `auto` carries from one frame of a steadied stream to the next."""
+
+
+import numpy as np
+
+from edgethresh.kernels.auto.grids import LEFT, Cell
+from edgethresh.kernels.auto.memory import DARK, Recall, Rest, recall_thresholds
+from edgethresh.kernels.steady import STATE, WHITE, Hold
+from edgethresh.methods.sampling import sample_of
+from edgethresh.methods.steady_job import SteadyJob
+
+_PLAIN_GRADIENT = 16.0
+"""The deadband is as given where edges have this gradient, and in proportion elsewhere."""
+_LEAST_SCALE, _MOST_SCALE = 0.25, 3.5
+_TOLERANCE = 1.5
+"""In deadbands."""
+_MOVING_SHARE = 0.25
+"""With this share of its cells astir, it is the camera that moves, and nothing is at rest."""
+
+
+def steady_cells(job: SteadyJob, cells: np.ndarray, width: int, gradient: float) -> Hold:
+    """Gives cells at rest their old thresholds. Returns the job's deadband, scaled to the scene's contrast."""
+    scale = min(max(gradient / _PLAIN_GRADIENT, _LEAST_SCALE), _MOST_SCALE)
+    deadband = job.hold.deadband * scale
+    tolerance = deadband * _TOLERANCE
+    rest = job.workspace.buffer("auto rest", (len(Rest), *cells.shape[1:]), np.float32)
+    now, before = (
+        sample_of(means[:, LEFT : LEFT + width]) + DARK for means in (cells[Cell.MEAN], rest[Rest.MEAN])
+    )
+    gain = float(np.sort(now / before)[now.size // 2])
+    astir = np.count_nonzero(np.abs(now - before * gain) >= tolerance) > _MOVING_SHARE * now.size
+    forget = job.hold.fresh or astir or job.low_contrast or job.was_low_contrast
+    recall_thresholds(cells, rest, width, Recall(gain, tolerance), int(forget))
+    return Hold.of(deadband, bool(job.hold.fresh), least_move=1)
+
+
+def was_mostly_white(job: SteadyJob) -> bool:
+    states = sample_of(job.history[:, STATE])
+    return bool(2 * np.count_nonzero(states >= WHITE) > states.size)

@@ -1,0 +1,11 @@
+"""A quick look at a whole plane."""
+
+import numpy as np
+
+_SAMPLES_A_SIDE = 32
+
+
+def sample_of(plane: np.ndarray) -> np.ndarray:
+    """A copy of a thousand or so values, evenly spaced."""
+    rows, columns = (max(side // _SAMPLES_A_SIDE, 1) for side in plane.shape)
+    return plane[rows // 2 :: rows, columns // 2 :: columns].flatten()
