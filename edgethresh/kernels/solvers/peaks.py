@@ -44,6 +44,15 @@ def _count_peaks(heights: np.ndarray) -> int:
 
 
 @helper
+def _next_peak(heights: np.ndarray, after: int) -> int:
+    """0 if there is none."""
+    for level in range(after + 1, LEVELS - 1):
+        if _is_peak(heights, level):
+            return level
+    return 0
+
+
+@helper
 def _smooth(heights: np.ndarray, smoothed: np.ndarray) -> None:
     """Sums stand in for means, which saves the divisions."""
     for level in range(LEVELS):
@@ -68,13 +77,17 @@ def two_modes(counts: Table) -> tuple[float, float, int]:
     heights, spare = np.zeros(LEVELS + 2), np.zeros(LEVELS + 2)
     for level in range(LEVELS):
         heights[level + 1] = counts[level]
+    first = second = third = 0
     for passes in range(_MAX_PASSES + 1):
-        peaks = _count_peaks(heights)
-        if peaks == 2:
-            peak_levels = 0
-            for level in range(1, LEVELS - 1):
-                peak_levels += level * _is_peak(heights, level)
-            return _first_valley(heights), float(peak_levels // 2), passes
+        # Peaks seldom move, and while three known ones stand there is no need to count.
+        if not (third and _is_peak(heights, first) & _is_peak(heights, second) & _is_peak(heights, third)):
+            peaks, third = _count_peaks(heights), 0
+            if peaks >= 2:
+                first = _next_peak(heights, 0)
+                second = _next_peak(heights, first)
+                third = _next_peak(heights, second)
+            if peaks == 2:
+                return _first_valley(heights), float((first + second) // 2), passes
         if passes % _PASSES_BETWEEN_RESCALING == _PASSES_BETWEEN_RESCALING - 1:
             if _first_valley(heights) < 0:  # smoothing never gives one hill a second
                 break
