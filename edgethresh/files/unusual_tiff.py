@@ -1,5 +1,7 @@
 """TIFFs whose samples Pillow has no mode for, such as float colour and float64. OpenCV decodes them."""
 
+import os
+from operator import add
 from typing import BinaryIO
 
 import cv2
@@ -29,6 +31,10 @@ class UnusualTiff:
         if tags.next:  # further pages, which would be lost
             raise UnidentifiedImageError
         self.width, self.height = tags[ExifTags.Base.ImageWidth], tags[ExifTags.Base.ImageLength]
+        starts = tags.get(ExifTags.Base.StripOffsets) or tags[ExifTags.Base.TileOffsets]
+        sizes = tags.get(ExifTags.Base.StripByteCounts) or tags[ExifTags.Base.TileByteCounts]
+        if max(map(add, starts, sizes)) > file.seek(0, os.SEEK_END):  # OpenCV 4 would print its complaint
+            raise EOFError
         self.info: dict[str, object] = {}
         self._file = file
         self._channels = tags.get(ExifTags.Base.SamplesPerPixel, 1)

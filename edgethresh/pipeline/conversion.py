@@ -5,7 +5,6 @@ from collections.abc import Generator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor, as_completed
 from typing import Any
 
-from edgethresh.errors import EdgethreshError
 from edgethresh.files.batch import Task
 from edgethresh.files.reading import PictureError, read_pages
 from edgethresh.files.writing import encode, join_tiff_pages, save
@@ -40,7 +39,7 @@ class Converter:
             self._convert(task, binarizer)
         except PictureError as error:
             return str(error)
-        except (EdgethreshError, ValueError, OSError, MemoryError) as error:
+        except Exception as error:  # whatever one file does, the others are still wanted
             return (
                 f"Cannot convert {task.source}: {str(error) or 'there is not enough memory. Try --jobs 1.'}"
             )

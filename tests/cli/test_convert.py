@@ -190,7 +190,8 @@ def test_stopping_leaves_only_whole_files(stop):
     for number in range(2000):
         os.link("noise.png", f"in/{number}.png")
     command = [sys.executable, "-m", "edgethresh", "convert", "in", "-o", "out", "-m", "otsu", "-j", "2"]
-    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as process:
+    environment = os.environ | {"PYTHONPATH": str(Path(et.__file__).parents[1])}
+    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True, env=environment) as process:
         while process.poll() is None and not any(Path().glob("out/*.png")):
             time.sleep(0.01)
         process.send_signal(stop)

@@ -15,6 +15,7 @@ RANDOM = np.random.default_rng(1)
 GREY = RANDOM.integers(0, 256, (13, 17), np.uint8)
 COLOUR = RANDOM.integers(0, 256, (13, 17, 3), np.uint8)
 DEEP = RANDOM.integers(0, 65536, (13, 17, 3), np.uint16)
+FLOATS = RANDOM.random((13, 17, 3), np.float32)
 
 
 def png_chunks(data):
@@ -95,7 +96,7 @@ def test_sixteen_bit_colour_keeps_its_depth(tmp_path, extension):
         {"bigtiff": True},
     ],
 )
-@pytest.mark.parametrize("pixels", [DEEP, DEEP[..., 0], DEEP / 65535, (DEEP[..., 0] / 65535).astype("f4")])
+@pytest.mark.parametrize("pixels", [DEEP, DEEP[..., 0], FLOATS, FLOATS[..., 0], DEEP[..., 0] / 65535])
 def test_deep_tiff_layouts(tmp_path, pixels, options):
     tifffile.imwrite(tmp_path / "a.tif", pixels, photometric="rgb" if pixels.ndim == 3 else None, **options)
     found = et.read_image(tmp_path / "a.tif")
@@ -161,7 +162,7 @@ def save_pages(path, **options):
         ("a.gif", lambda path, pixels: Image.fromarray(pixels).save(path)),
         ("deep.png", lambda path, _: cv2.imwrite(path, DEEP)),
         ("deep.ppm", lambda path, _: cv2.imwrite(path, DEEP)),
-        ("float.tif", lambda path, _: tifffile.imwrite(path, DEEP / 7, photometric="rgb")),
+        ("float.tif", lambda path, _: tifffile.imwrite(path, FLOATS, photometric="rgb")),
         ("zip.tif", lambda path, pixels: tifffile.imwrite(path, pixels, compression="zlib")),
         ("fax.tif", lambda path, _: Image.fromarray(GREY > 99).save(path, compression="group4")),
         ("pages.tif", lambda path, _: save_pages(path)),
