@@ -83,7 +83,7 @@ class Subscription:
         self.close()
 
     def _outage(self) -> EdgethreshError:
-        if self._inbox.connected and self._inbox.silence() < _SILENCE_S:
+        if self._inbox.is_connected() and self._inbox.silence() < _SILENCE_S:
             reason = self._reason or f"No frame came within {self._timeout:g} s."
             return CameraOffline(f"The service at {self._address} has no frames. {reason}")
         return ServiceGone(f"No service answers at {self._address}. Does `edgethresh run` publish there?")
@@ -96,8 +96,8 @@ class _Inbox:
     """
 
     def __init__(self, endpoint: str) -> None:
-        self.connected = False
         self.closing = threading.Event()
+        self._connected = False
         self._newest: list[zmq.Frame] = []
         self._arrived = -math.inf
         self._lock = threading.Lock()
@@ -122,7 +122,14 @@ class _Inbox:
             if not self._socket.closed:
                 self._receive(0 if self._newest else wait)
             parts, self._newest = self._newest, []
+            if not parts:
+                self._follow_events()  # unread events would pile up, and in the end block ZeroMQ's thread
         return parts
+
+    def is_connected(self) -> bool:
+        with self._lock:
+            self._follow_events()
+        return self._connected
 
     def silence(self) -> float:
         """Seconds since the last message."""
@@ -134,12 +141,17 @@ class _Inbox:
                 break
             self._newest, self._arrived = self._socket.recv_multipart(copy=False), time.monotonic()
             wait = 0
-        while self._events.poll(0):
-            self.connected = recv_monitor_message(self._events)["event"] == zmq.EVENT_CONNECTED
+
+    def _follow_events(self) -> None:
+        while not self._events.closed and self._events.poll(0):
+            self._connected = recv_monitor_message(self._events)["event"] == zmq.EVENT_CONNECTED
 
     def _sweep(self) -> None:
         while not self.closing.wait(_SWEEP_S):
-            with self._lock:
+            # If the program itself is waiting, queueing behind it would only delay its next result.
+            if self._lock.acquire(blocking=False):
                 self._receive(0)
+                self._follow_events()
+                self._lock.release()
         with self._lock:
             self._socket.context.destroy(linger=0)

@@ -2,7 +2,6 @@
 
 import socket
 import threading
-import time
 from contextlib import closing, contextmanager
 from itertools import count
 
@@ -48,11 +47,3 @@ def opened(address):
 def publishing(address, result_for):
     with opened(address) as output, repeating(lambda seq: output.write(result_for(seq))):
         yield
-
-
-def eventually(condition):
-    deadline = time.monotonic() + PATIENCE
-    while not (found := condition()):
-        assert time.monotonic() < deadline, "it never happened"
-        time.sleep(0.01)
-    return found

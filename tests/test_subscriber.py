@@ -10,7 +10,8 @@ import zmq
 
 import edgethresh as et
 from edgethresh import wire
-from tests.publishing import PATIENCE, eventually, free_port, opened, publishing, repeating
+from tests.publishing import PATIENCE, free_port, opened, publishing, repeating
+from tests.service.fakes import eventually
 
 
 def numbered(seq):

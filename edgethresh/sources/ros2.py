@@ -8,13 +8,14 @@ import cv2
 import numpy as np
 
 from edgethresh import ros
-from edgethresh.sources.source import Frame, SourceLost
+from edgethresh.sources.source import Frame, SourceLost, describe
 from edgethresh.sources.v4l2.formats import FORMATS, FrameLayout
 from edgethresh.sources.v4l2.unpacking import Unpacker
 
 # A best-effort subscriber hears every publisher; a reliable one never hears a best-effort publisher.
 _OPTIONS = (ros.reliability("best_effort"), ros.DURABILITY, ros.DEPTH)
 _MAX_AGE_NS = 5 * 10**9
+_DISCOVERY_S = 6.0
 
 # OpenCV names a Bayer pattern by its second row.
 _DEMOSAIC = {
@@ -56,6 +57,7 @@ class Ros2Source:
         self._node.create_subscription(Image, self._topic.name, self._keep, self._topic.qos(), raw=True)
         self._executor = SingleThreadedExecutor(context=self._node.context)
         self._executor.add_node(self._node)
+        self._discovered_by = time.monotonic() + _DISCOVERY_S
         self._closing = threading.Event()
         self._listener = threading.Thread(target=self._listen, name="edgethresh-ros2", daemon=True)
         self._listener.start()
@@ -70,6 +72,8 @@ class Ros2Source:
                 break
         if not self._listener.is_alive():
             raise SourceLost(f"ROS 2 stopped listening to {self._topic.name}.")
+        if time.monotonic() > self._discovered_by and not self._node.count_publishers(self._topic.name):
+            raise SourceLost(f"Nobody publishes on {self._topic.name}. Check its name and ROS_DOMAIN_ID.")
         return None
 
     def lock_exposure(self, locked: bool) -> bool:
@@ -132,7 +136,7 @@ class Ros2Source:
         layout = FrameLayout(pixel_format, width, height, step, step * height, limited)
         if layout != self._layout:
             self._layout, self._unpack = layout, Unpacker(layout)
-            self.description = f"ros2:{self._topic.name} ({message.encoding}, {width}x{height})"
+            self.description = describe(f"ros2:{self._topic.name}", (width, height), None, message.encoding)
         image = self._unpack(data)
         if image is not None and message.encoding in _DEMOSAIC:
             return cv2.cvtColor(image, _DEMOSAIC[message.encoding])

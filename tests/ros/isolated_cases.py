@@ -2,6 +2,8 @@
 
 import json
 import os
+import subprocess
+import sys
 import threading
 import time
 from array import array
@@ -16,7 +18,8 @@ from edgethresh.result import Result
 from edgethresh.sources.ros2 import Ros2Source
 from edgethresh.sources.source import SourceLost
 from tests.isolation import require_isolation
-from tests.publishing import PATIENCE, eventually, repeating
+from tests.publishing import PATIENCE, repeating
+from tests.service.fakes import eventually
 
 require_isolation()
 
@@ -217,6 +220,27 @@ def test_a_mask_has_the_stamp_of_its_image(robot, source, camera, topic):
             ),
         )
     assert stamp_of(masks[0]) in stamps
+
+
+def test_a_topic_that_nobody_publishes_counts_as_an_absent_camera(topic, monkeypatch):
+    monkeypatch.setattr("edgethresh.sources.ros2._DISCOVERY_S", 0)
+    with closing(Ros2Source(f"ros2:{topic}")) as source, pytest.raises(SourceLost, match="Nobody publishes"):
+        source.open()
+        source.read(0.05)
+
+
+def test_the_command_turns_one_topic_into_another_and_stops_on_a_signal(robot, camera, topic):
+    masks = listen(robot, Image, topic)
+    words = ["run", "ros2:/camera/image", "--method", "otsu", "-o", f"ros2:{topic}"]
+    environment = os.environ | {"FASTDDS_BUILTIN_TRANSPORTS": "UDPv4"}  # as the unit in the docs has it
+    with subprocess.Popen([sys.executable, "-m", "edgethresh", *words], env=environment) as service:
+        try:
+            with repeating(lambda _: camera.publish(image_of(GREY, stamp_ns=time.time_ns())), 0.03):
+                spin_until(robot, lambda: masks)
+        finally:
+            service.terminate()
+    assert service.returncode == 0
+    assert list(masks[0].data) == [0] * 24 + [255] * 24
 
 
 def test_reopening_works_and_leaks_nothing(source, camera):
