@@ -16,6 +16,12 @@ _DEEP_GREYS = {"gray10le": 10, "gray12le": 12, "gray14le": 14, "gray16le": None,
 _TEXT_FORMATS = ("tty", "bin", "xbin", "adf", "idf")  # FFmpeg would draw any text file as a video
 
 
+def open_container(address: str, **options: Any) -> Any:
+    if int(av.__version__.partition(".")[0]) < 19:  # which refuse a file whose title is not UTF-8
+        options["metadata_errors"] = "replace"
+    return av.open(address, **options)
+
+
 class Decoder:
     """The main video stream of an open container."""
 

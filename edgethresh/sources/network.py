@@ -8,7 +8,7 @@ import av
 
 from edgethresh.errors import SettingError, suggest
 from edgethresh.sources.addresses import without_secrets
-from edgethresh.sources.decoding import Converter, Decoder
+from edgethresh.sources.decoding import Converter, Decoder, open_container
 from edgethresh.sources.playback import scaled
 from edgethresh.sources.settings import SourceSettings
 from edgethresh.sources.source import Frame, SourceLost, describe
@@ -115,7 +115,7 @@ class _Receiver:
     def _run(self) -> None:
         finished, started = False, time.monotonic()
         try:
-            with av.open(self._address, options=_OPTIONS, timeout=SILENCE_SECONDS) as container:
+            with open_container(self._address, options=_OPTIONS, timeout=SILENCE_SECONDS) as container:
                 self._receive(container)
                 finished = bool(container.duration) and not self._loop
             ending = "the stream ended."

@@ -80,7 +80,7 @@ def _from_path(path: Path, settings: SourceSettings) -> Source:
         is_folder, exists = path.is_dir(), path.exists()
     except OSError as error:
         raise SettingError(f"Cannot read {path}: {error.strerror}.", "source") from None
-    if is_device:
+    if is_device and not is_folder:
         from edgethresh.sources.v4l2.camera import V4l2Camera
 
         return V4l2Camera(path, settings)

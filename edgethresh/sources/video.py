@@ -9,7 +9,7 @@ from typing import Any
 import av
 
 from edgethresh.errors import EdgethreshError
-from edgethresh.sources.decoding import Converter, Decoder
+from edgethresh.sources.decoding import Converter, Decoder, open_container
 from edgethresh.sources.playback import Picture
 from edgethresh.sources.source import describe
 
@@ -31,7 +31,7 @@ class Video:
 
     def open(self) -> Iterator[Picture]:
         try:
-            self._container = av.open(f"file:{self._path}")  # else a colon in the name would start a protocol
+            self._container = open_container(f"file:{self._path}")  # or a colon would end a protocol's name
             decoder = Decoder(self._container)
         except (av.FFmpegError, OSError, LookupError) as error:
             self.close()
