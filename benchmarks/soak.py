@@ -57,12 +57,12 @@ class Running:
     """An `edgethresh run`, seen through /proc and /metrics."""
 
     def __init__(self, process: subprocess.Popen[bytes], port: int, log: Path) -> None:
-        self.process, self._port, self._log = process, port, log
+        self.process, self.port, self._log = process, port, log
         self._proc = Path(f"/proc/{process.pid}")
 
     def metric(self, name: str) -> float:
         direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
-        with direct.open(f"http://127.0.0.1:{self._port}/metrics", timeout=10) as reply:
+        with direct.open(f"http://127.0.0.1:{self.port}/metrics", timeout=10) as reply:
             found = re.search(rf"^edgethresh_{name} (\S+)$", reply.read().decode(), re.MULTILINE)
         assert found, f"there is no metric {name}"
         return float(found[1])

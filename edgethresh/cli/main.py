@@ -69,4 +69,6 @@ def cli(verbose: bool, quiet: bool) -> None:
 def main(arguments: Sequence[str] | None = None) -> NoReturn:
     # NumPy's and OpenCV's BLAS would each start a spinning thread per core, for work that never comes.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Numba loads SciPy wherever it finds it, which costs a start 15 MB and a fifth of a second.
+    sys.modules.setdefault("scipy", None)  # type: ignore[arg-type]
     sys.exit(cli.main(arguments, prog_name="edgethresh"))

@@ -39,7 +39,7 @@ class OutputWorker:
         self._waiting: deque[Result] = deque()
         self._offline_reason: str | None = None
         self._changed = threading.Condition()
-        self._is_open = self._is_closing = self._is_busy = False
+        self._is_open = self._is_closing = False
         self._retry_at, self._retry_s = 0.0, FIRST_RETRY_S
         self._thread = threading.Thread(target=self._work, name="edgethresh-output", daemon=True)
 
@@ -74,15 +74,9 @@ class OutputWorker:
     def report_offline(self, reason: str) -> None:
         with self._changed:
             if self.urgent and not self.lossless:
-                self._passed_over += len(self._waiting)
-                self._waiting.clear()
+                self.drop_backlog()
             self._offline_reason = reason
             self._changed.notify_all()
-
-    def drain(self) -> None:
-        """Wait, however long it takes, until all is written or the worker is told to finish."""
-        with self._changed:
-            self._changed.wait_for(lambda: not (self._waiting or self._is_busy) or self._is_closing)
 
     def finish(self) -> None:
         """Write what waits, then close the output. Returns at once."""
@@ -90,19 +84,16 @@ class OutputWorker:
             self._is_closing = True
             self._changed.notify_all()
 
-    def join(self, patience_s: float) -> bool:
-        """After `finish`. False if the output went `patience_s` without progress and was abandoned."""
-        progress = None
-        while self._thread.is_alive() and progress != (progress := self.written + self._lost):
-            self._thread.join(patience_s)
-        if not self._thread.is_alive():
-            return True
+    def join(self, seconds: float | None = None) -> bool:
+        """After `finish`: whether the output closed in that time."""
+        if self._thread.is_alive():
+            self._thread.join(seconds)
+        return not self._thread.is_alive()
+
+    def drop_backlog(self) -> None:
         with self._changed:
-            self._passed_over += len(self._waiting) + self._is_busy
+            self._passed_over += len(self._waiting)
             self._waiting.clear()
-        self.problem = f"{self.name} takes no data, so it was left unfinished."
-        log.error("%s", self.problem)
-        return False
 
     def _work(self) -> None:
         while (item := self._take()) is not None:
@@ -115,11 +106,8 @@ class OutputWorker:
 
     def _take(self) -> Result | str | None:
         with self._changed:
-            self._is_busy = False
-            self._changed.notify_all()
             self._changed.wait_for(lambda: self._waiting or self._offline_reason or self._is_closing)
             if self._waiting:
-                self._is_busy = True
                 self._changed.notify_all()
                 return self._waiting.popleft()
             reason, self._offline_reason = self._offline_reason, None
@@ -143,9 +131,7 @@ class OutputWorker:
         return not self.is_gone and not self.problem
 
     def _write(self, result: Result) -> None:
-        self.output.write(
-            replace(result, latency_ms=_age_ms(result), dropped=result.dropped + self.dropped),
-        )
+        self.output.write(replace(result, latency_ms=_age_ms(result), dropped=result.dropped + self.dropped))
         self.latency.add(_age_ms(result))
         self.written += 1
         if self.problem:

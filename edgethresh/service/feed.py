@@ -50,7 +50,7 @@ class Feed:
         """Why no frames come; empty while they do."""
         self.reconnects = 0
         self.beats = 0
-        """Rises while frames come or the source is absent, but not while it is open and silent."""
+        """Rises while frames come or the source says why they cannot, but not while it is open and silent."""
         self.interrupted = False
         """Whether the frame just given is the first since an opening."""
         self._clock = clock
@@ -75,7 +75,7 @@ class Feed:
         """How long silence is normal. Two long gaps in a row teach it a rate below the nominal one."""
         link = self._link
         period = max(1 / (link.source.fps or 1e9), (link.exposure_ms or 0) / 1000, min(link.gaps))
-        return max(SILENCE_S, SILENT_PERIODS * period)
+        return max(SILENCE_S if link.source.live else REOPEN_S, SILENT_PERIODS * period)
 
     def connect(self) -> None:
         """One try. Only errors that no later try can cure are raised."""
@@ -83,7 +83,6 @@ class Feed:
         try:
             link.source.open()
         except SourceLost as error:
-            link.is_absent = True
             self._lose(error)
         except SettingError as error:
             if link.has_flowed:  # these settings have worked, so a restart is worth trying
@@ -108,13 +107,14 @@ class Feed:
             link.waiting_since, link.corrupt_before_wait = self._clock.monotonic(), link.source.corrupt
         try:
             frame = link.source.read(POLL_S)
-            if frame is not None and not (link.source.live and frame.captured_ns == link.stamp):
-                return self._accept(frame)
-            if frame is not None:  # some drivers answer an unplug with their last frame, at once
-                self._clock.sleep(POLL_S / 10)
-            self._endure_silence(self._clock.monotonic() - link.waiting_since)
         except SourceLost as error:
             self._lose(error)
+            return None
+        if frame is not None and not (link.source.live and frame.captured_ns == link.stamp):
+            return self._accept(frame)
+        if frame is not None:  # some drivers answer an unplug with their last frame, at once
+            self._clock.sleep(POLL_S / 10)
+        self._endure_silence(self._clock.monotonic() - link.waiting_since)
         return None
 
     def replace(self, source: Source, exposure_ms: float | None) -> None:
@@ -164,15 +164,19 @@ class Feed:
             return
         what = "only corrupt frames" if link.source.corrupt > link.corrupt_before_wait else "no frames"
         problem = f"{link.source.description} gives {what}. Check its connection and its power."
-        if seconds >= max(FIRST_FRAME_S if is_starting else REOPEN_S, 2 * self.patience_s):
-            raise SourceLost(problem)
         self._report(problem)
+        if seconds >= max(FIRST_FRAME_S if is_starting else REOPEN_S, 2 * self.patience_s):
+            self._back_off()
 
     def _lose(self, error: SourceLost) -> None:
-        link = self._link
-        if not link.source.live:
+        if not self.source.live:
             raise error
+        self._link.is_absent = True
         self._report(str(error))
+        self._back_off()
+
+    def _back_off(self) -> None:
+        link = self._link
         self.close()
         link.retry_at = self._clock.monotonic() + link.retry_s
         link.retry_s = min(2 * link.retry_s, LAST_RETRY_S)

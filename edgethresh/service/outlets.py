@@ -1,12 +1,16 @@
 """The outputs of a run, as a set that a reload can change."""
 
-from collections.abc import Iterable
+import logging
+import time
+from collections.abc import Iterable, Sequence
 
 from edgethresh.outputs.opening import check_distinct, is_network, is_on_disk, make_output
 from edgethresh.outputs.worker import OutputWorker
 from edgethresh.service.settings import Config
 
-CLOSING_PATIENCE_S = 3.0
+log = logging.getLogger(__name__)
+
+CLOSING_PATIENCE_S = 1.5
 
 
 def make_workers(
@@ -28,9 +32,19 @@ def make_workers(
     return workers
 
 
-def close_workers(workers: Iterable[OutputWorker]) -> bool:
-    """False if one is stuck."""
-    workers = list(workers)
+def close_workers(workers: Sequence[OutputWorker]) -> bool:
+    """Gives them time to write what waits, then time to close without it. False if one is stuck."""
     for worker in workers:
         worker.finish()
-    return all([worker.join(CLOSING_PATIENCE_S) for worker in workers])  # noqa: C419
+    for worker in _still_open(workers):
+        worker.drop_backlog()
+    stuck = _still_open(workers)
+    for worker in stuck:
+        worker.problem = f"{worker.name} takes no data, so it was left unfinished."
+        log.error("%s", worker.problem)
+    return not stuck
+
+
+def _still_open(workers: Sequence[OutputWorker]) -> list[OutputWorker]:
+    deadline = time.monotonic() + CLOSING_PATIENCE_S
+    return [worker for worker in workers if not worker.join(max(0, deadline - time.monotonic()))]

@@ -83,9 +83,10 @@ class Service:
         finally:
             self._is_stopping = True
             self.loop.feed.close()
-        for worker in self.workers:
-            if worker.lossless:
-                worker.drain()
+            for worker in self.workers:
+                if worker.lossless:  # however long it takes
+                    worker.finish()
+                    worker.join()
 
     def stop(self) -> None:
         self._is_stopping = True

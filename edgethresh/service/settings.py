@@ -147,7 +147,7 @@ def _parse_listener(address: Any, token: Any) -> Listener:
     ):
         raise SettingError("token must be text in quotes: ASCII letters, digits and signs.", "token")
     host = found[1] or found[2] or "127.0.0.1"
-    if token is None and not _is_loopback(host):
+    if token is None and not is_loopback(host):
         raise SettingError(
             f"http on {host} shows the camera to other machines, so it needs a token. "
             f"Set token or {TOKEN_VARIABLE}, or give the port alone.",
@@ -156,7 +156,7 @@ def _parse_listener(address: Any, token: Any) -> Listener:
     return Listener(host, int(found[3]), token)
 
 
-def _is_loopback(host: str) -> bool:
+def is_loopback(host: str) -> bool:
     try:
         return ipaddress.ip_address(host).is_loopback
     except ValueError:

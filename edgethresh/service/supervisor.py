@@ -14,7 +14,7 @@ from edgethresh.service.signals import Events
 log = logging.getLogger(__name__)
 
 TICK_S = 0.1
-STOP_PATIENCE_S = 2.0
+STOP_PATIENCE_S = 1.5
 
 
 class Supervisor:

@@ -22,6 +22,7 @@ import numpy as np
 import pytest
 from scipy.ndimage import uniform_filter
 
+from edgethresh.service.outlets import CLOSING_PATIENCE_S
 from tests.outputs.results import read_records, read_video
 from tests.service.fakes import eventually
 
@@ -234,3 +235,18 @@ def test_a_terminal_shows_a_live_line_and_closing_it_stops_the_run(launch, monke
     process.send_signal(signal.SIGHUP)
     assert process.wait(60) == 0
     assert read_video("run.mp4")
+
+
+def test_a_file_waits_for_a_slow_reader_and_loses_nothing(launch):
+    cv2.imwrite("a.png", np.eye(8, dtype=np.uint8) * 255)
+    reader, writer = os.pipe()
+    fcntl.fcntl(writer, fcntl.F_SETPIPE_SZ, 4096)
+    arguments = ("a.png", "--loop", "--frames", 50, "--method", "otsu", "-o", "-", "-o", "run.jsonl")
+    process = launch(*arguments, stdout=writer)
+    os.close(writer)
+    eventually(lambda: has_records(50))
+    with pytest.raises(subprocess.TimeoutExpired):
+        process.wait(2 * CLOSING_PATIENCE_S + 0.5)
+    with os.fdopen(reader) as lines:
+        assert [json.loads(line)["seq"] for line in lines] == list(range(50))
+    assert process.wait(60) == 0

@@ -127,7 +127,7 @@ def test_the_first_releases_record_keeps_every_key_and_value():
     pinned = json.loads((Path(__file__).parent / "samples/record-0.1.jsonl").read_text())
     mask = np.array([[0, 255, 255, 255]] * 2, np.uint8)
     fields = {"seq": 7, "captured_ns": 123456789012, "process_ms": 0.25, "latency_ms": 1.5, "dropped": 2}
-    record("run.jsonl", [Result(mask, "otsu", (np.float32(100.5),), 0.875, **fields)])
+    record("run.jsonl", [Result(mask, "otsu", (np.float32(100.5),), separability=0.875, **fields)])
     assert pinned.items() <= read_records(Path("run.jsonl"))[0].items()
 
 

@@ -6,6 +6,7 @@ from edgethresh.errors import EdgethreshError
 from edgethresh.outputs import worker as worker_module
 from edgethresh.outputs.output import OutputGone
 from edgethresh.outputs.worker import MOST_WAITING, OutputWorker
+from edgethresh.service import outlets
 from tests.outputs.results import noise_result
 from tests.service.fakes import eventually
 
@@ -88,9 +89,8 @@ def test_for_a_file_it_holds_the_loop_back_and_loses_nothing():
     assert loop.is_alive()
     sink.may_go.set()
     loop.join(60)
-    worker.drain()
-    assert [result.seq for result in sink.got] == list(range(200))
     finish(worker)
+    assert [result.seq for result in sink.got] == list(range(200))
 
 
 def test_a_robot_gets_no_old_mask_once_the_camera_is_offline():
@@ -111,7 +111,7 @@ def test_a_failing_output_is_reported_once_and_tried_again(error, monkeypatch, c
 
     def offer():
         offered.append(worker.put(noise_result(len(offered))))
-        worker.drain()
+        eventually(lambda: worker.written + worker.dropped == len(offered))
         return worker
 
     eventually(lambda: offer().failures == 3)
@@ -144,10 +144,12 @@ def test_a_reader_that_left_is_no_failure():
     assert (worker.is_gone, worker.problem, worker.failures) == (True, "", 0)
 
 
-def test_a_stuck_output_is_abandoned_at_the_end():
+def test_a_stuck_output_is_abandoned_at_the_end_and_the_others_are_closed(monkeypatch):
+    monkeypatch.setattr(outlets, "CLOSING_PATIENCE_S", 0.05)
+    healthy = started(Sink())
     worker, sink = stuck_on_its_first()
     worker.put(noise_result(1))
-    worker.finish()
-    assert not worker.join(0.05)
-    assert worker.dropped == 2
+    assert not outlets.close_workers([worker, healthy])
+    assert (worker.dropped, worker.problem) == (1, "the sink takes no data, so it was left unfinished.")
+    assert healthy.join(60)
     sink.may_go.set()

@@ -81,7 +81,7 @@ def test_a_short_stall_needs_no_reopening(camera, feed, run):
 
 
 @pytest.mark.parametrize(
-    ("fault", "is_fed"), [(None, True), ("absent", True), ("silent", False), ("unplugged", False)]
+    ("fault", "is_fed"), [(None, True), ("absent", True), ("silent", False), ("unplugged", True)]
 )
 def test_the_watchdog_is_fed_unless_an_open_camera_gives_nothing(camera, feed, run, fault, is_fed):
     camera.fault = fault
