@@ -17,7 +17,7 @@ SAMPLE_RESULT = Result(
     np.array([[255, 255, 0, 0, 0, 0, 0, 0, 0], [0, 0, 0, 0, 0, 0, 0, 0, 255]], np.uint8),
     "otsu",
     (101.5,),
-    0.75,
+    separability=0.75,
     measurements=Measurements(
         Centroid(True, 3.0, 0.333), Blobs(True, 2, (Blob(2, (0, 0, 2, 1), (0.5, 0.0), 0.0),)), Line()
     ),

@@ -4,6 +4,7 @@ import base64
 import json
 import math
 import struct
+import time
 from typing import TYPE_CHECKING, Any
 
 from edgethresh.errors import EdgethreshError
@@ -52,12 +53,14 @@ def trial(snapshot: Snapshot, method: Method) -> dict[str, Any]:
     try:
         binarizer = Binarizer(method.name, **settings | {"threads": 1})
         binarizer(snapshot.grey, still=True)  # the first call also allocates
+        started = time.thread_time()  # this thread gives way to others, so the clock would mislead
         result = binarizer(snapshot.grey, still=True)
+        processor_ms = 1000 * (time.thread_time() - started)
     except EdgethreshError as error:
         return {"method": method.name, "error": str(error)}
     return {
         "method": method.name,
-        "ms": result.process_ms,
+        "ms": processor_ms,
         "png": base64.b64encode(mask_png(result)).decode(),
     }
 
