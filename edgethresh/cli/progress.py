@@ -108,7 +108,7 @@ def summarise(service: Service) -> None:
     troubles = "".join(f", {_count(number, noun)}" for noun, number in counts.items() if number)
     log.info("%s%s, %d dropped%s.", _count(status.frames, "frame"), pace, status.dropped, troubles)
     latency = f", latency {tally.latency.mean_ms:.2f} ms" if service.loop.feed.source.live else ""
-    log.info("On average %s took %.2f ms%s.", status.method, tally.process.mean_ms, latency)
+    log.info("On average a frame took %.2f ms%s.", tally.process.mean_ms, latency)
     if lines := [
         f"{output.name}: {output.written} written" + (f", {output.dropped} dropped" if output.dropped else "")
         for output in status.outputs

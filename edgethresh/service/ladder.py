@@ -6,15 +6,21 @@ from typing import Any
 from edgethresh.methods.catalogue import find_method
 from edgethresh.pipeline.recipe import Recipe, resolve, settings_of
 
-_CHEAPER_RELATIVE = {"isauvola": "sauvola", "su": "sauvola", "gaussian": "mean", "local-median": "mean"}
+_NEAR_RELATIVE = {"isauvola": "sauvola", "su": "sauvola", "gaussian": "mean", "local-median": "mean"}
+_WITHOUT_DEVIATION = {"niblack": "mean"} | dict.fromkeys(("sauvola", "wolf", "nick", "phansalkar"), "bradley")
 _COARSE_STEP = 16
-_TILES = (4, 4)
+# Each follows uneven light. Only tiles do so without knowing which side the objects are on.
+_INSTEAD_OF_AUTO: dict[str | None, tuple[str, dict[str, Any]]] = {
+    "dark": ("bradley", {"window": 151, "t": 20}),
+    "bright": ("bradley", {"window": 151, "t": -20}),
+    None: ("otsu", {"tiles": (4, 4), "interpolate": True}),
+}
 
 
 def ladder(recipe: Recipe) -> list[Recipe]:
     """`recipe` first and the cheapest last. Steps that would change nothing are left out."""
     rungs = [recipe]
-    steps: tuple[Callable[[Recipe], Recipe], ...] = (_lighten, _simplify, _tile, _strip)
+    steps: tuple[Callable[[Recipe], Recipe], ...] = (_lighten, _simplify, _drop_deviation, _strip)
     for step in steps:
         cheaper = step(rungs[-1])
         if (cheaper.method, _comparable(cheaper)) != (rungs[-1].method, _comparable(rungs[-1])):
@@ -33,14 +39,15 @@ def _lighten(recipe: Recipe) -> Recipe:
 
 
 def _simplify(recipe: Recipe) -> Recipe:
+    if recipe.method.family == "auto":
+        return _vary(recipe, *_INSTEAD_OF_AUTO[recipe["objects"]])
     if recipe.method.family == "global":
         return _vary(recipe, recipe.method.name, dict.fromkeys(("edges", "percentile", "edge_limit")))
-    return _vary(recipe, _CHEAPER_RELATIVE.get(recipe.method.name, recipe.method.name), {})
+    return _vary(recipe, _NEAR_RELATIVE.get(recipe.method.name, recipe.method.name), {})
 
 
-def _tile(recipe: Recipe) -> Recipe:
-    """Tiles still follow uneven light, at about the cost of one histogram."""
-    return recipe if recipe.method.family == "global" else _vary(recipe, "otsu", {"tiles": _TILES})
+def _drop_deviation(recipe: Recipe) -> Recipe:
+    return _vary(recipe, _WITHOUT_DEVIATION.get(recipe.method.name, recipe.method.name), {})
 
 
 def _strip(recipe: Recipe) -> Recipe:
@@ -55,7 +62,7 @@ def _strip(recipe: Recipe) -> Recipe:
         "deadband",
     )
     changes = dict.fromkeys(stages) | ({"luma": "bt601"} if recipe["luma"] == "classic" else {})
-    return _vary(recipe, recipe.method.name, changes)
+    return _vary(recipe, recipe.method.name if recipe.method.family == "global" else "otsu", changes)
 
 
 def _vary(recipe: Recipe, method: str, changes: Mapping[str, Any]) -> Recipe:

@@ -167,7 +167,7 @@ def test_rotation_stays_under_the_cap_across_restarts_and_keeps_the_newest(spec)
         output = make_output(spec, rotate_mb=0.06)
         output.open(25)
         for seq in range(250):
-            output.write(noise_result(seq))
+            output.write(noise_result(seq, 32, 24))
             assert sum(path.stat().st_size for path in files()) <= 60_000
         output.close()
     assert 30_000 < sum(path.stat().st_size for path in files()) <= 60_000

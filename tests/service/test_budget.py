@@ -4,6 +4,7 @@ from itertools import groupby
 import numpy as np
 import pytest
 
+import edgethresh as et
 from edgethresh.methods.catalogue import METHODS
 from edgethresh.pipeline.recipe import resolve
 from edgethresh.service.governor import Governor
@@ -77,10 +78,16 @@ def test_every_ladder_ends_in_a_plain_global_method_and_keeps_the_meaning(method
 
 def test_a_ladder_tries_the_nearest_stand_ins_first():
     rungs = ladder(resolve("isauvola", {"window": 51}))
-    assert [(rung.method.name, rung.values.get("tiles")) for rung in rungs] == [
-        ("isauvola", None),
-        ("sauvola", None),
-        ("otsu", (4, 4)),
-        ("otsu", None),
-    ]
-    assert rungs[1]["window"] == 51
+    assert [rung.method.name for rung in rungs] == ["isauvola", "sauvola", "bradley", "otsu"]
+    assert rungs[1]["window"] == rungs[2]["window"] == 51
+
+
+@pytest.mark.parametrize("is_hinted", [True, False])
+@pytest.mark.parametrize("objects", ["dark", "bright"])
+def test_every_stand_in_for_auto_keeps_objects_on_their_side(objects, is_hinted):
+    is_object = np.zeros((240, 320), bool)
+    is_object[:, 150:170] = True
+    is_white = is_object if objects == "bright" else ~is_object
+    image = np.where(is_white, 190, 60).astype(np.uint8)
+    for rung in ladder(resolve("auto", {"objects": objects if is_hinted else None}))[1:]:
+        assert np.array_equal(et.binarize(image, rung.method.name, **rung.given) > 0, is_white)

@@ -259,7 +259,7 @@ def test_a_full_disk_stops_neither_the_loop_nor_the_other_outputs(serve, tmp_pat
 
 
 def test_overruns_degrade_the_marked_results_until_there_is_time_again(serve, monkeypatch, tmp_path):
-    cost_ms, real = {"sauvola": 50, "otsu": 1}, Binarizer.__call__
+    cost_ms, real = {"sauvola": 50, "bradley": 1}, Binarizer.__call__
 
     def at_a_set_cost(binarizer, *arguments, **options):
         result = real(binarizer, *arguments, **options)
@@ -278,7 +278,7 @@ def test_overruns_degrade_the_marked_results_until_there_is_time_again(serve, mo
         cost_ms["sauvola"] = 5
         eventually(lambda: not service.status().degraded)
     spells = groupby((record["method"], record["degraded"]) for record in read_records(tmp_path / "a.jsonl"))
-    assert [spell for spell, _ in spells] == [("sauvola", False), ("otsu", True), ("sauvola", False)]
+    assert [spell for spell, _ in spells] == [("sauvola", False), ("bradley", True), ("sauvola", False)]
 
 
 def test_metrics_count_what_happened(camera, configure, tmp_path):
