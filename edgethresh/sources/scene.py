@@ -38,8 +38,7 @@ class Scene:
         self._tape = self._make_tape()
         self._belt = self._make_belt()
         self._light = self._make_light()
-        noise = np.random.default_rng(0).standard_normal(self._bench.size + _NOISE_SHIFTS, np.float32)
-        self._noise = (noise * NOISE_SIGMA + 128.5).astype(np.uint8)
+        self._noise = _make_noise(self._bench.size + _NOISE_SHIFTS)
 
     def draw(self, number: int, out: np.ndarray | None = None) -> np.ndarray:
         """Frame `number`, in grey."""
@@ -86,10 +85,11 @@ class Scene:
     def _make_tape(self) -> np.ndarray:
         """Two lengths of a winding line, so that a view of one length can slide for ever."""
         half = 0.09 * self._unit
-        phase = np.arange(2 * self._belt_top)[:, None] * (2 * math.pi / max(self._belt_top, 1))
+        phase = np.arange(self._belt_top, dtype=np.float32)[:, None] * (2 * math.pi / max(self._belt_top, 1))
         centre = half + 0.05 * self._unit * np.sin(phase)
-        outside = np.abs(np.arange(int(2 * half)) - centre) - 0.017 * self._unit
-        return (INK + (BENCH - INK) * np.clip(outside + 0.5, 0, 1)).astype(np.uint8)
+        outside = np.abs(np.arange(int(2 * half), dtype=np.float32) - centre) - 0.017 * self._unit
+        tape = (INK + (BENCH - INK) * np.clip(outside + 0.5, 0, 1)).astype(np.uint8)
+        return np.vstack([tape, tape])
 
     def _make_belt(self) -> np.ndarray:
         """Two lengths of a row of nuts, washers and beads."""
@@ -104,11 +104,11 @@ class Scene:
 
     def _make_light(self) -> np.ndarray:
         """A pool of light crossed by a shadow, wider than the frame so that it can wander."""
-        y, x = np.mgrid[0:1:90j, 0:1.7:270j]
+        y, x = np.mgrid[0:1:120j, 0:1.7:360j]
         pool = 0.22 + 0.78 * np.exp(-(((x - 1.12) / 0.5) ** 2) - ((y - 0.25) / 0.95) ** 2)
         shadow = 1 - 0.4 * np.exp(-(((x + 0.45 * y - 1.5) / 0.1) ** 2))
-        coarse = (255 * pool * shadow).astype(np.float32)
-        return cv2.convertScaleAbs(cv2.resize(coarse, (math.ceil(1.7 * self._width), self._height)))
+        coarse = (255 * pool * shadow).round().astype(np.uint8)
+        return cv2.resize(coarse, (math.ceil(1.7 * self._width), self._height))
 
     def _turn_gear(self, angle: float) -> None:
         radius = 0.245 * self._unit
@@ -118,6 +118,14 @@ class Scene:
         teeth = np.tile([1, 1, 0.85, 0.85, 0.85], 14) * radius
         _fill(self._bench, (x, y), teeth, angle, INK)
         _fill(self._bench, (x, y), np.full(6, 0.17 * radius), angle, BENCH)
+
+
+def _make_noise(count: int) -> np.ndarray:
+    """Gaussian, about 128. Drawn in parts, so that no frame-sized array of floats is needed."""
+    random, noise = np.random.default_rng(0), np.empty(count, np.uint8)
+    for part in np.array_split(noise, 64):
+        part[:] = random.normal(128.5, NOISE_SIGMA, part.size)
+    return noise
 
 
 def _fill(canvas: np.ndarray, centre: tuple[float, float], radii: np.ndarray, turn: float, grey: int) -> None:
