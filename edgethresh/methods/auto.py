@@ -1,10 +1,12 @@
 """`auto`: a threshold anchored on edges, with each flat region coloured by a vote along its border."""
 
+import math
 from functools import lru_cache
 
 import numpy as np
 
-from edgethresh.kernels.auto.edges import rate_cells, weigh_edges
+from edgethresh.kernels.auto.edges import rate_cells, share_above, weigh_edges
+from edgethresh.kernels.auto.faint import add_faint_edges, measure_wide_energy
 from edgethresh.kernels.auto.grids import CELL, LEFT, Cell, Patch, padded
 from edgethresh.kernels.auto.limits import Scene, limit_thresholds
 from edgethresh.kernels.auto.measure import RING, measure_cells
@@ -13,7 +15,7 @@ from edgethresh.kernels.auto.regions import cast_votes, pool_votes
 from edgethresh.kernels.auto.render import ALL_BLACK, ALL_WHITE, SCRATCH_ROWS, render
 from edgethresh.kernels.auto.tuning import Tuning
 from edgethresh.kernels.steady import Hold
-from edgethresh.methods.auto_noise import Noise, gradient_gain, measure_noise
+from edgethresh.methods.auto_noise import Noise, measure_noise, noise_energies, wide_peak
 from edgethresh.methods.auto_stream import steady_cells, was_mostly_white
 from edgethresh.methods.job import Job
 from edgethresh.methods.sampling import sample_of
@@ -24,12 +26,10 @@ FITTED = Tuning()
 _BACKGROUND = {"dark": 1.0, "bright": -1.0}
 _NEARBY = np.array([0, 0, 0, 0, 1], np.float32)
 _AROUND = np.array([0, 1], np.float32)
-_MOST_TEXTURE = 8.0
-"""Gradient energy that most cells have is noise too, smeared by compression, but only up to this."""
-_NOISE_PEAK = 8.0
-"""Among a frame's cells, noise alone reaches about this multiple of its mean energy."""
-_FAINTEST_ENERGY = 7.0
-"""That of a step of about six grey levels."""
+_MANY_EDGES = 0.01
+"""A share of the cells."""
+_WARY_FLOOR, _MOST_LIFT = 0.75, 3.0
+"""Multiples of the noise's peak."""
 _MID_GREY = 127.5
 _BLANK_LOYALTY = 96
 """In a stream, a blank frame keeps the last frame's colour until it is this far past mid-grey."""
@@ -64,7 +64,7 @@ class _Frame:
     """One frame on its way through the stages."""
 
     def __init__(self, job: Job, noise: Noise, tuning: Tuning) -> None:
-        self.job, self.noise, self.tuning = job, noise, tuning
+        self.job, self.noise = job, noise
         buffer = job.workspace.buffer
         height, self.width = (-(-side // CELL) for side in job.grey.shape)
         self.cells = buffer("auto cells", (len(Cell), height, padded(self.width)), np.float32)
@@ -77,16 +77,25 @@ class _Frame:
 
         blur = min(int(256 * (tuning.least_blur + tuning.blur_per_noise * noise.typical)), 255)
         self._measure(blur)
-        energy = self.cells[Cell.ENERGY, :, LEFT : LEFT + self.width]
-        sample = np.sort(sample_of(energy))
-        texture = min(1.5 * float(sample[sample.size // 4]), _MOST_TEXTURE)
-        self.noise_energy = max(noise.typical**2 * gradient_gain(blur), texture)
-        peak = _NOISE_PEAK * max(self.noise_energy, noise.high**2 * gradient_gain(blur))
-        self.is_blank = not noise.is_pattern and float(energy.max()) <= max(peak, _FAINTEST_ENERGY)
+        self.mean = float(self._sample(Cell.MEAN).mean(dtype=np.float64))
+        self.tuning = tuning._replace(black_level=tuning.black_level + tuning.black_share * self.mean)
+        self.floor, self.is_blank = self._weigh_noise(blur)
 
-    @property
-    def mean(self) -> float:
-        return float(self.means[Patch.MEAN])
+    def _sample(self, plane: Cell) -> np.ndarray:
+        return sample_of(self.cells[plane, :, LEFT : LEFT + self.width])
+
+    def _weigh_noise(self, blur: int) -> tuple[float, bool]:
+        """The energy that counts for nothing, and whether noise explains the whole frame."""
+        usual, peak = noise_energies(self.noise, blur, self._sample(Cell.ENERGY))
+        edges = max(share_above(self.cells, self.width, peak), float(self.noise.is_pattern))
+        # The fewer sure edges there are, the likelier a weak one is false, and a true one is hidden.
+        doubt = 1 - min(math.sqrt(edges / _MANY_EDGES), 1.0)
+        floor = (1 - doubt) * usual * self.tuning.noise_floor + doubt * peak * _WARY_FLOOR
+        size = self.cells.shape[1] if doubt else 0, self.width
+        measure_wide_energy(self.cells, *size)
+        limit = wide_peak(usual, self._sample(Cell.WIDE_ENERGY)) if doubt else 0.0
+        lift = add_faint_edges(self.cells, *size, limit, floor, doubt * peak * _MOST_LIFT)
+        return floor, not edges and not lift
 
     def _measure(self, blur: int) -> None:
         grey, workspace = self.job.grey, self.job.workspace
@@ -100,7 +109,7 @@ class _Frame:
 
     def find_edges(self) -> float:
         """Returns the typical gradient of an edge, in grey levels."""
-        rate_cells(self.cells, self.patches, self.width, self.noise_energy, self.tuning, self.means)
+        rate_cells(self.cells, self.patches, self.width, self.floor, self.tuning, self.means)
         self._spread(Patch.POWER, Patch.CLUTTER, _NEARBY)
         self._spread(Patch.MEAN, Patch.MEAN, _AROUND)
         return weigh_edges(self.cells, self.patches, self.spreads, self.width, self.tuning, self.means)
@@ -110,7 +119,7 @@ class _Frame:
         self._spread(Patch.WEIGHT, Patch.WEIGHT_LEVEL, _falling_weights(tuning.reach, self.levels))
         self._spread(Patch.DETAIL, Patch.DETAIL, _AROUND)
         background = cast_votes(self.patches, self.spreads, *self.patch_shape, tuning)
-        pool_votes(self.patches, self.spreads, *self.patch_shape)
+        pool_votes(self.patches, self.spreads, *self.patch_shape, tuning)
         noisiness = 0.0 if noise.is_pattern else min(noise.typical / (gradient * tuning.noisy), 1.0)
         scene = Scene(_BACKGROUND[objects] if objects else background, noise.typical, noisiness)
         limit_thresholds(self.cells, self.patches, self.width, scene, tuning)

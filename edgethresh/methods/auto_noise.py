@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from edgethresh.kernels.auto.noise import SAMPLE_HEIGHT, SAMPLE_WIDTH, sample_grain
+from edgethresh.methods.sampling import sample_of
 
 _SAMPLES_A_SIDE = 32
 _FEWEST_SAMPLES = 16
@@ -14,6 +15,21 @@ _TYPICAL, _HIGH = (0.35, 100.0), (0.9, 156.0)
 _ROUNDING = 0.3
 _MOST_NOISE = 60.0
 """Grain coarser than this is a pattern of single pixels, for no camera is so noisy."""
+_HEAVY_NOISE = 12.0
+_EQUAL_NEIGHBOURS = 0.4
+
+_PEAK, _SMEARED_PEAK = 9.0, 13.0
+"""Among a frame's cells, noise alone reaches about this multiple of its usual energy."""
+_WIDE_PEAK = 2.0
+_SHADING_PEAK = 8.0
+"""Shading is gradual, so its steepest is not far above what a tenth of the cells have."""
+_SMEARING = 24.0
+_LEAST_SMEARED, _MOST_SMEARED = 6.0, 48.0
+"""Energy that nearly every cell has counts as noise up to a limit, past which it is a pattern."""
+_MOST_BLOCKS = 20.0
+"""The energy of the blocks that JPEG leaves here and there on a blank wall."""
+_FAINTEST = 7.0
+"""The energy of a step of about six grey levels."""
 
 
 class Noise(NamedTuple):
@@ -33,9 +49,31 @@ def measure_noise(grey: np.ndarray) -> Noise:
         return Noise(_ROUNDING, _ROUNDING)
     ordered = np.sort(samples, axis=None)
     typical, high = (int(ordered[int(share * ordered.size)]) / unit for share, unit in (_TYPICAL, _HIGH))
-    if typical > _MOST_NOISE:
+    if typical > _MOST_NOISE or (typical > _HEAVY_NOISE and _has_runs(grey)):
         return Noise(_ROUNDING, _ROUNDING, is_pattern=True)
     return Noise(max(typical, _ROUNDING), max(high, typical, _ROUNDING))
+
+
+def _has_runs(grey: np.ndarray) -> bool:
+    """Neighbours are often equal in a fine drawing, and never under heavy noise."""
+    return bool(np.mean(sample_of(grey[:, 1:]) == sample_of(grey[:, :-1])) > _EQUAL_NEIGHBOURS)
+
+
+def noise_energies(noise: Noise, blur: int, energies: np.ndarray) -> tuple[float, float]:
+    """The gradient energy that noise usually gives a cell, and the most, given a sample of the cells'."""
+    ordered = np.sort(energies)
+    low, high = (float(ordered[int(share * ordered.size)]) for share in (0.25, 0.9))
+    fine, noisiest = (deviation**2 * _gradient_gain(blur) for deviation in (noise.typical, noise.high))
+    # Demosaicing and compression smear noise into grain that only the cells' own energy shows.
+    smeared = min(1.5 * low, min(max(_SMEARING * fine, _LEAST_SMEARED), _MOST_SMEARED))
+    blocks = min(_PEAK * high, _MOST_BLOCKS)
+    return max(fine, smeared), max(_PEAK * noisiest, _SMEARED_PEAK * smeared, blocks, _FAINTEST)
+
+
+def wide_peak(usual: float, energies: np.ndarray) -> float:
+    """The most that noise and shading give a cell at the wider scale, given a sample of the cells'."""
+    shading = float(np.sort(energies)[int(0.9 * energies.size)])
+    return max(_WIDE_PEAK * usual, _SHADING_PEAK * shading, _MOST_BLOCKS)
 
 
 def _spacing(side: int, sample: int) -> tuple[int, int]:
@@ -45,7 +83,7 @@ def _spacing(side: int, sample: int) -> tuple[int, int]:
 
 
 @cache
-def gradient_gain(blur: int) -> float:
+def _gradient_gain(blur: int) -> float:
     """The mean squared gradient of noise of one level, mixed with `blur`/256 of its binomial mean."""
     taps = np.array([0, 1, 4, 6, 4, 1, 0])
     weights = np.outer(taps, taps) * blur

@@ -1,6 +1,5 @@
 """What `auto` carries from one frame of a steadied stream to the next."""
 
-
 import numpy as np
 
 from edgethresh.kernels.auto.grids import LEFT, Cell
@@ -19,7 +18,7 @@ _MOVING_SHARE = 0.25
 
 
 def steady_cells(job: SteadyJob, cells: np.ndarray, width: int, gradient: float) -> Hold:
-    """Gives cells at rest their old thresholds. Returns the job's deadband, scaled to the scene's contrast."""
+    """Gives cells at rest their old thresholds. Returns the deadband, scaled to the scene's contrast."""
     scale = min(max(gradient / _PLAIN_GRADIENT, _LEAST_SCALE), _MOST_SCALE)
     deadband = job.hold.deadband * scale
     tolerance = deadband * _TOLERANCE

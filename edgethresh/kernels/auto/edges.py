@@ -16,23 +16,51 @@ from edgethresh.kernels.auto.grids import (
 )
 from edgethresh.kernels.auto.tuning import Tuning
 from edgethresh.kernels.compiler import kernel
-from edgethresh.kernels.simd import Float, Grid, Row, Value, interleave, loop, maximum, minimum, routine, sqrt
+from edgethresh.kernels.simd import (
+    Float,
+    Grid,
+    Row,
+    Value,
+    interleave,
+    loop,
+    maximum,
+    minimum,
+    routine,
+    sqrt,
+    where,
+)
 
 _HEAVIEST_EDGE = 1.5
 _SURVEYED = (Patch.POWER, Patch.POWER_STRENGTH, Patch.CLUTTER)
 
 
 @kernel
+def share_above(cells: np.ndarray, width: int, energy: float) -> float:
+    """The share of the cells that have more than this energy."""
+    return _share_above(cells, width, energy)
+
+
+@routine
+def _share_above(planes: Grid, width: Value, energy: Value) -> Float:
+    cells = Stack(planes, planes.shape[1], width)
+    count = Total(cells)
+    for y in loop(0, cells.height):
+        for x in cells.columns():
+            count.add(x, where(cells[Cell.ENERGY][y].load(x, LANES) > energy, 1, 0, np.float32))
+    return count.mean
+
+
+@kernel
 def rate_cells(
-    cells: np.ndarray, patches: np.ndarray, width: int, noise_energy: float, tuning: Tuning, means: np.ndarray
+    cells: np.ndarray, patches: np.ndarray, width: int, floor: float, tuning: Tuning, means: np.ndarray
 ) -> None:
     """Each cell's strength. `means` receives the frame's mean of each plane of patches that is written."""
-    _rate_cells(cells, patches, width, noise_energy, tuning, means)
+    _rate_cells(cells, patches, width, floor, tuning, means)
 
 
 @routine
 def _rate_cells(
-    cell_planes: Grid, patch_planes: Grid, width: Value, noise_energy: Value, tuning: Tuning, means: Row
+    cell_planes: Grid, patch_planes: Grid, width: Value, floor: Value, tuning: Tuning, means: Row
 ) -> None:
     cells = Stack(cell_planes, cell_planes.shape[1], width)
     patches = cells.halved(patch_planes)
@@ -40,7 +68,7 @@ def _rate_cells(
     totals = [Total(patches) for _ in planes]
     for y in loop(0, patches.height):
         for x in patches.columns():
-            terms = [_rate(cells, *place, noise_energy, tuning) for place in quarters(x, y)]
+            terms = [_rate(cells, *place, floor, tuning) for place in quarters(x, y)]
             for plane, total, *values in zip(planes, totals, *terms, strict=True):
                 mean = patch_mean(values)
                 patches[plane][y].store(x, mean)
@@ -48,13 +76,13 @@ def _rate_cells(
         for plane in planes:
             patches[plane].repeat_ends(y)
     for plane, total in zip(planes, totals, strict=True):
-        means[int(plane)] = total.value / (patches.height * patches.width).astype(np.float64)
+        means[int(plane)] = total.mean
 
 
-def _rate(cells: Stack, x: Value, y: Value, noise_energy: Value, tuning: Tuning) -> list[Value]:
+def _rate(cells: Stack, x: Value, y: Value, floor: Value, tuning: Tuning) -> list[Value]:
     energy, level, mean = (cells[plane][y].load(x, LANES) for plane in (Cell.ENERGY, Cell.LEVEL, Cell.MEAN))
     scale = 1 / (level + tuning.black_level)
-    strength = sqrt(maximum(energy - noise_energy * tuning.noise_floor, 0)) * scale
+    strength = sqrt(maximum(energy - floor, 0)) * scale
     cells[Cell.STRENGTH][y].store(x, strength)
     # Weighted by its own cube, the mean strength is that of the strong edges, however few they are.
     power = strength * strength * strength
@@ -91,7 +119,7 @@ def _weigh_edges(
             )
         for plane in found:
             patches[plane].repeat_ends(y)
-    return gradients.value / weights.value
+    return gradients.mean / weights.mean
 
 
 def _thinness(patches: Stack, spreads: Stack, tuning: Tuning) -> Value:
@@ -104,7 +132,7 @@ def _thinness(patches: Stack, spreads: Stack, tuning: Tuning) -> Value:
             total.add(
                 x, power * (spreads[Patch.MEAN][y].load(x, LANES) - level) / (level + tuning.black_level)
             )
-    return total.value / (patches.height * patches.width).astype(np.float64)
+    return total.mean
 
 
 def _reference(spreads: Stack, x: Value, y: Value, frame: list[Value], tuning: Tuning) -> Value:

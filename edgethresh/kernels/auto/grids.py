@@ -48,6 +48,8 @@ class Cell(IntEnum):
     THRESHOLD = 7
     SMOOTHING = 8
     """The share of the smoothed picture in what is compared. Negative sharpens."""
+    WIDE_MEAN = 9
+    WIDE_ENERGY = 10
 
 
 class Patch(IntEnum):
@@ -70,6 +72,8 @@ class Patch(IntEnum):
     VOTES = 13
     VOTERS = 14
     POWER_LEVEL = 15
+    REGION_VOTES = 16
+    REGION_VOTERS = 17
 
 
 def padded(columns: int) -> int:
@@ -114,6 +118,7 @@ class Total:
 
     def __init__(self, stack: Stack) -> None:
         self._width = stack.width.astype(np.int32)
+        self._count = (stack.height * stack.width).astype(np.float64)
         self._sum = Variable(constant(0, np.float64, LANES))
 
     def add(self, x: Value, values: Value) -> None:
@@ -121,8 +126,8 @@ class Total:
         self._sum.value = self._sum.value + where(inside, values, 0).astype(np.float64)
 
     @property
-    def value(self) -> Value:
-        return self._sum.value.reduce(add)
+    def mean(self) -> Value:
+        return self._sum.value.reduce(add) / self._count
 
 
 def half(length: Value) -> Value:

@@ -46,10 +46,10 @@ def _set_limits(cells: Stack, patches: Stack, y: Value, scene: Scene, tuning: Tu
         mean, edge = (cells[plane][y].load(x, LANES) for plane in (Cell.MEAN, Cell.EDGE))
         votes, voters, reference, pattern = (
             repeated(patches[plane][y >> 1], x)
-            for plane in (Patch.VOTES, Patch.VOTERS, Patch.REFERENCE, Patch.PATTERN)
+            for plane in (Patch.REGION_VOTES, Patch.REGION_VOTERS, Patch.REFERENCE, Patch.PATTERN)
         )
         threshold = doubled(patches[Patch.THRESHOLD], y)(x)
-        votes = votes + voters * (scene.background * tuning.background_bias)
+        votes = votes + voters * (scene.background * tuning.background_bias + tuning.white_bias)
         vote = votes / (voters + FEW_VOTERS) * (1 - edge)
         contrast = reference * (mean + tuning.black_level)
         margin = maximum(contrast * tuning.margin, scene.noise * tuning.noise_margin)

@@ -5,7 +5,18 @@ import numpy as np
 from edgethresh.kernels.auto.grids import LANES, TINY, Patch, Stack, Total, blurred, clamp, ramp
 from edgethresh.kernels.auto.tuning import Tuning
 from edgethresh.kernels.compiler import kernel
-from edgethresh.kernels.simd import Float, Grid, Value, Variable, constant, loop, minimum, routine, where
+from edgethresh.kernels.simd import (
+    Float,
+    Grid,
+    Value,
+    Variable,
+    constant,
+    loop,
+    maximum,
+    minimum,
+    routine,
+    where,
+)
 
 SWEEPS = 2
 PERSISTENCE = 0.999
@@ -52,28 +63,51 @@ def _cast_votes(
             voters = flat * nearness + TINY
             patches[Patch.VOTES][y].store(x, votes)
             patches[Patch.VOTERS][y].store(x, voters)
+            patches[Patch.FLAT_MEAN][y].store(x, flat_mean / (flat + TINY))
             all_votes.add(x, votes)
             all_voters.add(x, voters)
         patches[Patch.THRESHOLD].repeat_ends(y)
-    return all_votes.value / all_voters.value
+        patches[Patch.FLAT_MEAN].repeat_ends(y)
+    return all_votes.mean / all_voters.mean
 
 
 @kernel
-def pool_votes(patches: np.ndarray, spreads: np.ndarray, height: int, width: int) -> None:
+def pool_votes(patches: np.ndarray, spreads: np.ndarray, height: int, width: int, tuning: Tuning) -> None:
     """Each patch collects the votes that reach it along rows and columns without crossing an edge."""
-    _pool_votes(patches, spreads, height, width)
+    _pool_votes(patches, spreads, height, width, tuning)
 
 
 _TALLIES = (Patch.VOTES, Patch.VOTERS)
 
 
 @routine
-def _pool_votes(patch_planes: Grid, spread_planes: Grid, height: Value, width: Value) -> None:
+def _pool_votes(patch_planes: Grid, spread_planes: Grid, height: Value, width: Value, tuning: Tuning) -> None:
     patches, across = Stack(patch_planes, height, width), Stack(spread_planes, height, width)
     for _ in loop(0, SWEEPS):
         for y in loop(0, height):
             _pool_row(patches, across, y)
         _pool_columns(across, patches)
+    for y in loop(0, height):
+        _join_neighbours(patches, y, tuning)
+
+
+def _join_neighbours(patches: Stack, y: Value, tuning: Tuning) -> None:
+    """Votes do not enter a patch that an edge runs through, but its flat part belongs to some region."""
+    for plane in _TALLIES:
+        patches[plane].repeat_ends(y)
+    for x in patches.columns():
+        grey, reference, *tallies = (
+            patches[plane][y].load(x, LANES) for plane in (Patch.FLAT_MEAN, Patch.REFERENCE, *_TALLIES)
+        )
+        scale = 1 / (reference * (grey + tuning.black_level) * tuning.alike)
+        for row, column in ((y - 1, x), (y + 1, x), (y, x - 1), (y, x + 1)):
+            other, *theirs = (
+                patches[plane][row].load(column, LANES) for plane in (Patch.FLAT_MEAN, *_TALLIES)
+            )
+            likeness = maximum(1 - abs(other - grey) * scale, 0)
+            tallies = [own + added * likeness for own, added in zip(tallies, theirs, strict=True)]
+        for plane, tally in zip((Patch.REGION_VOTES, Patch.REGION_VOTERS), tallies, strict=True):
+            patches[plane][y].store(x, tally)
 
 
 def _pool_row(patches: Stack, across: Stack, y: Value) -> None:

@@ -6,63 +6,69 @@ from typing import NamedTuple
 class Tuning(NamedTuple):
     """Strengths and margins are shares of the reference: a typical edge in that part of the scene."""
 
-    least_blur: float = 0.5
-    blur_per_noise: float = 0.15
+    least_blur: float = 0.61
+    blur_per_noise: float = 0.18
     """The share of the binomial mean in the picture whose gradient is taken."""
-    black_level: float = 94.5
+    black_level: float = 27.0
     """Added to a grey level before a gradient is divided by it, so that dark noise is no edge."""
-    noise_floor: float = 3.0
+    black_share: float = 0.45
+    """So is this share of the frame's mean, so that the exposure does not matter."""
+    noise_floor: float = 2.2
     """Multiples of the noise's gradient energy that count for nothing."""
 
-    frame_share: float = 0.2
+    frame_share: float = 0.27
     """The reference's share of the whole frame's strong edges."""
-    nearby_share: float = 0.35
+    nearby_share: float = 0.31
     """Its share of the strong edges within about 100 pixels."""
-    clutter_share: float = 4.05
+    clutter_share: float = 4.0
     """Its share of the typical gradient nearby and in the frame: grain, stains, show-through."""
-    most_clutter: float = 1.6
+    most_clutter: float = 1.9
     """Clutter adds at most this multiple of the other two shares."""
-    most_reference: float = 0.25
+    most_reference: float = 0.24
     """However strong the scene's other edges, a gradient of this share of the grey is a typical one."""
-    marks_reference: float = 0.6
+    marks_reference: float = 0.81
     """How far that limit rises in a scene of thin marks on one background, where faint ones are ghosts."""
-    frame_prior: float = 0.182
+    frame_prior: float = 0.18
     """Where nearby edges have less than this share of the frame's mean power, the frame's take over."""
 
     weak_edge: float = 0.25
-    sure_edge: float = 0.62
+    sure_edge: float = 0.58
     """Between these strengths a cell goes from flat to an edge."""
-    reach: float = 0.593
+    reach: float = 0.56
     """How much the edges at each doubling of distance weigh in a threshold."""
-    toward_mean: float = 0.407
+    toward_mean: float = 0.41
     """How far the threshold moves from the edges' level to the local mean, which is mostly background."""
 
-    faint_detail: float = 0.135
+    faint_detail: float = 0.27
     sure_detail: float = 0.3
     """Between these strengths a cell starts to count as detail."""
-    sparse: float = 0.5
+    sparse: float = 0.37
     dense: float = 0.8
     """Between these shares of detail a patch becomes a pattern, such as a barcode..."""
-    balanced: float = 0.148
-    lopsided: float = 0.5
+    balanced: float = 0.15
+    lopsided: float = 0.68
     """...unless its mean is this far from its edges' level, as that of text is."""
     pattern_toward_mean: float = 0.4
     pattern_darkening: float = 0.05
     pattern_sharpening: float = 2.4
 
-    sure_vote: float = 1.08
+    sure_vote: float = 1.1
     """A flat cell this far from the threshold casts a whole vote for its region's colour."""
     sealing: float = 2.0
     """A cell that is the inverse of this much of an edge lets no vote through."""
-    background_bias: float = 0.519
+    background_bias: float = 0.58
     """The weight of the whole frame's vote in each region's."""
-    majority: float = 0.135
+    white_bias: float = 0.1
+    """A region between a darker and a lighter one is more often shade than an object."""
+    alike: float = 0.4
+    """Flat cells beside an edge join a neighbouring region whose grey is this close."""
+    majority: float = 0.14
     """A region with this mean vote is given the whole margin."""
     margin: float = 0.44
     """How far the threshold keeps from a flat region's own grey."""
-    slack: float = 0.8
+    slack: float = 0.67
     """How much of that margin, and of the distance to the threshold, a tied region gives up."""
-    noise_margin: float = 1.458
+    noise_margin: float = 2.0
     """The least margin, in standard deviations of the noise."""
 
     smoothing: float = 0.15

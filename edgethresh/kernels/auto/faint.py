@@ -1,0 +1,58 @@
+"""Edges that noise hides from the pixels' gradient, and that show in the gradient of the cells' means."""
+
+import numpy as np
+
+from edgethresh.kernels.auto.grids import LANES, Cell, Stack, Total, blurred
+from edgethresh.kernels.compiler import kernel
+from edgethresh.kernels.simd import Float, Grid, Value, loop, maximum, minimum, routine, where
+
+
+@kernel
+def measure_wide_energy(cells: np.ndarray, height: int, width: int) -> None:
+    _measure_wide_energy(cells, height, width)
+
+
+@routine
+def _measure_wide_energy(planes: Grid, height: Value, width: Value) -> None:
+    cells = Stack(planes, height, width)
+    means = cells[Cell.WIDE_MEAN]
+    for y in loop(0, height):
+        for x in cells.columns():
+            means[y].store(x, blurred(cells[Cell.MEAN].around(y), x))
+        means.repeat_ends(y)
+    for y in loop(0, height):
+        for x in cells.columns():
+            across = means[y].load(x + 1, LANES) - means[y].load(x - 1, LANES)
+            down = means[y + 1].load(x, LANES) - means[y - 1].load(x, LANES)
+            # Halved, so that a step has about the same energy at both scales.
+            cells[Cell.WIDE_ENERGY][y].store(x, (across * across + down * down) * 0.5)
+
+
+@kernel
+def add_faint_edges(
+    cells: np.ndarray, height: int, width: int, peak: float, floor: float, most: float
+) -> float:
+    """Wide energy above `peak` lifts a cell's energy over `floor`, by up to `most`. Returns the mean lift."""
+    return _add_faint_edges(cells, height, width, peak, floor, most)
+
+
+@routine
+def _add_faint_edges(
+    planes: Grid, height: Value, width: Value, peak: Value, floor: Value, most: Value
+) -> Float:
+    cells = Stack(planes, height, width)
+    lifts = Total(cells)
+    for y in loop(0, height):
+        for x in cells.columns():
+            energy, level, wide_energy, wide_mean = (
+                cells[plane][y].load(x, LANES)
+                for plane in (Cell.ENERGY, Cell.LEVEL, Cell.WIDE_ENERGY, Cell.WIDE_MEAN)
+            )
+            lift = minimum(maximum(wide_energy - peak, 0), most)
+            wins = (lift > 0) & (lift + floor > energy)
+            cells[Cell.ENERGY][y].store(x, where(wins, lift + floor, energy))
+            cells[Cell.LEVEL][y].store(x, where(wins, wide_mean, level))
+            lifts.add(x, lift)
+        cells[Cell.ENERGY].repeat_ends(y)
+        cells[Cell.LEVEL].repeat_ends(y)
+    return lifts.mean
