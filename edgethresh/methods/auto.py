@@ -9,7 +9,7 @@ from edgethresh.kernels.auto.edges import rate_cells, share_above, weigh_edges
 from edgethresh.kernels.auto.faint import add_faint_edges, measure_wide_energy
 from edgethresh.kernels.auto.grids import CELL, LEFT, Cell, Patch, padded
 from edgethresh.kernels.auto.limits import Scene, limit_thresholds
-from edgethresh.kernels.auto.measure import RING, measure_cells
+from edgethresh.kernels.auto.measure import BLUR_STEPS, RING, measure_cells
 from edgethresh.kernels.auto.pyramid import pyramid_rows, spread
 from edgethresh.kernels.auto.regions import cast_votes, pool_votes
 from edgethresh.kernels.auto.render import ALL_BLACK, ALL_WHITE, SCRATCH_ROWS, render
@@ -75,7 +75,7 @@ class _Frame:
         self.spreads = buffer("auto spreads", self.patches.shape, np.float32)
         self.means = np.zeros(len(Patch))
 
-        blur = min(int(256 * (tuning.least_blur + tuning.blur_per_noise * noise.typical)), 255)
+        blur = int(BLUR_STEPS * min(tuning.least_blur + tuning.blur_per_noise * noise.typical, 1))
         self._measure(blur)
         self.mean = float(self._sample(Cell.MEAN).mean(dtype=np.float64))
         self.tuning = tuning._replace(black_level=tuning.black_level + tuning.black_share * self.mean)
@@ -102,7 +102,7 @@ class _Frame:
 
         def measure_band(band: int, first: int, end: int) -> None:
             columns = workspace.buffer("auto columns", (padded(grey.shape[1]),), np.uint16, band)
-            ring = workspace.buffer("auto ring", (RING, columns.size), np.float32, band)
+            ring = workspace.buffer("auto ring", (RING, columns.size), np.int16, band)
             measure_cells(grey, first, end, blur, self.cells, columns, ring)
 
         workspace.in_bands(self.cells.shape[1], measure_band)

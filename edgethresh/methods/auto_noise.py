@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from edgethresh.kernels.auto.measure import BLUR_STEPS
 from edgethresh.kernels.auto.noise import SAMPLE_HEIGHT, SAMPLE_WIDTH, sample_grain
 from edgethresh.methods.sampling import sample_of
 
@@ -84,9 +85,9 @@ def _spacing(side: int, sample: int) -> tuple[int, int]:
 
 @cache
 def _gradient_gain(blur: int) -> float:
-    """The mean squared gradient of noise of one level, mixed with `blur`/256 of its binomial mean."""
+    """The mean squared gradient of noise of one level, mixed with `blur` steps of its binomial mean."""
     taps = np.array([0, 1, 4, 6, 4, 1, 0])
     weights = np.outer(taps, taps) * blur
-    weights[3, 3] += 256 * (256 - blur)
+    weights[3, 3] += 256 * (BLUR_STEPS - blur)
     difference = np.roll(weights, 1, axis=1) - np.roll(weights, -1, axis=1)
-    return 2 * int((difference**2).sum()) / 256**4
+    return 2 * int((difference**2).sum()) / (256 * BLUR_STEPS) ** 2

@@ -20,9 +20,3 @@ def binomial_row(grey: Grid, y: Value, columns: Row) -> Callable[[Value, int], V
         columns.store(block.x, _weighted([block.load(row).astype(np.uint16) for row in rows]))
     repeat_ends(columns, width)
     return lambda x, lanes: _weighted([columns.load(x + step, lanes) for step in range(-2, 3)])
-
-
-def high_product(left: Value, right: Value) -> Value:
-    """The top half of the product of 16-bit numbers."""
-    wide = np.int32 if left.dtype.kind == "i" else np.uint32
-    return ((left.astype(wide) * right.astype(wide)) >> 16).astype(left.dtype)

@@ -112,18 +112,21 @@ class Stack:
     def columns(self) -> Iterator[Value]:
         return loop(0, self.width, LANES)
 
+    def inside(self, x: Value) -> Value:
+        """Which lanes of a vector at `x` are columns of the grid."""
+        return lane_numbers(LANES, np.int32) < self.width - x
+
 
 class Total:
     """A sum over a grid that is added up in the same order on every processor."""
 
     def __init__(self, stack: Stack) -> None:
-        self._width = stack.width.astype(np.int32)
+        self._stack = stack
         self._count = (stack.height * stack.width).astype(np.float64)
         self._sum = Variable(constant(0, np.float64, LANES))
 
     def add(self, x: Value, values: Value) -> None:
-        inside = lane_numbers(LANES, np.int32) + x < self._width
-        self._sum.value = self._sum.value + where(inside, values, 0).astype(np.float64)
+        self._sum.value = self._sum.value + where(self._stack.inside(x), values, 0).astype(np.float64)
 
     @property
     def mean(self) -> Value:

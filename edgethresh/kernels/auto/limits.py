@@ -38,7 +38,7 @@ def _limit_thresholds(
         with when(y < cells.height):
             _set_limits(cells, cells.halved(patch_planes), y, scene, tuning)
         with when(y > 0):
-            _apply_limits(cells, y - 1)
+            _apply_limits(cells, y - 1, tuning)
 
 
 def _set_limits(cells: Stack, patches: Stack, y: Value, scene: Scene, tuning: Tuning) -> None:
@@ -67,7 +67,7 @@ def _set_limits(cells: Stack, patches: Stack, y: Value, scene: Scene, tuning: Tu
     cells[Cell.FLOOR].repeat_ends(y)
 
 
-def _apply_limits(cells: Stack, y: Value) -> None:
+def _apply_limits(cells: Stack, y: Value, tuning: Tuning) -> None:
     """A limit reaches the next cell too, which removes an edge that has one colour on both sides."""
     thresholds = cells[Cell.THRESHOLD][y]
     for x in cells.columns():
@@ -78,6 +78,8 @@ def _apply_limits(cells: Stack, y: Value) -> None:
             for plane, tightest in ((Cell.CEILING, minimum), (Cell.FLOOR, maximum))
         )
         threshold = thresholds.load(x, LANES)
+        freedom = cells[Cell.EDGE][y].load(x, LANES) * tuning.edge_freedom
+        floor = floor - maximum(floor - threshold, 0) * freedom
         # Where the limits cross, this meets them half way.
         both = maximum(minimum(threshold, ceiling), floor) + minimum(maximum(threshold, floor), ceiling)
         thresholds.store(x, both * 0.5)

@@ -111,25 +111,31 @@ def _join_neighbours(patches: Stack, y: Value, tuning: Tuning) -> None:
 
 
 def _pool_row(patches: Stack, across: Stack, y: Value) -> None:
-    """Both directions in one loop, since each waits on its own last sum."""
-    opening, gates = patches[Patch.OPEN][y], across[Patch.OPEN][y]
-    for x in loop(0, patches.width + 1, LANES):
-        gates.store(x, minimum(opening.load(x, LANES), opening.load(x - 1, LANES)) * PERSISTENCE)
+    opening = patches[Patch.OPEN][y]
     sources, targets = ([stack[plane][y] for plane in _TALLIES] for stack in (patches, across))
-    returns = [across[plane][y] for plane in (Patch.EDGE, Patch.FLAT_MEAN)]
-    rightward, leftward = ([Variable(constant(0, np.float32)) for _ in _TALLIES] for _ in range(2))
-    for x in loop(0, patches.width):
-        back = patches.width - 1 - x
-        gate, back_gate = gates[x], gates[back + 1]
-        for source, target, returned, right, left in zip(
-            sources, targets, returns, rightward, leftward, strict=True
-        ):
-            target[x] = right.value = right.value * gate + source[x]
-            returned[back] = arrived = left.value * back_gate
-            left.value = arrived + source[back]
-    for x in patches.columns():
-        for target, returned in zip(targets, returns, strict=True):
-            target.store(x, target.load(x, LANES) + returned.load(x, LANES))
+    last = (patches.width - 1) & -LANES
+    for step in (1, -1):
+        carried = [Variable(constant(0, np.float32, LANES)) for _ in _TALLIES]
+        for done in patches.columns():
+            x = done if step == 1 else last - done
+            inside = patches.inside(x)
+            gates = minimum(opening.load(x, LANES), opening.load(x - step, LANES)) * PERSISTENCE
+            own = [where(inside, source.load(x, LANES), 0) for source in sources]
+            sums, gates = _scan(own, where(inside, gates, 0), step)
+            for target, carry, tally, mine in zip(targets, carried, sums, own, strict=True):
+                total = tally + carry.value * gates
+                carry.value = total.shuffle([LANES - 1 if step == 1 else 0] * LANES)
+                target.store(x, total if step == 1 else target.load(x, LANES) + (total - mine))
+
+
+def _scan(tallies: list[Value], gates: Value, step: int) -> tuple[list[Value], Value]:
+    """What reaches each lane from the lanes before it, and the share that would from before the vector."""
+    while abs(step) < LANES:
+        earlier = [lane - step if 0 <= lane - step < LANES else LANES for lane in range(LANES)]
+        tallies = [tally + tally.shuffle(earlier) * gates for tally in tallies]
+        gates = gates * gates.shuffle(earlier, 1)
+        step *= 2
+    return tallies, gates
 
 
 def _pool_columns(across: Stack, patches: Stack) -> None:

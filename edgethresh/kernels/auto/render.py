@@ -1,8 +1,10 @@
 """The second pass over the pixels: enlarge the cells' thresholds, and compare."""
 
+from collections.abc import Callable
+
 import numpy as np
 
-from edgethresh.kernels.auto.binomial import binomial_row, high_product
+from edgethresh.kernels.auto.binomial import binomial_row
 from edgethresh.kernels.auto.grids import CELL, LANES, LEFT, Cell, Stack, clamp
 from edgethresh.kernels.compiler import OutPlane, Plane, kernel
 from edgethresh.kernels.simd import Grid, Row, Value, blocks, interleave, loop, routine, when
@@ -14,7 +16,8 @@ ALL_WHITE, ALL_BLACK = -32.0, 287.0
 SHARPEST = -2.9
 SCRATCH_ROWS = 4
 _FRACTION = 5
-"""Bits below one grey level."""
+"""A threshold's bits below one grey level."""
+_MARGIN_STEPS = 16
 
 
 @kernel
@@ -46,34 +49,49 @@ def _render(
     hold: Hold | None,
 ) -> None:
     cells = Stack(planes, planes.shape[1], (grey.shape[1] + CELL - 1) // CELL)
-    shares, columns = scratch[2], scratch[3].after(LEFT).view(np.uint16)
     for y in loop(first, end):
-        # The two rows of cells whose centres this row lies between.
-        below, phase = (y + CELL // 2) // CELL, (y + CELL // 2) % CELL
-        with when(y.equals(first) | phase.equals(0)):
-            for row in loop(below - y.equals(first).astype(np.int64), below + 1):
-                _widen_thresholds(cells, row, scratch[row & 1])
-        with when(y.equals(first) | (y % CELL).equals(0)):
-            _widen_shares(cells, y // CELL, shares)
-        upper, lower = scratch[(below - 1) & 1], scratch[below & 1]
-        mean = binomial_row(grey, y, columns)
-        for block in blocks(grey.shape[1]):
-            x, lanes, pixel = block.x, block.lanes, block.load(grey[y])
-            start = upper.load(x, lanes)
-            threshold = start + ((lower.load(x, lanes) - start) >> 3) * (phase * 2 + 1)
-            own = pixel.astype(np.int16) << _FRACTION
-            change = (mean(x, lanes) >> (8 - _FRACTION)).view(np.int16) - own
-            margin = own - threshold + (high_product(change << 2, shares.load(x, lanes)) << 1)
+        pixels, answers = grey[y], out[y]
+        margin_of = _margins(grey, cells, y, y.equals(first), scratch)
+        for block in blocks(pixels.size):
+            pixel = block.load(pixels)
+            threshold, margin = margin_of(block.x, pixel)
             if out.dtype == np.float32:
-                exact = pixel.astype(np.float32) - margin.astype(np.float32) * 2.0**-_FRACTION
-                block.store(out[y], exact)
+                block.store(
+                    answers, pixel.astype(np.float32) - margin.astype(np.float32) * (1 / _MARGIN_STEPS)
+                )
                 continue
             white = margin > 0
             if history and hold:
                 level = clamp(threshold >> _FRACTION, 0, 255).astype(np.uint8)
-                clear = abs(margin) > hold.deadband * 2**_FRACTION
+                clear = abs(margin) > hold.deadband * _MARGIN_STEPS
                 white = held(block, history[y], hold, pixel, level, white, clear)
-            block.store(out[y], mask_bytes(white, flip))
+            block.store(answers, mask_bytes(white, flip))
+
+
+def _margins(
+    grey: Grid, cells: Stack, y: Value, is_first: Value, scratch: Grid
+) -> Callable[[Value, Value], tuple[Value, Value]]:
+    """A function of a column and the pixels from there on: their thresholds, and their lead over them."""
+    shares = scratch[2]
+    # The row lies between the centres of two rows of cells, which are kept widened.
+    below, phase = (y + CELL // 2) // CELL, (y + CELL // 2) % CELL
+    with when(is_first | phase.equals(0)):
+        for row in loop(below - is_first.astype(np.int64), below + 1):
+            _widen_thresholds(cells, row, scratch[row & 1])
+    with when(is_first | (y % CELL).equals(0)):
+        _widen_shares(cells, y // CELL, shares)
+    upper, lower = scratch[(below - 1) & 1], scratch[below & 1]
+    mean = binomial_row(grey, y, scratch[3].after(LEFT).view(np.uint16))
+
+    def margin_of(x: Value, pixel: Value) -> tuple[Value, Value]:
+        start = upper.load(x, pixel.lanes)
+        threshold = start + ((lower.load(x, pixel.lanes) - start) >> 3) * (phase * 2 + 1)
+        own = pixel.astype(np.int16)
+        change = (mean(x, pixel.lanes) >> 1).view(np.int16) - own * 128
+        added = (change.astype(np.int32) * shares.load(x, pixel.lanes).astype(np.int32)) >> 16
+        return threshold, (((own << _FRACTION) - threshold) >> 1) + added.astype(np.int16)
+
+    return margin_of
 
 
 def _fixed(values: Value, bits: int) -> Value:

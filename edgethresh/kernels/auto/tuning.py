@@ -68,6 +68,8 @@ class Tuning(NamedTuple):
     """How far the threshold keeps from a flat region's own grey."""
     slack: float = 0.67
     """How much of that margin, and of the distance to the threshold, a tied region gives up."""
+    edge_freedom: float = 0.6
+    """How far an edge ignores the black region beside it: a tag's white rim may be little lighter."""
     noise_margin: float = 2.0
     """The least margin, in standard deviations of the noise."""
 
