@@ -172,7 +172,7 @@ class V4l2Camera:
             self._ring.give_back(held.index)
 
     def _lost(self, error: OSError) -> SourceLost:
-        trouble = _TROUBLES.get(error.errno or 0, f"failed: {error.strerror}.")
+        trouble = _TROUBLES.get(error.errno or 0, f"failed: {error.strerror}. Check its cable and its power.")
         return SourceLost(f"{self._path} {trouble}")
 
     def _unfit(self, reason: str) -> EdgethreshError:

@@ -1,0 +1,87 @@
+"""What is computed on both processors. Run as a module, it is the emulated side."""
+
+import inspect
+import json
+import platform
+import re
+import sys
+from pathlib import Path
+
+import numpy as np
+
+import edgethresh as et
+from edgethresh.kernels.compiler import Kernel, Plane, kernel
+from edgethresh.methods.catalogue import METHODS
+
+VARIATIONS = (
+    ("otsu", {"classes": 4}),
+    ("otsu", {"tiles": (2, 3), "interpolate": True}),
+    ("otsu", {"edges": "gradient", "percentile": 90}),
+    ("otsu", {"edges": "laplacian", "percentile": 90}),
+    ("otsu", {"smooth": "gaussian", "stretch": True, "invert": True, "min_area": 12}),
+    ("otsu", {"smooth": "median", "tophat": "dark", "roi": (9, 7, 150, 120)}),
+    ("otsu", {"flat_field": np.tile(np.linspace(120, 240, 331).astype(np.uint8), (245, 1))}),
+    ("sauvola", {"window": 301, "threads": 2}),
+    ("niblack", {"window": 3, "k": 0.3, "c": 2}),
+    ("bernsen", {"window": 75}),
+)
+
+
+def _label(method, settings):
+    words = (f"{name}={value}" if np.ndim(value) < 2 else name for name, value in settings.items())
+    return " ".join([method, *words])
+
+
+CASES = {_label(*case): case for case in (*((name, {}) for name in METHODS), *VARIATIONS)}
+
+# Arithmetic on a whole 64- or 128-bit register. Moves do not count, as scalar code has them too.
+_VECTOR_ARITHMETIC = re.compile(
+    r"^\s+(?!movi?\b|mvni\b|dup\b|fmov\b|ld|st|ins\b|orr\b)\w+\s+v\d+\.(?:16b|8b|8h|4h|4s|2s|2d)\b",
+    re.MULTILINE,
+)
+
+
+def masks(case, pictures):
+    """Still pictures of three kinds, then a stream with a deadband."""
+    method, settings = CASES[case]
+    found = [et.binarize(pictures[kind], method, **settings) for kind in ("colour", "deep", "noise")]
+    binarizer = et.Binarizer(method, deadband=0 if "classes" in settings else 4, **settings)
+    return np.stack(found + [binarizer(frame).mask for frame in pictures["stream"]])
+
+
+def neon_counts():
+    """For each pixel kernel that has run, the vector instructions in its poorest variant."""
+    return {
+        f"{each.function.__module__.rpartition('kernels.')[2]}.{each.function.__name__}": min(
+            len(_VECTOR_ARITHMETIC.findall(compiled.inspect_asm(compiled.signatures[0])))
+            for compiled in each.variants.values()
+        )
+        for each in Kernel.every
+        if each.variants and _takes_pixels(each)
+    }
+
+
+def _takes_pixels(each):
+    return any("'A'" in str(p.annotation) for p in inspect.signature(each.function).parameters.values())
+
+
+@kernel
+def chase(grey: Plane) -> int:
+    """Cannot be vectorised, and so shows that the count can be zero."""
+    column = 0
+    for row in range(grey.shape[0]):
+        column = grey[row, column]
+    return column
+
+
+def main(folder, shard, *cases):
+    assert platform.machine() == "aarch64"
+    pictures = dict(np.load(Path(folder, "pictures.npz")))
+    for case in cases:
+        np.save(Path(folder, f"{list(CASES).index(case)}.npy"), masks(case, pictures))
+    chase(pictures["noise"])
+    Path(folder, f"neon-{shard}.json").write_text(json.dumps(neon_counts()))
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])
