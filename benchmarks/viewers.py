@@ -96,7 +96,7 @@ def measure(folder: Path, options: argparse.Namespace) -> list[Figure]:
     source = ("demo", "--size", "1280x720", "--fps", 30, "--method", options.method)
     with running(folder, *source, "-o", "run.jsonl") as service:
         service.wait_for("frames_total", 30, 300)
-        url = f"http://127.0.0.1:{service._port}"
+        url = f"http://127.0.0.1:{service.port}"
         *spans, rate = asyncio.run(take_turns(url, options.rounds))
         delays = asyncio.run(time_changes(url, options.method))
     records = [json.loads(line) for line in (folder / "run.jsonl").read_text().splitlines()]

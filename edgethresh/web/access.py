@@ -1,20 +1,14 @@
 """Who may ask: the token, and the checks that keep other sites in the same browser out."""
 
 import hmac
-import ipaddress
 import re
 
 from aiohttp import web
 from aiohttp.typedefs import Handler
 
+from edgethresh.service.settings import is_loopback
+
 _COOKIE_DAYS = 30
-
-
-def is_loopback(host: str) -> bool:
-    try:
-        return ipaddress.ip_address(host).is_loopback
-    except ValueError:
-        return host.lower() == "localhost"
 
 
 class Access:

@@ -10,7 +10,8 @@ from aiohttp import web
 
 from edgethresh.errors import EdgethreshError, SettingError
 from edgethresh.service.control import Control
-from edgethresh.web.access import Access, is_loopback
+from edgethresh.service.settings import is_loopback
+from edgethresh.web.access import Access
 from edgethresh.web.application import LIVE_VIEW, make_application
 
 MAX_CONNECTIONS = 64
