@@ -35,6 +35,15 @@ quality: $(BENCH)/.installed
 soak: $(VENV)/.installed
 	$(BIN)/python -m benchmarks.soak $(ARGS)
 
+test-vm: $(VENV)/.test-installed
+	$(BIN)/python -m tests.vm $(ARGS)
+
+test-arm: $(VENV)/.test-installed
+	$(BIN)/python -m tests.arm $(ARGS)
+
+test-compat:
+	tests/compat/run.sh $(ARGS)
+
 wheel: $(VENV)/.installed
 	$(BIN)/pip wheel --quiet --no-deps --wheel-dir dist .
 
