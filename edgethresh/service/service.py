@@ -207,8 +207,8 @@ class Service:
     def _deliver(self, result: Result) -> None:
         for worker in self.workers:
             worker.put(result)
-            if worker.urgent:
-                time.sleep(0)  # lets its thread have the GIL now, not after the loop's bookkeeping
+        if self.loop.feed.source.live:
+            time.sleep(0)  # the outputs' threads get the GIL now, not after the loop's bookkeeping
 
     def _start_workers(self, config: Config, source: Source, undo: ExitStack) -> list[OutputWorker]:
         files_differ = config.rotate_mb != self.config.rotate_mb or source.live != self.loop.feed.source.live
