@@ -42,10 +42,11 @@ _VECTOR_ARITHMETIC = re.compile(
 
 
 def masks(case, pictures):
-    """Still pictures of three kinds, then a stream with a deadband."""
+    """Still pictures of three kinds, then a stream, with a deadband where there can be one."""
     method, settings = CASES[case]
     found = [et.binarize(pictures[kind], method, **settings) for kind in ("colour", "deep", "noise")]
-    binarizer = et.Binarizer(method, deadband=0 if "classes" in settings else 4, **settings)
+    several_thresholds = method == "band" or "classes" in settings
+    binarizer = et.Binarizer(method, deadband=0 if several_thresholds else 4, **settings)
     return np.stack(found + [binarizer(frame).mask for frame in pictures["stream"]])
 
 
