@@ -102,11 +102,10 @@ def _cameras() -> Iterator[Finding]:
     for camera in cameras:
         text = f"{camera.source} ({camera.model})"
         if users := _users_of(camera):
+            text += f" is in use by {', '.join(users)}."
+        if any(not name.startswith("edgethresh") for name in users):
             remedy = "Only one program can take its frames. Stop that one before you start another."
-            ours = all(name.startswith("edgethresh") for name in users)
-            yield Finding(
-                "ok" if ours else "warning", "cameras", f"{text} is in use by {', '.join(users)}.", remedy
-            )
+            yield Finding("warning", "cameras", text, remedy)
         else:
             yield Finding("ok", "cameras", text)
 
