@@ -30,9 +30,8 @@ class Hold(NamedTuple):
     """1 on the first frame of a scene, when the history means nothing."""
 
     @classmethod
-    def of(cls, deadband: float, fresh: bool, least_move: int = 12) -> "Hold":
-        pixel_move = min(max(math.ceil(3 * deadband), least_move), 255)
-        return cls(deadband, pixel_move, min(math.ceil(deadband) + 1, 255), int(fresh))
+    def of(cls, deadband: float, pixel_move: float, fresh: bool) -> "Hold":
+        return cls(deadband, min(math.ceil(pixel_move), 255), min(math.ceil(deadband) + 1, 255), int(fresh))
 
 
 def _distance(left: Value, right: Value) -> Value:

@@ -5,7 +5,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from edgethresh.kernels.auto.edges import rate_cells, share_above, weigh_edges
+from edgethresh.kernels.auto.edges import Survey, rate_cells, share_above, weigh_edges
 from edgethresh.kernels.auto.faint import add_faint_edges, measure_wide_energy
 from edgethresh.kernels.auto.grids import CELL, LEFT, Cell, Patch, padded
 from edgethresh.kernels.auto.limits import Scene, limit_thresholds
@@ -15,7 +15,7 @@ from edgethresh.kernels.auto.regions import cast_votes, pool_votes
 from edgethresh.kernels.auto.render import ALL_BLACK, ALL_WHITE, SCRATCH_ROWS, render
 from edgethresh.kernels.auto.tuning import Tuning
 from edgethresh.kernels.steady import Hold
-from edgethresh.methods.auto_noise import Noise, measure_noise, noise_energies, wide_peak
+from edgethresh.methods.auto_noise import Noise, measure_noise, noise_energies, remaining_noise, wide_peak
 from edgethresh.methods.auto_stream import steady_cells, was_mostly_white
 from edgethresh.methods.job import Job
 from edgethresh.methods.sampling import sample_of
@@ -23,13 +23,15 @@ from edgethresh.methods.steady_job import SteadyJob
 
 FITTED = Tuning()
 
-_BACKGROUND = {"dark": 1.0, "bright": -1.0}
+_HINTS = {"dark": 0.7, "bright": -0.7}
 _NEARBY = np.array([0, 0, 0, 0, 1], np.float32)
 _AROUND = np.array([0, 1], np.float32)
 _MANY_EDGES = 0.01
 """A share of the cells."""
 _WARY_FLOOR, _MOST_LIFT = 0.75, 3.0
 """Multiples of the noise's peak."""
+_SPECKLESS = 6.5
+"""Standard deviations that the noise of no pixel in a frame reaches."""
 _MID_GREY = 127.5
 _BLANK_LOYALTY = 96
 """In a stream, a blank frame keeps the last frame's colour until it is this far past mid-grey."""
@@ -73,29 +75,29 @@ class _Frame:
         rows = pyramid_rows(self.patch_shape[0], max(self.levels, _NEARBY.size))
         self.patches = buffer("auto patches", (len(Patch), rows, padded(self.patch_shape[1])), np.float32)
         self.spreads = buffer("auto spreads", self.patches.shape, np.float32)
-        self.means = np.zeros(len(Patch))
+        self.means = np.zeros(len(Survey._fields))
 
         blur = int(BLUR_STEPS * min(tuning.least_blur + tuning.blur_per_noise * noise.typical, 1))
         self._measure(blur)
         self.mean = float(self._sample(Cell.MEAN).mean(dtype=np.float64))
         self.tuning = tuning._replace(black_level=tuning.black_level + tuning.black_share * self.mean)
-        self.floor, self.is_blank = self._weigh_noise(blur)
+        self.doubt, self.floor, self.is_blank = self._weigh_noise(blur)
 
     def _sample(self, plane: Cell) -> np.ndarray:
         return sample_of(self.cells[plane, :, LEFT : LEFT + self.width])
 
-    def _weigh_noise(self, blur: int) -> tuple[float, bool]:
-        """The energy that counts for nothing, and whether noise explains the whole frame."""
+    def _weigh_noise(self, blur: int) -> tuple[float, float, bool]:
+        """How scarce sure edges are, the energy that counts for nothing, and whether all is noise."""
         usual, peak = noise_energies(self.noise, blur, self._sample(Cell.ENERGY))
         edges = max(share_above(self.cells, self.width, peak), float(self.noise.is_pattern))
         # The fewer sure edges there are, the likelier a weak one is false, and a true one is hidden.
         doubt = 1 - min(math.sqrt(edges / _MANY_EDGES), 1.0)
-        floor = (1 - doubt) * usual * self.tuning.noise_floor + doubt * peak * _WARY_FLOOR
+        floor = (1 - doubt) * usual + doubt * peak * _WARY_FLOOR
         size = self.cells.shape[1] if doubt else 0, self.width
         measure_wide_energy(self.cells, *size)
         limit = wide_peak(usual, self._sample(Cell.WIDE_ENERGY)) if doubt else 0.0
         lift = add_faint_edges(self.cells, *size, limit, floor, doubt * peak * _MOST_LIFT)
-        return floor, not edges and not lift
+        return doubt, floor, not edges and not lift
 
     def _measure(self, blur: int) -> None:
         grey, workspace = self.job.grey, self.job.workspace
@@ -115,14 +117,25 @@ class _Frame:
         return weigh_edges(self.cells, self.patches, self.spreads, self.width, self.tuning, self.means)
 
     def find_thresholds(self, gradient: float, objects: str | None) -> None:
-        noise, tuning = self.noise, self.tuning
+        tuning = self.tuning
         self._spread(Patch.WEIGHT, Patch.WEIGHT_LEVEL, _falling_weights(tuning.reach, self.levels))
         self._spread(Patch.DETAIL, Patch.DETAIL, _AROUND)
         background = cast_votes(self.patches, self.spreads, *self.patch_shape, tuning)
         pool_votes(self.patches, self.spreads, *self.patch_shape, tuning)
+        bias = _HINTS[objects] if objects else background * tuning.background_bias + tuning.white_bias
+        limit_thresholds(self.cells, self.patches, self.width, self._scene(bias, gradient), tuning)
+
+    def _scene(self, bias: float, gradient: float) -> Scene:
+        noise, tuning = self.noise, self.tuning
         noisiness = 0.0 if noise.is_pattern else min(noise.typical / (gradient * tuning.noisy), 1.0)
-        scene = Scene(_BACKGROUND[objects] if objects else background, noise.typical, noisiness)
-        limit_thresholds(self.cells, self.patches, self.width, scene, tuning)
+        smoothing = tuning.smoothing + (1 - tuning.smoothing) * noisiness
+        no_specks = self.doubt * _SPECKLESS * remaining_noise(smoothing)
+        return Scene(
+            bias,
+            least_margin=noise.typical * max(tuning.noise_margin, no_specks),
+            smoothing=smoothing,
+            sharpening=tuning.pattern_sharpening * max(1 - 2 * noisiness, 0.0),
+        )
 
     def _spread(self, first: Patch, last: Patch, weights: np.ndarray) -> None:
         spread(self.patches, self.spreads, int(first), last + 1, *self.patch_shape, weights)

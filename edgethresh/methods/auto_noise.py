@@ -1,5 +1,6 @@
 """How much of a picture's gradient is only noise."""
 
+import math
 from functools import cache
 from typing import NamedTuple
 
@@ -75,6 +76,12 @@ def wide_peak(usual: float, energies: np.ndarray) -> float:
     """The most that noise and shading give a cell at the wider scale, given a sample of the cells'."""
     shading = float(np.sort(energies)[int(0.9 * energies.size)])
     return max(_WIDE_PEAK * usual, _SHADING_PEAK * shading, _MOST_BLOCKS)
+
+
+def remaining_noise(smoothing: float) -> float:
+    """The share of the noise that is left in a picture mixed with this share of its binomial mean."""
+    own = 1 - smoothing
+    return math.sqrt(own * own + 2 * own * smoothing * 36 / 256 + smoothing * smoothing * 4900 / 65536)
 
 
 def _spacing(side: int, sample: int) -> tuple[int, int]:

@@ -8,12 +8,12 @@ from edgethresh.kernels.steady import STATE, WHITE, Hold
 from edgethresh.methods.sampling import sample_of
 from edgethresh.methods.steady_job import SteadyJob
 
-_PLAIN_GRADIENT = 16.0
+_PLAIN_GRADIENT = 14.0
 """The deadband is as given where edges have this gradient, and in proportion elsewhere."""
-_LEAST_SCALE, _MOST_SCALE = 0.25, 3.5
-_TOLERANCE = 1.5
+_LEAST_SCALE, _MOST_SCALE = 0.25, 4.0
+_TOLERANCE = 1.75
 """In deadbands."""
-_MOVING_SHARE = 0.25
+_MOVING_SHARE = 0.35
 """With this share of its cells astir, it is the camera that moves, and nothing is at rest."""
 
 
@@ -30,7 +30,7 @@ def steady_cells(job: SteadyJob, cells: np.ndarray, width: int, gradient: float)
     astir = np.count_nonzero(np.abs(now - before * gain) >= tolerance) > _MOVING_SHARE * now.size
     forget = job.hold.fresh or astir or job.low_contrast or job.was_low_contrast
     recall_thresholds(cells, rest, width, Recall(gain, tolerance), int(forget))
-    return Hold.of(deadband, bool(job.hold.fresh), least_move=1)
+    return Hold.of(deadband, 2.5 * deadband, bool(job.hold.fresh))
 
 
 def was_mostly_white(job: SteadyJob) -> bool:

@@ -10,6 +10,7 @@ from edgethresh.methods.job import Job
 from edgethresh.methods.sampling import sample_of
 from edgethresh.methods.steady_job import SteadyJob
 
+_LEAST_MOVE = 12
 _SCENE_CHANGE_SHARE = 1 / 3
 _LEVEL_GAIN = 1 / 16
 _SIMILAR_SPLIT = 0.8
@@ -21,7 +22,7 @@ class Steadier:
 
     def __init__(self, deadband: float) -> None:
         self.deadband = float(deadband)
-        self._hold = Hold.of(self.deadband, fresh=False)
+        self._hold = Hold.of(self.deadband, max(3 * self.deadband, _LEAST_MOVE), fresh=False)
         self._history = np.zeros((0, PLANES, 0), np.uint8)
         self.reset()
 

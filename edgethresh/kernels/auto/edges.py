@@ -1,5 +1,7 @@
 """Which cells are edges: those that stand out from the noise, and from the rest of the scene."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from edgethresh.kernels.auto.grids import (
@@ -34,6 +36,16 @@ _HEAVIEST_EDGE = 1.5
 _SURVEYED = (Patch.POWER, Patch.POWER_STRENGTH, Patch.CLUTTER)
 
 
+class Survey(NamedTuple):
+    """Means over a frame. Weighted by a cube, a mean is that of the strong edges, however few they are."""
+
+    power: Value
+    power_strength: Value
+    clutter: Value
+    cube_level: Value
+    cube_gradient: Value
+
+
 @kernel
 def share_above(cells: np.ndarray, width: int, energy: float) -> float:
     """The share of the cells that have more than this energy."""
@@ -54,7 +66,7 @@ def _share_above(planes: Grid, width: Value, energy: Value) -> Float:
 def rate_cells(
     cells: np.ndarray, patches: np.ndarray, width: int, floor: float, tuning: Tuning, means: np.ndarray
 ) -> None:
-    """Each cell's strength. `means` receives the frame's mean of each plane of patches that is written."""
+    """Each cell's strength above the energy `floor`. `means` receives the frame's `Survey`."""
     _rate_cells(cells, patches, width, floor, tuning, means)
 
 
@@ -64,29 +76,31 @@ def _rate_cells(
 ) -> None:
     cells = Stack(cell_planes, cell_planes.shape[1], width)
     patches = cells.halved(patch_planes)
-    planes = (Patch.POWER, Patch.POWER_STRENGTH, Patch.CLUTTER, Patch.MEAN, Patch.POWER_LEVEL)
-    totals = [Total(patches) for _ in planes]
+    planes = (*_SURVEYED, Patch.MEAN, Patch.CUBE)
+    totals = [Total(patches) for _ in Survey._fields]
     for y in loop(0, patches.height):
         for x in patches.columns():
             terms = [_rate(cells, *place, floor, tuning) for place in quarters(x, y)]
-            for plane, total, *values in zip(planes, totals, *terms, strict=True):
-                mean = patch_mean(values)
-                patches[plane][y].store(x, mean)
-                total.add(x, mean)
+            *surveyed, mean, cube = (patch_mean(values) for values in zip(*terms, strict=True))
+            for total, values in zip(totals, surveyed, strict=True):
+                total.add(x, values)
+            for plane, values in zip(planes, [*surveyed[: len(_SURVEYED)], mean, cube], strict=True):
+                patches[plane][y].store(x, values)
         for plane in planes:
             patches[plane].repeat_ends(y)
-    for plane, total in zip(planes, totals, strict=True):
-        means[int(plane)] = total.mean
+    for index, total in enumerate(totals):
+        means[index] = total.mean
 
 
 def _rate(cells: Stack, x: Value, y: Value, floor: Value, tuning: Tuning) -> list[Value]:
+    """The terms of a `Survey`, then the mean and the gradient's cube."""
     energy, level, mean = (cells[plane][y].load(x, LANES) for plane in (Cell.ENERGY, Cell.LEVEL, Cell.MEAN))
-    scale = 1 / (level + tuning.black_level)
-    strength = sqrt(maximum(energy - floor, 0)) * scale
+    excess, scale = maximum(energy - floor, 0), 1 / (level + tuning.black_level)
+    gradient = sqrt(excess)
+    strength = gradient * scale
     cells[Cell.STRENGTH][y].store(x, strength)
-    # Weighted by its own cube, the mean strength is that of the strong edges, however few they are.
-    power = strength * strength * strength
-    return [power, power * strength, sqrt(sqrt(energy) * scale), mean, power * level]
+    power, cube = strength * strength * strength, excess * gradient
+    return [power, power * strength, sqrt(sqrt(energy) * scale), cube * level, cube * gradient, mean, cube]
 
 
 @kernel
@@ -103,8 +117,8 @@ def _weigh_edges(
 ) -> Float:
     cells = Stack(cell_planes, cell_planes.shape[1], width)
     patches, spreads = cells.halved(patch_planes), cells.halved(spread_planes)
-    frame = [means[int(plane)] for plane in _SURVEYED]
-    marks = _thinness(patches, spreads, tuning) / (frame[1] + TINY * TINY)
+    frame = Survey(*(means[index] for index in range(len(Survey._fields))))
+    marks = _thinness(patches, spreads, frame)
     most = marks * marks * marks * marks * tuning.marks_reference + tuning.most_reference
     weights, gradients = Total(patches), Total(patches)
     for y in loop(0, patches.height):
@@ -122,28 +136,23 @@ def _weigh_edges(
     return gradients.mean / weights.mean
 
 
-def _thinness(patches: Stack, spreads: Stack, tuning: Tuning) -> Value:
-    """How far the surroundings of strong edges lie to one side of them: nothing at a large object's."""
-    total = Total(patches)
+def _thinness(patches: Stack, spreads: Stack, frame: Survey) -> Value:
+    """How far the surroundings of strong edges lie to one side of them: nothing for a large object."""
+    around = Total(patches)
     for y in loop(0, patches.height):
         for x in patches.columns():
-            power = patches[Patch.POWER][y].load(x, LANES)
-            level = patches[Patch.POWER_LEVEL][y].load(x, LANES) / (power + TINY * TINY)
-            total.add(
-                x, power * (spreads[Patch.MEAN][y].load(x, LANES) - level) / (level + tuning.black_level)
-            )
-    return total.mean
+            around.add(x, patches[Patch.CUBE][y].load(x, LANES) * spreads[Patch.MEAN][y].load(x, LANES))
+    return (around.mean - frame.cube_level) / (frame.cube_gradient + TINY)
 
 
-def _reference(spreads: Stack, x: Value, y: Value, frame: list[Value], tuning: Tuning) -> Value:
+def _reference(spreads: Stack, x: Value, y: Value, frame: Survey, tuning: Tuning) -> Value:
     power, power_strength, clutter = (spreads[plane][y].load(x, LANES) for plane in _SURVEYED)
-    frame_power, frame_power_strength, frame_clutter = frame
-    frame_power = frame_power + TINY * TINY
-    nearby = (power_strength + frame_power_strength * tuning.frame_prior) / (
+    frame_power = frame.power + TINY * TINY
+    nearby = (power_strength + frame.power_strength * tuning.frame_prior) / (
         power + frame_power * tuning.frame_prior
     )
-    edges = nearby * tuning.nearby_share + frame_power_strength / frame_power * tuning.frame_share
-    clutter = clutter * frame_clutter * tuning.clutter_share
+    edges = nearby * tuning.nearby_share + frame.power_strength / frame_power * tuning.frame_share
+    clutter = clutter * frame.clutter * tuning.clutter_share
     return edges + minimum(clutter, edges * tuning.most_clutter)
 
 

@@ -4,7 +4,7 @@ Each is a float32 stack of planes. Rows have spare columns at both ends, so that
 the last cell, and so that a row's end values can be repeated for its neighbours to read.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from enum import IntEnum
 from operator import add
 
@@ -56,8 +56,10 @@ class Patch(IntEnum):
     """Planes that are spread together are neighbours here."""
 
     POWER = 0
+    """The cube of the strength."""
     POWER_STRENGTH = 1
     CLUTTER = 2
+    """The root of the strength, noise and all."""
     WEIGHT = 3
     WEIGHT_LEVEL = 4
     DETAIL = 5
@@ -71,7 +73,8 @@ class Patch(IntEnum):
     PATTERN = 12
     VOTES = 13
     VOTERS = 14
-    POWER_LEVEL = 15
+    CUBE = 15
+    """Of the gradient, in grey levels."""
     REGION_VOTES = 16
     REGION_VOTERS = 17
 
@@ -190,6 +193,6 @@ def quarters(x: Value, y: Value) -> list[tuple[Value, Value]]:
     return [(x * 2 + right, y * 2 + down) for right in (0, LANES) for down in (0, 1)]
 
 
-def patch_mean(cells: list[Value]) -> Value:
+def patch_mean(cells: Sequence[Value]) -> Value:
     """Takes vectors in the order of `quarters`."""
     return pairs(cells[0] + cells[1], cells[2] + cells[3]) * 0.25

@@ -15,11 +15,12 @@ _NO_LIMIT = 255
 
 
 class Scene(NamedTuple):
-    background: float
-    """From -1, black, to 1, white."""
-    noise: float
-    noisiness: float
-    """From 0 to 1, where the picture is smoothed in full."""
+    bias: float
+    """Added to every region's vote, which runs from -1, black, to 1, white."""
+    least_margin: float
+    smoothing: float
+    sharpening: float
+    """Taken off the smoothing inside a pattern."""
 
 
 @kernel
@@ -49,10 +50,10 @@ def _set_limits(cells: Stack, patches: Stack, y: Value, scene: Scene, tuning: Tu
             for plane in (Patch.REGION_VOTES, Patch.REGION_VOTERS, Patch.REFERENCE, Patch.PATTERN)
         )
         threshold = doubled(patches[Patch.THRESHOLD], y)(x)
-        votes = votes + voters * (scene.background * tuning.background_bias + tuning.white_bias)
+        votes = votes + voters * scene.bias
         vote = votes / (voters + FEW_VOTERS) * (1 - edge)
         contrast = reference * (mean + tuning.black_level)
-        margin = maximum(contrast * tuning.margin, scene.noise * tuning.noise_margin)
+        margin = maximum(contrast * tuning.margin, scene.least_margin)
         slack = (margin + abs(mean - threshold)) * tuning.slack
         excused = maximum(edge, pattern)
         for plane, side in ((Cell.CEILING, 1), (Cell.FLOOR, -1)):
@@ -61,8 +62,7 @@ def _set_limits(cells: Stack, patches: Stack, y: Value, scene: Scene, tuning: Tu
             room = slack * doubt + (maximum(-support, 0) + excused) * _NO_LIMIT - margin
             cells[plane][y].store(x, mean + room * side)
         cells[Cell.THRESHOLD][y].store(x, threshold)
-        quiet = tuning.smoothing - pattern * tuning.pattern_sharpening
-        cells[Cell.SMOOTHING][y].store(x, quiet * (1 - scene.noisiness) + scene.noisiness)
+        cells[Cell.SMOOTHING][y].store(x, scene.smoothing - pattern * scene.sharpening)
     cells[Cell.CEILING].repeat_ends(y)
     cells[Cell.FLOOR].repeat_ends(y)
 

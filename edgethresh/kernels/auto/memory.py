@@ -17,7 +17,7 @@ DARK = 8.0
 """Added to a grey before a change of exposure scales it."""
 _PATIENCE = 16
 """Frames after which a cell that has not come back is at rest as it is."""
-_DRIFT = 1 / 32
+_DRIFT = 1 / 64
 
 
 class Rest(IntEnum):

@@ -58,7 +58,7 @@ def _cast_votes(
             patches[Patch.PATTERN][y].store(x, pattern)
 
             flat = 1 - edge
-            nearness = blurred(patches[Patch.EDGE].around(y), x) + FAR_VOTER
+            nearness = blurred(patches[Patch.WEIGHT].around(y), x) + FAR_VOTER
             votes = clamp((flat_mean - flat * level) / (contrast * tuning.sure_vote), -flat, flat) * nearness
             voters = flat * nearness + TINY
             patches[Patch.VOTES][y].store(x, votes)

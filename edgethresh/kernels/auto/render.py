@@ -7,7 +7,7 @@ import numpy as np
 from edgethresh.kernels.auto.binomial import binomial_row
 from edgethresh.kernels.auto.grids import CELL, LANES, LEFT, Cell, Stack, clamp
 from edgethresh.kernels.compiler import OutPlane, Plane, kernel
-from edgethresh.kernels.simd import Grid, Row, Value, blocks, interleave, loop, routine, when
+from edgethresh.kernels.simd import Grid, Row, Value, blocks, interleave, loop, maximum, routine, when
 from edgethresh.kernels.steady import Hold, held
 from edgethresh.kernels.surface import mask_bytes
 
@@ -15,6 +15,9 @@ ALL_WHITE, ALL_BLACK = -32.0, 287.0
 """Thresholds stay between these, so that a pixel's margin fits 16 bits."""
 SHARPEST = -2.9
 SCRATCH_ROWS = 4
+_SHARES, _COLUMNS = 2, 3
+"""The scratch rows after the two of thresholds."""
+_SHARE_FRACTION = 13
 _FRACTION = 5
 """A threshold's bits below one grey level."""
 _MARGIN_STEPS = 16
@@ -63,7 +66,7 @@ def _render(
             white = margin > 0
             if history and hold:
                 level = clamp(threshold >> _FRACTION, 0, 255).astype(np.uint8)
-                clear = abs(margin) > hold.deadband * _MARGIN_STEPS
+                clear = abs(margin) > _deadband(hold, scratch[_SHARES].load(block.x, block.lanes))
                 white = held(block, history[y], hold, pixel, level, white, clear)
             block.store(answers, mask_bytes(white, flip))
 
@@ -72,7 +75,7 @@ def _margins(
     grey: Grid, cells: Stack, y: Value, is_first: Value, scratch: Grid
 ) -> Callable[[Value, Value], tuple[Value, Value]]:
     """A function of a column and the pixels from there on: their thresholds, and their lead over them."""
-    shares = scratch[2]
+    shares = scratch[_SHARES]
     # The row lies between the centres of two rows of cells, which are kept widened.
     below, phase = (y + CELL // 2) // CELL, (y + CELL // 2) % CELL
     with when(is_first | phase.equals(0)):
@@ -81,7 +84,7 @@ def _margins(
     with when(is_first | (y % CELL).equals(0)):
         _widen_shares(cells, y // CELL, shares)
     upper, lower = scratch[(below - 1) & 1], scratch[below & 1]
-    mean = binomial_row(grey, y, scratch[3].after(LEFT).view(np.uint16))
+    mean = binomial_row(grey, y, scratch[_COLUMNS].after(LEFT).view(np.uint16))
 
     def margin_of(x: Value, pixel: Value) -> tuple[Value, Value]:
         start = upper.load(x, pixel.lanes)
@@ -92,6 +95,12 @@ def _margins(
         return threshold, (((own << _FRACTION) - threshold) >> 1) + added.astype(np.int16)
 
     return margin_of
+
+
+def _deadband(hold: Hold, shares: Value) -> Value:
+    """Sharpening amplifies the noise, so it widens the band too."""
+    band = (hold.deadband * _MARGIN_STEPS).astype(np.int16)
+    return band + (maximum(-shares, 0) >> (_SHARE_FRACTION - 2)) * ((band * 3) >> 4)
 
 
 def _fixed(values: Value, bits: int) -> Value:
@@ -112,5 +121,5 @@ def _widen_thresholds(cells: Stack, y: Value, wide: Row) -> None:
 
 def _widen_shares(cells: Stack, y: Value, wide: Row) -> None:
     for x in cells.columns():
-        share = _fixed(clamp(cells[Cell.SMOOTHING][y].load(x, LANES), SHARPEST, 1), 13)
+        share = _fixed(clamp(cells[Cell.SMOOTHING][y].load(x, LANES), SHARPEST, 1), _SHARE_FRACTION)
         wide.store(x * CELL, interleave([share] * CELL))

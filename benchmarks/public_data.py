@@ -1,0 +1,91 @@
+"""The public pictures and clips that quality is measured on, and how a mask of each is judged."""
+
+from pathlib import Path
+
+import cv2
+import numpy as np
+
+import edgethresh as et
+
+FOLDER = Path(__file__).resolve().parents[2] / "shared" / "data"
+FIXED_CAMERAS = ("bgs_video", "bgs_video02")
+STILL_LEVELS = 12
+
+
+def read_grey(path):
+    return et.to_grey(et.read_image(path))
+
+
+def _beside(path, ending):
+    """The picture that a file of answers belongs to."""
+    stem = path.name.removesuffix(ending)
+    return read_grey(next(other for other in path.parent.glob(f"{stem}.*") if other != path))
+
+
+def pages(folder):
+    """(year, picture, true mask) for each DIBCO page."""
+    truths = sorted(folder.glob("dibco/*/*.gt.png"))
+    return [(path.parent.name, _beside(path, ".gt.png"), read_grey(path)) for path in truths]
+
+
+def barcodes(folder):
+    """(picture, text) for each barcode."""
+    texts = sorted(folder.glob("barcodes/*/*.txt"))
+    return [(_beside(path, ".txt"), path.read_text("utf-8", "replace")) for path in texts]
+
+
+def figure(folder, number):
+    return read_grey(folder / "textbook" / f"Fig{number}.tif")
+
+
+def clip(folder, name):
+    """The frames of a video, in BGR."""
+    video = cv2.VideoCapture(str(folder / "video" / f"{name}.avi"))
+    while (frame := video.read()[1]) is not None:
+        yield frame
+
+
+def reads_as(picture, text, is_mask=True):
+    """Whether ZXing finds this text. Unless the picture is a mask, ZXing binarises it in its own way."""
+    import zxingcpp
+
+    def plain(words):
+        return words.replace("\r", "").replace("\n", "").removeprefix("0")
+
+    options = {"binarizer": zxingcpp.Binarizer.BoolCast, "try_downscale": False} if is_mask else {}
+    return any(plain(code.text) == plain(text) for code in zxingcpp.read_barcodes(picture, **options))
+
+
+def flicker(frames, masks):
+    """The per cent of still pixels that flip from a frame to the next."""
+    flipped = still_pixels = 0
+    for before, now, old, new in zip(frames, frames[1:], masks, masks[1:], strict=False):
+        still = cv2.dilate(cv2.absdiff(before, now), np.ones((5, 5), np.uint8)) < STILL_LEVELS
+        flipped += np.count_nonzero(still & (old != new))
+        still_pixels += np.count_nonzero(still)
+    return 100 * flipped / still_pixels
+
+
+def tape_and_floor(frame):
+    """Where the lane's tape and the bare floor are in the near part of a frame, going by their colours."""
+    blue, green, red = cv2.split(cv2.blur(frame, (3, 3)).astype(np.float32))
+    tape = ((green > 0.88 * red) & (red < 170) & (blue > 0.35 * red)).astype(np.uint8)
+    tape[:135] = 0
+    tape = cv2.morphologyEx(tape, cv2.MORPH_OPEN, np.ones((3, 3), np.uint8))
+    floor = cv2.dilate(tape, np.ones((7, 7), np.uint8)) == 0
+    floor[:150] = False
+    return cv2.erode(tape, np.ones((3, 3), np.uint8)) > 0, floor
+
+
+def with_noise(picture, deviation, seed=0):
+    noise = np.random.default_rng(seed).normal(0, deviation, np.shape(picture))
+    return np.rint(picture + noise).clip(0, 255).astype(np.uint8)
+
+
+def blank_walls(shape=(480, 640)):
+    """A covered lens and walls from dark to bright, at each level of noise, even and vignetted."""
+    rows, columns = np.meshgrid(*(np.linspace(-1, 1, side) for side in shape), indexing="ij")
+    for level in (4, 60, 128, 220):
+        for deviation in (1, 2, 4, 8):
+            for fall_off in (0, 0.3):
+                yield with_noise(level * (1 - fall_off * (rows**2 + columns**2)), deviation, level)
