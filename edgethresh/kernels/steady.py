@@ -10,7 +10,18 @@ from typing import NamedTuple
 import numpy as np
 
 from edgethresh.kernels.compiler import OutPlane, Plane, kernel
-from edgethresh.kernels.simd import Block, Grid, Row, Value, blocks, maximum, minimum, routine, where
+from edgethresh.kernels.simd import (
+    Block,
+    Grid,
+    Row,
+    Value,
+    blocks,
+    constant,
+    maximum,
+    minimum,
+    routine,
+    where,
+)
 from edgethresh.kernels.surface import mask_bytes
 
 PLANES = 3
@@ -43,7 +54,7 @@ def held(
 ) -> Value:
     """Updates a row's history and gives the pixels' colours. `level` is the threshold as a byte."""
     old_pixel, old_level, state = (block.load(history[plane]) for plane in range(PLANES))
-    fresh = where(hold.fresh > 0, 255, 0, np.uint8).broadcast(block.lanes) > 0
+    fresh = constant(0, np.uint8, block.lanes) < hold.fresh
     pixel_moved = (_distance(pixel, old_pixel) >= hold.pixel_move) | fresh
     level_moved = _distance(level, old_level) >= hold.threshold_move
     moved = pixel_moved | level_moved

@@ -66,10 +66,10 @@ class Steadier:
         history = self._history
         hold = self._hold._replace(fresh=1) if self._is_new_scene(grey) else self._hold
 
+        settle: Callable[..., None] = settle_surface if callable(threshold) else settle_level
         against: float | np.ndarray
-        settle: Callable[..., None]
         if callable(threshold):
-            settle, against = settle_surface, workspace.buffer("steady surface", grey.shape, np.float32)
+            against = workspace.buffer("steady surface", grey.shape, np.float32)
             inner = SteadyJob(grey, against, workspace, job.flip, mask=job.out, history=history, hold=hold)
             inner.was_low_contrast = self._low_contrast
             threshold(inner)
@@ -77,7 +77,7 @@ class Steadier:
             if inner.settled:
                 return
         else:
-            settle, against = settle_level, float(threshold)
+            against = float(threshold)
         workspace.in_bands(
             height, lambda _, first, end: settle(grey, against, job.out, first, end, history, hold, job.flip)
         )

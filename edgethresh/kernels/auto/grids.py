@@ -149,7 +149,7 @@ def clamp(value: Value, low: Value | float, high: Value | float) -> Value:
     return minimum(maximum(value, low), high)
 
 
-def ramp(value: Value, low: Value, high: Value) -> Value:
+def ramp(value: Value, low: Value | float, high: Value | float) -> Value:
     """0 up to `low`, 1 from `high` on."""
     return clamp((value - low) * (1 / (high - low)), 0, 1)
 

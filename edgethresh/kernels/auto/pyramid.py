@@ -58,8 +58,8 @@ def _halve(source: Sheet, target: Sheet) -> None:
 
         for x in loop(0, half(source.width), LANES):
             before, after = ([down(x * 2 + step + part) for part in (0, LANES)] for step in (-1, 1))
-            left = pairs(*before, lambda outer, inner: outer + inner * 3)
-            right = pairs(*after, lambda inner, outer: outer + inner * 3)
+            left = pairs(before[0], before[1], lambda outer, inner: outer + inner * 3)
+            right = pairs(after[0], after[1], lambda inner, outer: outer + inner * 3)
             target[y].store(x, (left + right) * (1 / 64))
         target.repeat_ends(y)
 

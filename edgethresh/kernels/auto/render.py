@@ -7,7 +7,18 @@ import numpy as np
 from edgethresh.kernels.auto.binomial import binomial_row
 from edgethresh.kernels.auto.grids import CELL, LANES, LEFT, Cell, Stack, clamp
 from edgethresh.kernels.compiler import OutPlane, Plane, kernel
-from edgethresh.kernels.simd import Grid, Row, Value, blocks, interleave, loop, maximum, routine, when
+from edgethresh.kernels.simd import (
+    Grid,
+    Row,
+    Value,
+    blocks,
+    constant,
+    interleave,
+    loop,
+    maximum,
+    routine,
+    when,
+)
 from edgethresh.kernels.steady import Hold, held
 from edgethresh.kernels.surface import mask_bytes
 
@@ -99,7 +110,7 @@ def _margins(
 
 def _deadband(hold: Hold, shares: Value) -> Value:
     """Sharpening amplifies the noise, so it widens the band too."""
-    band = (hold.deadband * _MARGIN_STEPS).astype(np.int16)
+    band = constant(0, np.int16, shares.lanes) + hold.deadband * _MARGIN_STEPS
     return band + (maximum(-shares, 0) >> (_SHARE_FRACTION - 2)) * ((band * 3) >> 4)
 
 
