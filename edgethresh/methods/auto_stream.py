@@ -11,8 +11,8 @@ from edgethresh.methods.steady_job import SteadyJob
 _PLAIN_GRADIENT = 14.0
 """The deadband is as given where edges have this gradient, and in proportion elsewhere."""
 _LEAST_SCALE, _MOST_SCALE = 0.25, 4.0
-_TOLERANCE = 1.75
-"""In deadbands."""
+_TOLERANCE, _ASTIR = 1.75, 1.0
+"""How far a cell may be from its rest and still keep its threshold, or not be astir, in deadbands."""
 _MOVING_SHARE = 0.35
 """With this share of its cells astir, it is the camera that moves, and nothing is at rest."""
 
@@ -27,7 +27,7 @@ def steady_cells(job: SteadyJob, cells: np.ndarray, width: int, gradient: float)
         sample_of(means[:, LEFT : LEFT + width]) + DARK for means in (cells[Cell.MEAN], rest[Rest.MEAN])
     )
     gain = float(np.sort(now / before)[now.size // 2])
-    astir = np.count_nonzero(np.abs(now - before * gain) >= tolerance) > _MOVING_SHARE * now.size
+    astir = np.count_nonzero(np.abs(now - before * gain) >= deadband * _ASTIR) > _MOVING_SHARE * now.size
     forget = job.hold.fresh or astir or job.low_contrast or job.was_low_contrast
     recall_thresholds(cells, rest, width, Recall(gain, tolerance), int(forget))
     return Hold.of(deadband, 2.5 * deadband, bool(job.hold.fresh))

@@ -13,7 +13,9 @@ from edgethresh.methods.steady_job import SteadyJob
 _LEAST_MOVE = 12
 _SCENE_CHANGE_SHARE = 1 / 3
 _LEVEL_GAIN = 1 / 16
-_SIMILAR_SPLIT = 0.8
+_PATIENCE = 24
+"""Frames for which a leap to another split that is about as good is taken to be passing."""
+_SIMILAR_SPLIT = 0.6
 _LEVELS = np.arange(256.0)
 
 
@@ -31,6 +33,7 @@ class Steadier:
         self._sample: np.ndarray | None = None
         self._cumulative: np.ndarray | None = None
         self._level = 0.0
+        self._frames_apart = 0
         self._low_contrast = False
 
     def steady_level(self, value: float, counts: np.ndarray) -> float:
@@ -41,18 +44,22 @@ class Steadier:
         shares = counts / max(counts.sum(), 1)
         before, self._cumulative = self._cumulative, shares.cumsum()
         gap = value - self._level
-        shift = math.inf if before is None else float(np.abs(self._cumulative - before).sum())
-        step = max(_LEVEL_GAIN * abs(gap), shift, _LEVEL_GAIN)
-        if shift > self.deadband or step >= abs(gap) or self._is_outdated(value, shares):
-            self._level = value
+        self._frames_apart = self._frames_apart + 1 if abs(gap) > 2 * self.deadband else 0
+        # Summed, the cumulative histogram's change is the mean rise; summed unsigned, the mean move.
+        if before is None or np.abs(before - self._cumulative).sum() > self.deadband:
+            step = math.inf
+        else:
+            rise = float((before - self._cumulative).sum())
+            drift = 0.0 if 0 < self._frames_apart < _PATIENCE else max(abs(gap), 1) * _LEVEL_GAIN
+            step = max(drift, rise if gap > 0 else -rise)
+        if step >= abs(gap) or (self._frames_apart and self._is_outdated(value, shares)):
+            self._level, self._frames_apart = value, 0
         else:
             self._level += math.copysign(step, gap)
         return self._level
 
     def _is_outdated(self, value: float, shares: np.ndarray) -> bool:
         """A small object moves the histogram little, but may change where it is best split."""
-        if abs(value - self._level) <= 2 * self.deadband:
-            return False
         worse, better = sorted(_between_class_variance(shares, level) for level in (value, self._level))
         return worse <= _SIMILAR_SPLIT * better
 

@@ -116,8 +116,8 @@ def test_a_jittering_level_is_calmed():
 
 def test_a_level_reaches_its_new_value_in_the_end():
     steadier = Steadier(4)
-    levels = [steadier.steady_level(value, two_peaks(50, 200)) for value in [125] + [140] * 100]
-    assert levels[1] < 127
+    levels = [steadier.steady_level(value, two_peaks(50, 200)) for value in [125] + [140] * 120]
+    assert levels[10] == 125
     assert levels[-1] == 140
 
 
