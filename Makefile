@@ -10,7 +10,7 @@ BENCH := .venv-bench
 .PHONY: run test lint format bench quality soak test-vm test-arm test-compat wheel clean
 
 run: $(VENV)/.installed
-	@if $(BIN)/edgethresh cameras >/dev/null 2>&1; then source=; else \
+	@if [ -n "$$($(BIN)/edgethresh cameras --names)" ]; then source=; else \
 		echo "No camera found, so this is the demo scene." >&2; source=demo; fi; \
 	exec $(BIN)/edgethresh run $$source --http $(HTTP) $(ARGS)
 
