@@ -1,6 +1,5 @@
 """What is computed on both processors. Run as a module, it is the emulated side."""
 
-import inspect
 import json
 import platform
 import re
@@ -51,19 +50,21 @@ def masks(case, pictures):
 
 
 def neon_counts():
-    """For each pixel kernel that has run, the vector instructions in its poorest variant."""
+    """For each picture kernel that has run, the vector instructions in its poorest variant."""
     return {
         f"{each.function.__module__.rpartition('kernels.')[2]}.{each.function.__name__}": min(
             len(_VECTOR_ARITHMETIC.findall(compiled.inspect_asm(compiled.signatures[0])))
             for compiled in each.variants.values()
         )
         for each in Kernel.every
-        if each.variants and _takes_pixels(each)
+        if _takes_pictures(each)
     }
 
 
-def _takes_pixels(each):
-    return any("'A'" in str(p.annotation) for p in inspect.signature(each.function).parameters.values())
+def _takes_pictures(each):
+    """Frames or grids of cells, as opposed to histograms."""
+    kinds = (kind for compiled in each.variants.values() for kind in compiled.signatures[0])
+    return ".solvers." not in each.function.__module__ and any(getattr(kind, "ndim", 0) > 1 for kind in kinds)
 
 
 @kernel
