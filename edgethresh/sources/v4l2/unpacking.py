@@ -17,7 +17,7 @@ class Unpacker:
         self._layout = layout
         colours = (3,) if layout.format.layout in ("bgr", "rgb") else ()
         depth = np.uint16 if layout.format.bit_depth else np.uint8
-        self._out = np.empty((layout.height, layout.width, *colours), depth)
+        self._out: np.ndarray = np.empty((layout.height, layout.width, *colours), depth)
 
     def __call__(self, data: np.ndarray) -> np.ndarray | None:
         """The frame, valid until the next call; None if `data` is not a whole one."""
