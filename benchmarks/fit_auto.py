@@ -5,7 +5,6 @@ that does best on the other years is then scored on that year.
 """
 
 import argparse
-from pathlib import Path
 
 import numpy as np
 
@@ -40,14 +39,13 @@ def scores_of(grey, truth, tunings):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--data", type=Path, default=data.FOLDER)
     parser.add_argument("--draws", type=int, default=200)
     options = parser.parse_args()
     rng = np.random.default_rng(0)
     draws = [
         Tuning(**{name: rng.uniform(*span) for name, span in RANGES.items()}) for _ in range(options.draws)
     ]
-    pages = data.pages(options.data)
+    pages = data.pages(data.require_folder())
     years = np.array([year for year, _, _ in pages])
     scores = np.array([scores_of(grey, truth, [Tuning(), *draws]) for _, grey, truth in pages])
     shipped, drawn = scores[:, 0], scores[:, 1:]

@@ -1,5 +1,7 @@
 """The public pictures and clips that quality is measured on, and how a mask of each is judged."""
 
+import os
+import sys
 from pathlib import Path
 
 import cv2
@@ -7,9 +9,15 @@ import numpy as np
 
 import edgethresh as et
 
-FOLDER = Path(__file__).resolve().parents[2] / "shared" / "data"
+FOLDER = Path(os.environ.get("EDGETHRESH_DATA", Path(__file__).resolve().parents[2] / "shared" / "data"))
 FIXED_CAMERAS = ("bgs_video", "bgs_video02")
 STILL_LEVELS = 12
+
+
+def require_folder():
+    if not (FOLDER / "dibco").is_dir():
+        sys.exit(f"The test pictures are not in {FOLDER}. Set EDGETHRESH_DATA; see docs/development.md.")
+    return FOLDER
 
 
 def read_grey(path):

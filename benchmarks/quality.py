@@ -122,6 +122,9 @@ def judge_objects(table, folder):
         most=1,
         digits=0,
     )
+    table.compare(
+        "… % of the frame that is white", lambda method: method(small).mean() / 2.55, most=0.1, digits=3
+    )
 
 
 def judge_walls(table):
@@ -175,19 +178,17 @@ def save_shaded_text(folder, path):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--data", type=Path, default=data.FOLDER, help="the public pictures and clips")
     parser.add_argument("--sheet", type=Path, default=Path("build/shaded-text.png"))
     options = parser.parse_args()
-    if not (options.data / "dibco").is_dir():
-        parser.error(f"{options.data} has no dibco folder. docs/auto.md says what --data must hold.")
+    folder = data.require_folder()
     cv2.setNumThreads(1)
     stills = Table("Work", "Target", *METHODS)
     for judge in (judge_pages, judge_codes, judge_objects):
-        judge(stills, options.data)
+        judge(stills, folder)
     judge_walls(stills)
-    judge_time(stills, options.data)
-    missed = stills.missed + judge_streams(options.data).missed
-    save_shaded_text(options.data, options.sheet)
+    judge_time(stills, folder)
+    missed = stills.missed + judge_streams(folder).missed
+    save_shaded_text(folder, options.sheet)
     return f"Missed: {'; '.join(missed)}" if missed else 0
 
 

@@ -9,18 +9,18 @@ import tempfile
 import time
 from functools import cache, partial
 from importlib.metadata import version
-from pathlib import Path
+from itertools import islice
 
 import cv2
 import numpy as np
 from skimage.filters import threshold_multiotsu
 
 import edgethresh as et
+from benchmarks import public_data as data
 from benchmarks.speed_peers import opencv_bernsen, peers_of, use_one_thread
 from benchmarks.timing import race
 from edgethresh.methods.catalogue import METHODS
 
-DATA = Path(os.environ.get("EDGETHRESH_DATA", Path(__file__).resolve().parents[2] / "shared" / "data"))
 PICTURES = ("scenes/picam_img1.jpg", "apriltag/33369213973_9d9bb4cc96_c.jpg", "dibco/2016/H03.png")
 CLIPS = ("deeppicar_lane", "bgs_video", "bgs_video02")
 VGA, HD, UHD = (480, 640), (1080, 1920), (2160, 3840)
@@ -30,16 +30,16 @@ WINDOW_TARGETS = {"niblack": (3, 5), "sauvola": (3, 5), "bernsen": (3, 3), "mean
 @cache
 def pictures(shape):
     """Repeated or cropped to size, because enlarging would smooth away the sensor's noise."""
-    greys = [et.to_grey(et.read_image(DATA / name)) for name in PICTURES]
+    greys = [data.read_grey(data.FOLDER / name) for name in PICTURES]
     return [
         np.pad(grey, [(0, side) for side in shape], "wrap")[: shape[0], : shape[1]].copy() for grey in greys
     ]
 
 
 def clip(name, shape, frames=100):
-    capture = cv2.VideoCapture(str(DATA / "video" / f"{name}.avi"))
-    decoded = (capture.read()[1] for _ in range(frames))
-    return [cv2.resize(et.to_grey(frame), shape[::-1]) for frame in decoded if frame is not None]
+    return [
+        cv2.resize(et.to_grey(frame), shape[::-1]) for frame in islice(data.clip(data.FOLDER, name), frames)
+    ]
 
 
 def ours(method, shape, **settings):
@@ -117,6 +117,9 @@ def methods():
             inputs = joint if name == "otsu-2d" else histograms
             solving = max(race(solve, [counts.astype(np.int64)])[name] for counts in inputs)
         row(f"`{name}`", *versus(ours(name, HD), peers, pictures(HD), target), rate, solving)
+    coarse = partial(ours, "local-otsu", step=8)
+    rate = round(1000 / race({0: coarse(VGA)}, pictures(VGA))[0])
+    row("`local-otsu`, step 8", race({0: coarse(HD)}, pictures(HD))[0], "", "", rate, "")
     five = {"scikit-image": partial(threshold_multiotsu, classes=5)}
     row("`otsu`, 5 classes", *versus(partial(et.threshold, classes=5), five, pictures(HD)[1:2], 100), "", "")
 
@@ -159,8 +162,7 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", choices=tables, action="append")
     chosen = parser.parse_args().only or tables
-    if not DATA.is_dir():
-        sys.exit(f"The test pictures are not in {DATA}. Set EDGETHRESH_DATA; see docs/development.md.")
+    data.require_folder()
     use_one_thread()
     packages = ", ".join(
         f"{name} {version(name)}" for name in ("numba", "doxapy", "scikit-image", "simpleitk")

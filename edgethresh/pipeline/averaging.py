@@ -12,7 +12,7 @@ _DARK_MEAN = 0.1
 class FrameAverage:
     def __init__(self) -> None:
         self.frames = 0
-        self._total = np.zeros(0)
+        self._total: np.ndarray = np.zeros(0)
         self._kind: tuple[tuple[int, ...], np.dtype] | None = None
         self._white = 0.0
 

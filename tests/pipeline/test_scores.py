@@ -1,4 +1,6 @@
 import math
+from importlib.metadata import version
+from itertools import product
 
 import numpy as np
 import pytest
@@ -6,16 +8,39 @@ import pytest
 from edgethresh.pipeline.scores import drd, f_measure, psnr
 
 
-@pytest.mark.parametrize("shape", [(64, 64), (37, 53)])
-def test_scores_equal_doxa(shape):
-    doxapy = pytest.importorskip("doxapy")
+@pytest.fixture(params=[(64, 64), (37, 53)])
+def mask_and_truth(request):
     random = np.random.default_rng(5)
-    truth = np.where(random.random(shape) < 0.03, 0, 255).astype(np.uint8)
+    truth = np.where(random.random(request.param) < 0.03, 0, 255).astype(np.uint8)
     truth[8:24, 5:30] = 0
-    mask = np.where(random.random(shape) < 0.05, 255 - truth, truth)
-    expected = doxapy.calculate_performance(truth, mask)
-    found = [score(mask, truth) for score in (f_measure, psnr, drd)]
-    assert found == pytest.approx([expected["fm"], expected["psnr"], expected["drdm"]], rel=1e-4)
+    return np.where(random.random(truth.shape) < 0.05, 255 - truth, truth), truth
+
+
+def plain_drd(mask, truth):
+    height, width = truth.shape
+    weights = {(i, j): 1 / math.hypot(i, j) for i, j in product(range(-2, 3), repeat=2) if i or j}
+    distortion = sum(
+        weight
+        for y, x in np.argwhere(mask != truth)
+        for (i, j), weight in weights.items()
+        if 0 <= y + i < height and 0 <= x + j < width and truth[y + i, x + j] != mask[y, x]
+    )
+    corners = product(range(0, height - 7, 8), range(0, width - 7, 8))
+    mixed = sum(len(np.unique(truth[y : y + 8, x : x + 8])) == 2 for y, x in corners)
+    return distortion / sum(weights.values()) / mixed
+
+
+def test_drd_equals_its_definition(mask_and_truth):
+    assert drd(*mask_and_truth) == pytest.approx(plain_drd(*mask_and_truth), rel=1e-5)
+
+
+@pytest.mark.parametrize(("score", "name"), [(f_measure, "fm"), (psnr, "psnr"), (drd, "drdm")])
+def test_scores_equal_doxa(mask_and_truth, score, name):
+    doxapy = pytest.importorskip("doxapy")
+    if score is drd and version("doxapy") == "0.9.2":
+        pytest.skip("doxapy 0.9.2 counts fewer mixed blocks than the definition; 0.9.9 agrees with it")
+    mask, truth = mask_and_truth
+    assert score(mask, truth) == pytest.approx(doxapy.calculate_performance(truth, mask)[name], rel=1e-4)
 
 
 def test_blank_pages():
