@@ -6,7 +6,7 @@ from operator import add
 import numpy as np
 
 from edgethresh.kernels.compiler import Plane, helper, kernel
-from edgethresh.kernels.simd import BLOCK, Row, Value, Variable, blocks, constant, loop, routine, when
+from edgethresh.kernels.simd import BLOCK, Grid, Row, Value, Variable, blocks, constant, loop, routine, when
 
 # An increment waits for the last one at the same address, and neighbours are often equal, so
 # pixels take turns among several tables. The odd lengths keep tables out of each other's cache sets.
@@ -17,6 +17,7 @@ TALLY_LENGTH = _PAIR_TABLES * _PAIR_LENGTH
 
 # Counting two pixels with one increment halves the work, but its tables take longer to add up.
 _WORTH_PAIRING = 100_000
+_MOST_ROWS_AHEAD, _CACHE_LINE = 8, 64
 
 
 @kernel
@@ -47,16 +48,22 @@ def tally_rows(grey: Plane, first: int, end: int, step: int, counts: np.ndarray,
     counts[:] = 0
     if (end - first) // step * grey.shape[1] < _WORTH_PAIRING:
         for y in range(first, end, step):
-            _tally_singles(grey[y], tally)
+            _tally_singles(grey, y, step, tally)
         _collect_singles(tally, counts)
     else:
         for y in range(first, end, step):
-            _tally_pairs(grey[y], tally, counts)
+            _tally_pairs(grey, y, step, tally, counts)
         _collect_pairs(tally, counts)
 
 
 def _increment(table: Row, index: Value, amount: Value | int = 1) -> None:
     table[index] = table[index] + amount
+
+
+def _fetch_ahead(ahead: Row, x: Value, pixels: int, step: Value) -> None:
+    """Counting leaves the memory idle, so it brings in the skipped rows too, which the mask needs next."""
+    for line in range(0, pixels * _MOST_ROWS_AHEAD, _CACHE_LINE):
+        ahead.prefetch(x * step + line)
 
 
 def _tally_leftovers(row: Row, counted: Value, table: Row) -> None:
@@ -65,11 +72,15 @@ def _tally_leftovers(row: Row, counted: Value, table: Row) -> None:
 
 
 @routine
-def _tally_singles(row: Row, tally: Row) -> None:
+def _tally_singles(grey: Grid, y: Value, step: Value, tally: Row) -> None:
+    row, ahead = grey[y], grey[y + step]
     whole = row.size & -_SINGLE_TABLES
     for x in loop(0, whole, _SINGLE_TABLES):
-        for table in range(_SINGLE_TABLES):
-            _increment(tally.after(table * _SINGLE_LENGTH), row[x + table])
+        _fetch_ahead(ahead, x, _SINGLE_TABLES, step)
+        for half in (0, 4):
+            word = row.after(x + half).view(np.uint32)[0]
+            for byte in range(4):
+                _increment(tally.after((half + byte) * _SINGLE_LENGTH), (word >> 8 * byte) & 0xFF)
     _tally_leftovers(row, whole, tally)
 
 
@@ -92,9 +103,11 @@ def _collect_singles(tally: Row, counts: Row) -> None:
 
 
 @routine
-def _tally_pairs(row: Row, tally: Row, counts: Row) -> None:
+def _tally_pairs(grey: Grid, y: Value, step: Value, tally: Row, counts: Row) -> None:
+    row, ahead = grey[y], grey[y + step]
     whole = row.size & -BLOCK
     for x in loop(0, whole, BLOCK):
+        _fetch_ahead(ahead, x, BLOCK, step)
         # One load for two pairs: the loop is bound by memory operations, not by arithmetic.
         words = row.after(x).view(np.uint32)
         for index in range(BLOCK // 4):

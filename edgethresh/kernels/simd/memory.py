@@ -52,6 +52,14 @@ class Row:
             raise TypeError(f"Cannot store {value.dtype} in a row of {self.dtype}: convert it with astype.")
         builder.get().store(value.ir, self._pointer(index, value.lanes), align=1)
 
+    def prefetch(self, index: Value | int) -> None:
+        """Start to bring this element into the second-level cache. Any address is safe."""
+        word = ir.IntType(32)
+        prototype = ir.FunctionType(ir.VoidType(), [_BYTES, word, word, word])
+        function = cgutils.get_or_insert_function(builder.get().module, prototype, "llvm.prefetch.p0")
+        for_reading, second_level, data = word(0), word(2), word(1)
+        builder.get().call(function, [self.after(index).address, for_reading, second_level, data])
+
     def copy_from(self, source: "Row", count: Value) -> None:
         cgutils.raw_memcpy(builder.get(), self.address, source.address, count.ir, self.dtype.itemsize)
 
