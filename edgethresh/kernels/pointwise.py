@@ -8,9 +8,9 @@ from edgethresh.kernels.surface import mask_bytes, store_answer
 
 
 @kernel
-def select_levels(grey: Plane, out: OutPlane, first: int, end: int, low: int, high: int, flip: int) -> None:
+def select_levels(grey: Plane, out: OutPlane, low: int, high: int, flip: int) -> None:
     """White from level `low` to level `high`, both included."""
-    for y in range(first, end):
+    for y in range(len(grey)):
         _select_row(grey[y], out[y], low, high - low, flip)
 
 

@@ -114,10 +114,8 @@ def _select(job: Job, above: float, up_to: float) -> None:
     low, high, flip = max(math.floor(above) + 1, 0), min(math.floor(up_to), 255), job.flip
     if low > high:
         low, high, flip = 0, 255, flip ^ 255
-    grey, out = job.grey, job.out
-    job.workspace.in_bands(
-        len(grey), lambda _, first, end: select_levels(grey, out, first, end, low, high, flip)
-    )
+    # One core fills the memory's bandwidth, so more threads would only add their hand-over.
+    select_levels(job.grey, job.out, low, high, flip)
 
 
 def _not_above(threshold: float) -> np.float32:

@@ -60,7 +60,7 @@ def threshold(
     if image is None:
         return _from_histogram(recipe, histogram)
     found = stages.threshold(image)
-    _tidy(stages, image)
+    _tidy(stages, np.asarray(image))
     return found
 
 
@@ -145,7 +145,7 @@ def _stages_for(method: str, settings: dict[str, Any]) -> Stages:
 
 
 def _tidy(stages: Stages, picture: np.ndarray) -> None:
-    if np.size(picture) > _KEPT_PIXELS:
+    if picture.size > _KEPT_PIXELS:
         stages.workspace.release()
 
 

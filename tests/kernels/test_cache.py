@@ -10,7 +10,7 @@ PROGRAM = """
 import numpy as np
 from edgethresh.kernels.pointwise import select_levels
 out = np.empty((1, 2), np.uint8)
-select_levels(np.array([[1, 200]], np.uint8), out, 0, 1, 128, 255, 0)
+select_levels(np.array([[1, 200]], np.uint8), out, 128, 255, 0)
 compiled, = select_levels.variants.values()
 print(out.tolist(), "cached" if compiled.stats.cache_hits else "compiled")
 """

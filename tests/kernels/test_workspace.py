@@ -1,10 +1,17 @@
 import gc
 import multiprocessing
+import random
 import threading
+import time
 
+import numpy as np
 import pytest
 
+import edgethresh as et
+from edgethresh.kernels import crew
 from edgethresh.kernels.workspace import Workspace
+from edgethresh.methods.catalogue import METHODS
+from tests.pictures import blotches
 
 
 def span(_, first, end):
@@ -12,8 +19,38 @@ def span(_, first, end):
 
 
 def test_bands_cover_the_rows_in_order():
-    assert Workspace(3).in_bands(100, span) == [(0, 33), (33, 66), (66, 100)]
+    assert Workspace(3).in_bands(100, span) == [(0, 33), (33, 67), (67, 100)]
     assert Workspace(3).in_bands(5, span) == [(0, 5)]
+
+
+def test_a_slow_thread_gets_fewer_rows_but_keeps_some():
+    def work(band, first, end):
+        time.sleep(0.02 * band)
+        return end - first
+
+    workspace = Workspace(2)
+    quick, slow = [workspace.in_bands(1000, work) for _ in range(30)][-1]
+    assert quick + slow == 1000
+    assert 100 < slow < 400
+
+
+LOCAL = [(name, {}) for name, method in METHODS.items() if method.family != "global"]
+
+
+@pytest.mark.parametrize(
+    ("method", "settings"), [*LOCAL, ("local-otsu", {"step": 5}), ("otsu", {"edges": "gradient"})]
+)
+def test_masks_do_not_depend_on_where_the_bands_meet(monkeypatch, method, settings):
+    def shuffle_shares(shares, _):
+        weights = [chance.random() for _ in shares]
+        shares[:] = [weight / sum(weights) for weight in weights]
+
+    chance = random.Random(0)
+    monkeypatch.setattr(crew, "_rebalance", shuffle_shares)
+    alone, together = (et.Binarizer(method, threads=threads, deadband=4, **settings) for threads in (1, 3))
+    for shift in range(6):
+        frame = np.roll(blotches(203, 70), shift, axis=1)
+        assert np.array_equal(together(frame).mask, alone(frame).mask)
 
 
 def test_an_error_in_a_band_reaches_the_caller_and_the_threads_carry_on():
