@@ -18,7 +18,7 @@ from edgethresh.pipeline.scores import f_measure
 RANGES = {
     "frame_share": (0.05, 0.5),
     "nearby_share": (0.05, 0.5),
-    "clutter_share": (0.0, 8.0),
+    "clutter_share": (0.0, 12.0),
     "weak_edge": (0.1, 0.45),
     "sure_edge": (0.5, 1.0),
     "reach": (0.3, 1.0),

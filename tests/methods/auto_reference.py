@@ -104,7 +104,7 @@ def above_noise(energy, level, mean, noise, blur, tuning):
 
 def reference_of(strength, energy, level, wide_mean, black, tuning):
     power, power_strength = pooled(strength**3), pooled(strength**4)
-    clutter = pooled(np.sqrt(np.sqrt(energy) / (level + black)))
+    clutter = np.sqrt(pooled(np.sqrt(energy) / (level + black), how=np.min))
     near_power, near_power_strength, near_clutter = (
         spread(plane, [0, 0, 0, 0, 1]) for plane in (power, power_strength, clutter)
     )

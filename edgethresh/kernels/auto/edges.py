@@ -11,8 +11,8 @@ from edgethresh.kernels.auto.grids import (
     Patch,
     Stack,
     Total,
-    pairs,
     patch_mean,
+    patch_of,
     quarters,
     ramp,
 )
@@ -33,15 +33,15 @@ from edgethresh.kernels.simd import (
 )
 
 _HEAVIEST_EDGE = 1.5
-_SURVEYED = (Patch.POWER, Patch.POWER_STRENGTH, Patch.CLUTTER)
+_SURVEYED = (Patch.CLUTTER, Patch.POWER, Patch.POWER_STRENGTH)
 
 
 class Survey(NamedTuple):
     """Means over a frame. Weighted by a cube, a mean is that of the strong edges, however few they are."""
 
+    clutter: Value
     power: Value
     power_strength: Value
-    clutter: Value
     cube_level: Value
     cube_gradient: Value
 
@@ -81,7 +81,8 @@ def _rate_cells(
     for y in loop(0, patches.height):
         for x in patches.columns():
             terms = [_rate(cells, *place, floor, tuning) for place in quarters(x, y)]
-            *surveyed, mean, cube = (patch_mean(values) for values in zip(*terms, strict=True))
+            grain, *others = zip(*terms, strict=True)
+            *surveyed, mean, cube = sqrt(patch_of(grain, minimum)), *map(patch_mean, others)
             for total, values in zip(totals, surveyed, strict=True):
                 total.add(x, values)
             for plane, values in zip(planes, [*surveyed[: len(_SURVEYED)], mean, cube], strict=True):
@@ -100,7 +101,7 @@ def _rate(cells: Stack, x: Value, y: Value, floor: Value, tuning: Tuning) -> lis
     strength = gradient * scale
     cells[Cell.STRENGTH][y].store(x, strength)
     power, cube = strength * strength * strength, excess * gradient
-    return [power, power * strength, sqrt(sqrt(energy) * scale), cube * level, cube * gradient, mean, cube]
+    return [sqrt(energy) * scale, power, power * strength, cube * level, cube * gradient, mean, cube]
 
 
 @kernel
@@ -146,7 +147,7 @@ def _thinness(patches: Stack, spreads: Stack, frame: Survey) -> Value:
 
 
 def _reference(spreads: Stack, x: Value, y: Value, frame: Survey, tuning: Tuning) -> Value:
-    power, power_strength, clutter = (spreads[plane][y].load(x, LANES) for plane in _SURVEYED)
+    clutter, power, power_strength = (spreads[plane][y].load(x, LANES) for plane in _SURVEYED)
     frame_power = frame.power + TINY * TINY
     nearby = (power_strength + frame.power_strength * tuning.frame_prior) / (
         power + frame_power * tuning.frame_prior
@@ -169,8 +170,7 @@ def _weigh(cells: Stack, x: Value, y: Value, reference: Value, tuning: Tuning) -
         weight = edge * minimum(strength, _HEAVIEST_EDGE) + TINY
         detail = ramp(strength, tuning.faint_detail, tuning.sure_detail)
         terms.append([edge, weight, weight * level, detail, (1 - edge) * mean])
-    edges = [term[0] for term in terms]
-    strongest = pairs(maximum(edges[0], edges[1]), maximum(edges[2], edges[3]), maximum)
+    strongest = patch_of([term[0] for term in terms], maximum)
     planes = (Patch.EDGE, Patch.WEIGHT, Patch.WEIGHT_LEVEL, Patch.DETAIL, Patch.FLAT_MEAN)
     found = {plane: patch_mean(values) for plane, *values in zip(planes, *terms, strict=True)}
     return found | {Patch.REFERENCE: reference, Patch.OPEN: maximum(1 - strongest * tuning.sealing, 0)}

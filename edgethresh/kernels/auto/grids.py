@@ -59,7 +59,7 @@ class Patch(IntEnum):
     """The cube of the strength."""
     POWER_STRENGTH = 1
     CLUTTER = 2
-    """The root of the strength, noise and all."""
+    """The root of the calmest cell's strength, noise and all: what lies between the marks."""
     WEIGHT = 3
     WEIGHT_LEVEL = 4
     DETAIL = 5
@@ -195,4 +195,8 @@ def quarters(x: Value, y: Value) -> list[tuple[Value, Value]]:
 
 def patch_mean(cells: Sequence[Value]) -> Value:
     """Takes vectors in the order of `quarters`."""
-    return pairs(cells[0] + cells[1], cells[2] + cells[3]) * 0.25
+    return patch_of(cells, add) * 0.25
+
+
+def patch_of(cells: Sequence[Value], combine: Callable[[Value, Value], Value]) -> Value:
+    return pairs(combine(cells[0], cells[1]), combine(cells[2], cells[3]), combine)

@@ -14,13 +14,13 @@ class Tuning(NamedTuple):
     black_share: float = 0.45
     """So is this share of the frame's mean, so that the exposure does not matter."""
 
-    frame_share: float = 0.2
+    frame_share: float = 0.23
     """The reference's share of the whole frame's strong edges."""
-    nearby_share: float = 0.31
+    nearby_share: float = 0.3
     """Its share of the strong edges within about 100 pixels."""
-    clutter_share: float = 3.8
+    clutter_share: float = 6.2
     """Its share of the typical gradient nearby and in the frame: grain, stains, show-through."""
-    most_clutter: float = 3.1
+    most_clutter: float = 3.4
     """Clutter adds at most this multiple of the other two shares."""
     most_reference: float = 0.22
     """However strong the scene's other edges, a gradient of this share of the grey is a typical one."""
@@ -34,7 +34,7 @@ class Tuning(NamedTuple):
     """Between these strengths a cell goes from flat to an edge."""
     reach: float = 0.32
     """How much the edges at each doubling of distance weigh in a threshold."""
-    toward_mean: float = 0.49
+    toward_mean: float = 0.55
     """How far the threshold moves from the edges' level to the local mean, which is mostly background."""
 
     faint_detail: float = 0.27
@@ -62,7 +62,7 @@ class Tuning(NamedTuple):
     """Flat cells beside an edge join a neighbouring region whose grey is this close."""
     majority: float = 0.14
     """A region with this mean vote is given the whole margin."""
-    margin: float = 0.44
+    margin: float = 0.4
     """How far the threshold keeps from a flat region's own grey."""
     slack: float = 0.67
     """How much of that margin, and of the distance to the threshold, a tied region gives up."""
