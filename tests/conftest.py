@@ -19,11 +19,8 @@ settings.load_profile("seeded")
 @pytest.fixture(autouse=True)
 def logging_restored():
     """A command that a test runs in this process sets up logging for good."""
-    loggers = [logging.getLogger(name) for name in ("", "edgethresh")]
-    levels = [logger.level for logger in loggers]
     yield
-    for logger, level in zip(loggers, levels, strict=True):
-        logger.setLevel(level)
+    logging.getLogger("edgethresh").setLevel(logging.NOTSET)
 
 
 @pytest.fixture(scope="session")

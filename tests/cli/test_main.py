@@ -24,8 +24,7 @@ def edgethresh(tmp_path, monkeypatch):
     for name in ("EDGETHRESH_TOKEN", "NOTIFY_SOCKET"):
         monkeypatch.delenv(name, raising=False)
     monkeypatch.setattr(logging.getLogger(), "handlers", list(logging.getLogger().handlers))
-    yield lambda *words: CliRunner().invoke(cli, words, catch_exceptions=False)
-    logging.getLogger("edgethresh").setLevel(logging.NOTSET)
+    return lambda *words: CliRunner().invoke(cli, words, catch_exceptions=False)
 
 
 @pytest.mark.parametrize("words", [["--help"], ["run", "--help"]])
@@ -156,3 +155,12 @@ def test_warm_up_leaves_a_run_nothing_to_compile(tmp_path):
     warmed = cached_after("warm-up", config)
     assert warmed
     assert cached_after("run", "--config", config) == warmed
+
+
+def test_a_name_that_the_locale_cannot_spell_gets_advice(tmp_path):
+    (tmp_path / "a.toml").write_text('output = "größe.jsonl"', "utf-8")
+    ascii_only = os.environ | {"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0"}
+    command = [sys.executable, "-m", "edgethresh", "check-config", tmp_path / "a.toml"]
+    ran = subprocess.run(command, env=ascii_only, capture_output=True, text=True)
+    assert ran.returncode == 2
+    assert "LC_ALL=C.UTF-8" in ran.stderr
