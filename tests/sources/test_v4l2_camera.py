@@ -34,7 +34,7 @@ def test_it_gives_the_newest_frame_and_counts_the_rest(machine, opened):
     next_frame(driver, camera)
     driver.send(level(2))
     driver.sequence += 4  # lost by the driver
-    stamp = time.monotonic_ns() // 1000 * 1000 - 5000
+    stamp = time.monotonic_ns() // 1000 * 1000 - 10**9  # far from the others, or it might pass for a repeat
     frame = next_frame(driver, camera, 3, stamp_ns=stamp)
     assert (frame.image[0, 0], frame.seq, frame.captured_ns, camera.skipped) == (3, 6, stamp, 5)
     for _ in range(9):
