@@ -31,6 +31,7 @@ class Demo:
         assert self._scene, "open the source first"
         number = self._pacer.newest(self._upcoming)
         if number != self._drawn:
+            self._pacer.give_way(number, timeout)
             self._scene.draw(number, self._image)
             self._drawn = number
         ready_ns = self._pacer.wait(number, timeout)

@@ -2,6 +2,8 @@
 
 import time
 
+_LONGEST_PAUSE_S = 0.004
+
 
 class Pacer:
     """Says when each frame is due. It starts at the first question, so opening early skips nothing."""
@@ -24,6 +26,12 @@ class Pacer:
             self.restart_at(upcoming)
             return upcoming
         return max(upcoming, int((time.monotonic_ns() - self._start_ns) / self._period_ns))
+
+    def give_way(self, number: int, timeout: float) -> None:
+        """Before making a frame that is not due yet, let the last result's readers have the processor."""
+        spare = (self.due_ns(number) - time.monotonic_ns()) / 1e9
+        if (pause := min(spare / 3, timeout, _LONGEST_PAUSE_S)) > 0:
+            time.sleep(pause)
 
     def wait(self, number: int, timeout: float) -> int | None:
         """Sleep until a frame in hand is due. The time when it was both, or None after `timeout` seconds."""

@@ -67,6 +67,7 @@ class Playback:
         deadline = time.monotonic() + timeout
         if self.live:
             self._catch_up()
+            self._pacer.give_way(self._upcoming, 0 if self._ready else timeout)
         while self._ready is None:
             self._ready = self._next_frame()
             if self._ready is None and time.monotonic() >= deadline:
