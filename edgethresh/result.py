@@ -98,24 +98,29 @@ class Result:
 
     def record(self) -> dict[str, Any]:
         """Everything but the pixels, ready for JSON."""
-        record = {
-            "seq": self.seq,
-            "captured_ns": self.captured_ns,
-            "method": self.method,
-            "width": self.mask.shape[1],
-            "height": self.mask.shape[0],
-            "threshold": self.threshold,
-            "thresholds": list(self.thresholds),
-            "classes": self.classes,
-            "separability": self.separability,
-            "low_contrast": self.low_contrast,
-            "fallback": self.fallback,
-            "coverage": self.coverage,
-            "process_ms": round(self.process_ms, 4),
-            "latency_ms": round(self.latency_ms, 4),
-            "dropped": self.dropped,
-            "degraded": self.degraded,
-        }
-        if self.measurements is not None:
-            record.update(self.measurements.record())
-        return record
+        return record_of(self, self.coverage)
+
+
+def record_of(result: Result, coverage: float) -> dict[str, Any]:
+    """For a caller that has already counted the white pixels."""
+    record = {
+        "seq": result.seq,
+        "captured_ns": result.captured_ns,
+        "method": result.method,
+        "width": result.mask.shape[1],
+        "height": result.mask.shape[0],
+        "threshold": result.threshold,
+        "thresholds": list(result.thresholds),
+        "classes": result.classes,
+        "separability": result.separability,
+        "low_contrast": result.low_contrast,
+        "fallback": result.fallback,
+        "coverage": coverage,
+        "process_ms": round(result.process_ms, 4),
+        "latency_ms": round(result.latency_ms, 4),
+        "dropped": result.dropped,
+        "degraded": result.degraded,
+    }
+    if result.measurements is not None:
+        record.update(result.measurements.record())
+    return record

@@ -1,4 +1,4 @@
-"""The ZeroMQ message and its address, as in docs/wire-format.md. Needs neither Numba nor OpenCV."""
+"""The ZeroMQ message and its address, as in docs/wire-format.md. Decoding needs no Numba or OpenCV."""
 
 import re
 import struct
@@ -10,7 +10,7 @@ import numpy as np
 
 from edgethresh.errors import EdgethreshError, SettingError
 from edgethresh.measurements import Measurements
-from edgethresh.result import Result
+from edgethresh.result import Result, record_of
 
 MAGIC = b"ETHR"
 VERSION = 1
@@ -64,10 +64,14 @@ class _Record(msgspec.Struct):
 
 
 def encode_result(result: Result) -> bytes:
+    from edgethresh.kernels.packing import packed
+
     height, width = result.mask.shape
-    bits = 1 if result.classes == 2 else 8
-    pixels = np.packbits(result.mask, axis=1) if bits == 1 else result.mask
-    record = _to_json(result.record())
+    if result.classes == 2:
+        bits, (pixels, white) = 1, packed(result.mask)
+        record = _to_json(record_of(result, white / result.mask.size))
+    else:
+        bits, pixels, record = 8, result.mask, _to_json(result.record())
     header = _HEADER.pack(
         MAGIC, VERSION, _RESULT, bits, width, height, result.seq, result.captured_ns, len(record)
     )

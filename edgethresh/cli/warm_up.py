@@ -21,10 +21,12 @@ def command(configs: tuple[Path, ...], every_method: bool) -> None:
     Compiles what each CONFIG file needs, or else the default method. Run it as the user who will
     run the service, and with the same NUMBA_CACHE_DIR.
     """
+    from edgethresh.kernels import packing
     from edgethresh.service.configuration import Configuration
     from edgethresh.service.plan import Plan
 
     started = time.monotonic()
+    packing.warm_up()
     for configuration in [Configuration(path) for path in configs] or [Configuration()]:
         config = configuration.with_saved_tuning(configuration.load())
         log.info("Compiling %s.", config.recipe.method.name)

@@ -10,6 +10,7 @@ import zmq
 
 from edgethresh import wire
 from edgethresh.errors import EdgethreshError
+from edgethresh.kernels import packing
 from edgethresh.result import Result
 
 log = logging.getLogger(__name__)
@@ -34,6 +35,7 @@ class ZmqOutput:
         self._endpoint = wire.endpoint(address)
 
     def open(self, fps: float | None) -> None:
+        packing.warm_up()
         self._socket = zmq.Context().socket(zmq.PUB)
         self._socket.sndhwm = _QUEUED_MESSAGES
         self._socket.maxmsgsize = _MAX_INCOMING_BYTES

@@ -10,6 +10,7 @@ import numpy as np
 
 import edgethresh as et
 from edgethresh.kernels.compiler import Kernel, Plane, kernel
+from edgethresh.kernels.packing import packed
 from edgethresh.methods.catalogue import METHODS
 
 VARIATIONS = (
@@ -46,7 +47,11 @@ def masks(case, pictures):
     found = [et.binarize(pictures[kind], method, **settings) for kind in ("colour", "deep", "noise")]
     several_thresholds = method == "band" or "classes" in settings
     binarizer = et.Binarizer(method, deadband=0 if several_thresholds else 4, **settings)
-    return np.stack(found + [binarizer(frame).mask for frame in pictures["stream"]])
+    found += [binarizer(frame).mask for frame in pictures["stream"]]
+    bits, white = packed(found[0])
+    assert np.array_equal(bits, np.packbits(found[0], axis=1))
+    assert white == np.count_nonzero(found[0])
+    return np.stack(found)
 
 
 def neon_counts():

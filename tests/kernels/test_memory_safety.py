@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 
 import edgethresh as et
-from edgethresh.kernels import workspace
+from edgethresh.kernels import packing, workspace
 from edgethresh.methods.local_catalogue import LOCAL_METHODS
 from tests.pictures import blotches
 
@@ -47,6 +47,7 @@ def exercise(at_end):
             for binarizer in streams * 2:
                 binarizer(image, mask)
             et.binarize(image, "otsu", out=mask)
+            packing.pack_rows(mask, guarded((height, (width + 7) // 8), np.uint8, at_end))
             for name, settings in cases(image) if height < 8 else ():
                 et.binarize(image, name, out=mask, **settings)
                 et.threshold_map(image, name, out=guarded(image.shape, np.float32, at_end), **settings)
