@@ -20,6 +20,7 @@ import numpy as np
 
 import edgethresh as et
 from benchmarks.soak import Figure, running
+from benchmarks.timing import reporting_theft
 
 SUBSCRIBERS = 3
 FPS = 60
@@ -56,7 +57,7 @@ def main() -> int:
     with socket.create_server(("127.0.0.1", 0)) as probe:
         port = probe.getsockname()[1]
     missed = False
-    with tempfile.TemporaryDirectory() as folder:
+    with tempfile.TemporaryDirectory() as folder, reporting_theft():
         for address in (f"tcp://127.0.0.1:{port}", f"ipc://{folder}/masks"):
             print(address.partition(":")[0])
             for figure in measure(Path(folder), address, options):

@@ -26,6 +26,7 @@ from pathlib import Path
 import cv2
 import numpy as np
 
+from benchmarks.timing import reporting_theft
 from edgethresh.sources.pacing import Pacer
 from edgethresh.sources.scene import Scene
 
@@ -226,7 +227,7 @@ def main() -> int:
     missed = False
     for name in options.only or PARTS:
         print(f"{name}: {PARTS[name].__doc__}", flush=True)
-        with tempfile.TemporaryDirectory(prefix="soak-") as folder:
+        with tempfile.TemporaryDirectory(prefix="soak-") as folder, reporting_theft():
             for figure in PARTS[name](Path(folder), options):
                 print(figure, flush=True)
                 missed |= figure.is_missed

@@ -18,7 +18,7 @@ from skimage.filters import threshold_multiotsu
 import edgethresh as et
 from benchmarks import public_data as data
 from benchmarks.speed_peers import opencv_bernsen, peers_of, use_one_thread
-from benchmarks.timing import race
+from benchmarks.timing import race, reporting_theft
 from edgethresh.methods.catalogue import METHODS
 
 PICTURES = ("scenes/picam_img1.jpg", "apriltag/33369213973_9d9bb4cc96_c.jpg", "dibco/2016/H03.png")
@@ -170,8 +170,9 @@ def main():
     print(f"{platform.machine()}, Python {platform.python_version()}, OpenCV {cv2.__version__}, {packages}")
     if version("doxapy") != "0.9.9" or not hasattr(cv2, "ximgproc"):
         print("The ratios flatter: the fastest peers need Python 3.12 and OpenCV's contrib build.")
-    for name in chosen:
-        tables[name]()
+    with reporting_theft():
+        for name in chosen:
+            tables[name]()
 
 
 if __name__ == "__main__":

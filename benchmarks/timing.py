@@ -2,8 +2,10 @@
 
 import statistics
 import time
+from contextlib import contextmanager
+from pathlib import Path
 
-ROUNDS = 9
+ROUNDS = 15
 TURN_SECONDS = 0.03
 SLOW_SECONDS = 0.3
 
@@ -28,3 +30,16 @@ def _turn(job, inputs):
             job(item)
         calls += len(inputs)
     return elapsed / calls
+
+
+@contextmanager
+def reporting_theft():
+    """On a virtual machine, other guests' load shows as stolen time, and spoils every tail latency."""
+
+    def ticks():
+        return [int(field) for field in Path("/proc/stat").read_text().split()[1:9]]
+
+    before = ticks()
+    yield
+    spent = [now - then for now, then in zip(ticks(), before, strict=True)]
+    print(f"\nThe host took {100 * spent[-1] / sum(spent):.1f} % of the processors' time.", flush=True)

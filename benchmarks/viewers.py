@@ -21,6 +21,7 @@ import aiohttp
 import numpy as np
 
 from benchmarks.soak import Figure, running
+from benchmarks.timing import reporting_theft
 
 TURN_S = 5
 READERS = 4
@@ -117,7 +118,7 @@ def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("--rounds", type=int, default=12)
     parser.add_argument("--method", default="auto")
-    with tempfile.TemporaryDirectory() as folder:
+    with tempfile.TemporaryDirectory() as folder, reporting_theft():
         figures = measure(Path(folder), parser.parse_args())
     print(*figures, sep="\n")
     return int(any(figure.is_missed for figure in figures))
