@@ -1,12 +1,14 @@
 """`make bench`: every speed target, as a ratio to the fastest peer in the same run. Prints Markdown."""
 
 import argparse
+import hashlib
 import os
 import platform
 import subprocess
 import sys
 import tempfile
 import time
+from concurrent.futures import ThreadPoolExecutor
 from functools import cache, partial
 from importlib.metadata import version
 from itertools import islice
@@ -124,9 +126,20 @@ def methods():
     row("`otsu`, 5 classes", *versus(partial(et.threshold, classes=5), five, pictures(HD)[1:2], 100), "", "")
 
 
+def gain_from_threads(name):
+    """Ours, and as a control that of two long, unrelated hashes: a busy host may give one core for two."""
+    block = bytes(4 << 20)
+    with ThreadPoolExecutor(2) as pool:
+        jobs = {count: ours(name, HD, threads=count) for count in (1, 2)}
+        jobs["in turn"] = lambda _: list(map(hashlib.sha256, [block] * 2))
+        jobs["at once"] = lambda _: list(pool.map(hashlib.sha256, [block] * 2))
+        times = race(jobs, pictures(HD))
+    return f"{times[1] / times[2]:.2f}x", f"{times['in turn'] / times['at once']:.2f}x"
+
+
 def scaling():
     columns = ("ns a pixel: 640x480", "1920x1080", "3840x2160", "ms at 1080p: window 15", "255", "1023")
-    heading("Size, window and threads", "Method", *columns, "Gain from 2 threads (1.6x)")
+    heading("Size, window and threads", "Method", *columns, "Gain from 2 threads (1.6x)", "Control")
     for name in ("auto", "otsu", *WINDOW_TARGETS):
         sizes = [
             race({0: ours(name, size)}, pictures(size))[0] * 1e6 / np.prod(size) for size in (VGA, HD, UHD)
@@ -136,8 +149,7 @@ def scaling():
             windows = race(
                 {side: ours(name, HD, window=side) for side in (15, 255, 1023)}, pictures(HD)
             ).values()
-        threads = race({count: ours(name, HD, threads=count) for count in (1, 2)}, pictures(HD))
-        row(f"`{name}`", *sizes, *windows, f"{threads[1] / threads[2]:.2f}x")
+        row(f"`{name}`", *sizes, *windows, *gain_from_threads(name))
 
 
 def start_up():
