@@ -28,6 +28,11 @@ def test_the_library_pages_example_runs(capsys):
     assert len(capsys.readouterr().out.splitlines()) == 4
 
 
+def test_the_readmes_example_runs(capsys):
+    exec(re.search(r"```python\n(.*?)```", PAGES[0].read_text(), re.DOTALL)[1], {})
+    assert capsys.readouterr().out.count("(480, 640)") == 30
+
+
 def test_the_library_page_names_every_export_and_shared_setting():
     shared = settings_of(METHODS["otsu"]).keys() - {"classes"}
     assert [name for name in (*et.__all__, *shared) if f"`{name}" not in LIBRARY] == []
