@@ -1,0 +1,42 @@
+"""Programs written against a release go on working."""
+
+import pytest
+
+from tests.release import interface, masks
+from tests.release.comparing import losses
+
+
+def test_python_names_keep_their_arguments(recorded):
+    assert losses(recorded["python"], interface.python_names()) == []
+
+
+def test_no_call_needs_a_new_argument(recorded):
+    for name, now in interface.python_names().items():
+        before = recorded["python"].get(name, now).get("arguments", {})
+        added = [argument for key, argument in now.get("arguments", {}).items() if key not in before]
+        assert all(a["default"] != "required" or "VAR" in str(a["place"]) for a in added), name
+
+
+def test_commands_keep_their_flags(recorded):
+    assert losses(recorded["flags"], interface.flags()) == []
+
+
+def test_routes_keep_their_answers(recorded, tmp_path):
+    assert losses(recorded["routes"], interface.routes(tmp_path)) == []
+
+
+@pytest.mark.parametrize("case", masks.CASES)
+def test_masks_are_the_same(recorded, case):
+    assert masks.checksums(case) == recorded["masks"][case]
+
+
+@pytest.mark.parametrize(
+    ("new", "count"),
+    [
+        ({"a": {"b": 1, "new": 2}, "names": ["w", "x"], "box": [1, 2]}, 0),
+        ({"a": {"b": 2}, "names": ["x"], "box": [1, 2]}, 1),
+        ({"a": {}, "names": ["w"], "box": [1, 2, 3]}, 3),
+    ],
+)
+def test_the_guard_passes_additions_and_nothing_else(new, count):
+    assert len(losses({"a": {"b": 1}, "names": ["x"], "box": [1, 2]}, new)) == count
