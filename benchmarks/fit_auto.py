@@ -9,11 +9,11 @@ import argparse
 import numpy as np
 
 from benchmarks import public_data as data
+from edgethresh.batch.scores import f_measure
 from edgethresh.kernels.auto.tuning import Tuning
-from edgethresh.kernels.workspace import Workspace
+from edgethresh.kernels.runtime.workspace import Workspace
 from edgethresh.methods.auto import auto
 from edgethresh.methods.job import Job
-from edgethresh.pipeline.scores import f_measure
 
 RANGES = {
     "frame_share": (0.05, 0.5),

@@ -17,7 +17,7 @@ from pupil_apriltags import Detector
 import edgethresh as et
 from benchmarks import public_data as data
 from benchmarks.timing import race
-from edgethresh.pipeline.scores import f_measure
+from edgethresh.batch.scores import f_measure
 
 PEERS = {
     "Otsu": "OTSU",

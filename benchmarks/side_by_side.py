@@ -5,7 +5,7 @@ from pathlib import Path
 from PIL import Image, ImageDraw, ImageFont
 
 import edgethresh as et
-from edgethresh.sources.scene import Scene
+from edgethresh.sources.demo.scene import Scene
 
 PATH = Path(__file__).resolve().parents[1] / "docs" / "images" / "side-by-side.png"
 FRAME = 100

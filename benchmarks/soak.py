@@ -27,8 +27,8 @@ import cv2
 import numpy as np
 
 from benchmarks.timing import reporting_theft
+from edgethresh.sources.demo.scene import Scene
 from edgethresh.sources.pacing import Pacer
-from edgethresh.sources.scene import Scene
 
 COMMAND = (sys.executable, "-m", "edgethresh")
 STREAM_SIZE, STREAM_FPS = (160, 120), 500

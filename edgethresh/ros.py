@@ -8,20 +8,20 @@ from typing import Any
 from urllib.parse import parse_qsl
 
 from edgethresh.errors import EdgethreshError, SettingError, suggest
-from edgethresh.methods.parameter import Parameter
+from edgethresh.settings.setting import Setting
 
-FRAME_ID = Parameter("frame_id", "text", "camera", "The coordinate frame in each image's header.")
-DURABILITY = Parameter(
+FRAME_ID = Setting("frame_id", "text", "camera", "The coordinate frame in each image's header.")
+DURABILITY = Setting(
     "durability", "choice", "volatile", "QoS durability.", choices=("volatile", "transient_local")
 )
-DEPTH = Parameter("depth", "int", 5, "QoS history depth.", 1, 1000)
+DEPTH = Setting("depth", "int", 5, "QoS history depth.", 1, 1000)
 
 _CLOCK_STEP_NS = 1_000_000
 _wall_offset_ns = 0
 
 
-def reliability(default: str) -> Parameter:
-    return Parameter("reliability", "choice", default, "QoS.", choices=("reliable", "best_effort"))
+def reliability(default: str) -> Setting:
+    return Setting("reliability", "choice", default, "QoS.", choices=("reliable", "best_effort"))
 
 
 @dataclass(frozen=True)
@@ -30,7 +30,7 @@ class Topic:
     options: dict[str, Any]
 
     @classmethod
-    def parse(cls, spec: str, parameters: tuple[Parameter, ...]) -> "Topic":
+    def parse(cls, spec: str, parameters: tuple[Setting, ...]) -> "Topic":
         """From `ros2:/name?option=value&…`."""
         name, _, query = spec.removeprefix("ros2:").partition("?")
         name = "/" + name.lstrip("/")

@@ -64,7 +64,7 @@ class _Record(msgspec.Struct):
 
 
 def encode_result(result: Result) -> bytes:
-    from edgethresh.kernels.packing import packed
+    from edgethresh.kernels.masks.packing import packed
 
     height, width = result.mask.shape
     if result.classes == 2:

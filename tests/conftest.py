@@ -1,9 +1,9 @@
 import logging
-import os
-from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, settings
+
+from benchmarks.public_data import FOLDER
 
 settings.register_profile(
     "seeded",
@@ -26,7 +26,6 @@ def logging_restored():
 @pytest.fixture(scope="session")
 def data():
     """The folder of public pictures and clips, which may not be redistributed with the project."""
-    folder = Path(os.environ.get("EDGETHRESH_DATA", Path(__file__).resolve().parents[2] / "shared" / "data"))
-    if not folder.is_dir():
+    if not FOLDER.is_dir():
         pytest.skip("the public test pictures are not in ../shared/data")
-    return folder
+    return FOLDER

@@ -10,18 +10,18 @@ import click
 from edgethresh.cli.options import Command, method_options
 from edgethresh.errors import SettingError
 from edgethresh.methods.catalogue import METHODS, find_method
-from edgethresh.methods.parameter import Parameter
 from edgethresh.pipeline.recipe import Recipe, resolve, settings_of
 from edgethresh.service.settings import SOURCE_KEYS
+from edgethresh.settings.setting import Setting
 from edgethresh.sources.settings import DEFAULT_FPS
 
 if TYPE_CHECKING:
-    from edgethresh.service.capacity import Capacity
+    from edgethresh.service.budget.capacity import Capacity
 
 log = logging.getLogger(__name__)
 
 SIZES = ("640x480", "1280x720", "1920x1080")
-_SECONDS = Parameter("seconds", "float", 0.2, "Time spent on each figure.", 0.001, 600)
+_SECONDS = Setting("seconds", "float", 0.2, "Time spent on each figure.", 0.001, 600)
 _NAME_WIDTH, _CELL_WIDTH = 14, 26
 _VERDICT_COLOURS = {"fits": "green", "tight": "yellow", "slow": "red"}
 
@@ -52,7 +52,7 @@ def command(
     frame_sizes = [SOURCE_KEYS["size"].parse(size) for size in sizes or SIZES]
     rate, duration = SOURCE_KEYS["fps"].parse(fps), _SECONDS.parse(seconds)
 
-    from edgethresh.service.capacity import COMFORT, demo_clip, measure
+    from edgethresh.service.budget.capacity import COMFORT, demo_clip, measure
 
     clips = [demo_clip(size) for size in frame_sizes]
     if not as_json:

@@ -6,7 +6,7 @@ import click
 
 from edgethresh.errors import EdgethreshError, SettingError
 from edgethresh.pipeline.recipe import Recipe, settings_of
-from edgethresh.service.logs import printable
+from edgethresh.service.health.logs import printable
 
 
 @click.command()
@@ -16,9 +16,9 @@ def command(file: Path) -> None:
 
     The exit status is 0 if a start would accept FILE, and 2 if not.
     """
-    from edgethresh.service.configuration import Configuration
-    from edgethresh.service.outlets import make_workers
-    from edgethresh.service.saving import as_toml
+    from edgethresh.service.output_workers import make_workers
+    from edgethresh.service.reload.configuration import Configuration
+    from edgethresh.service.reload.saving import as_toml
     from edgethresh.sources.addresses import without_secrets
     from edgethresh.sources.opening import make_source
 

@@ -8,14 +8,14 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from edgethresh.batch.candidates import Plan, describe, plan_candidates
 from edgethresh.cli import options
 from edgethresh.cli.file_commands import check_output, counted, overwrite_option, pictures_among, progress_bar
 from edgethresh.errors import SettingError
-from edgethresh.pipeline.trials import Plan, describe, plan_trials
 
 if TYPE_CHECKING:
-    from edgethresh.files.sheet import Panel
-    from edgethresh.pipeline.comparison import Outcome
+    from edgethresh.batch.comparison import Outcome
+    from edgethresh.batch.sheet import Panel
 
 log = logging.getLogger(__name__)
 
@@ -67,15 +67,15 @@ def command(
       edgethresh compare page.png -o sheet.png --truth page.gt.png
       edgethresh compare page.png -o sweep.png -m sauvola --sweep window=15,31,63 --sweep k=0.1:0.4:4
     """
-    plan = plan_trials(",".join(methods).replace(",", " ").split(), settings, sweeps)
+    plan = plan_candidates(",".join(methods).replace(",", " ").split(), settings, sweeps)
     if rank_by and not truth:
         raise SettingError("--rank-by needs a mask to score against. Add --truth.", "truth")
-    if truth and any(trial.settings.get("classes", 2) > 2 for trial in plan.trials):
+    if truth and any(candidate.settings.get("classes", 2) > 2 for candidate in plan.candidates):
         raise SettingError("Scores need two classes. Drop either --truth or classes.", "truth")
     inputs = [
         image,
         *filter(None, [truth]),
-        *(p for trial in plan.trials for p in pictures_among(trial.settings)),
+        *(p for candidate in plan.candidates for p in pictures_among(candidate.settings)),
     ]
     check_output(output, (".png", ".jpg", ".jpeg", ".tif", ".tiff"), inputs, overwrite)
     outcomes = _make_sheet(image, truth, plan, rank_by or "f", output)
@@ -87,10 +87,10 @@ def _make_sheet(
     path: Path, truth_path: Path | None, plan: Plan, rank_by: str, output: Path
 ) -> list["Outcome"]:
     """Returns the outcomes, best first where there is a truth."""
+    from edgethresh.batch import comparison
+    from edgethresh.batch.sheet import Grid, Panel, draw_sheet
     from edgethresh.files.reading import read_image
-    from edgethresh.files.sheet import Grid, Panel, draw_sheet
     from edgethresh.files.writing import write_picture
-    from edgethresh.pipeline import comparison
     from edgethresh.pipeline.stills import to_grey
 
     image = read_image(path)
@@ -100,11 +100,11 @@ def _make_sheet(
         truth = comparison.as_truth(read_image(truth_path), image.shape)
         originals.append(Panel(truth, "truth"))
     counts = comparison.prepared_histogram(image, plan.shared)
-    grid = Grid.fitting(image.shape, len(plan.trials), plan.columns)
+    grid = Grid.fitting(image.shape, len(plan.candidates), plan.columns)
     outcomes = []
-    with progress_bar("Comparing", len(plan.trials)) as advance:
-        for trial in plan.trials:
-            outcomes.append(comparison.run_trial(image, trial, truth, grid.cell))
+    with progress_bar("Comparing", len(plan.candidates)) as advance:
+        for candidate in plan.candidates:
+            outcomes.append(comparison.run_candidate(image, candidate, truth, grid.cell))
             advance()
     ranked = outcomes if truth is None else comparison.rank(outcomes, rank_by)
     panels = [_panel(outcome) for outcome in (outcomes if plan.columns else ranked)]
@@ -116,18 +116,18 @@ def _make_sheet(
 
 
 def _panel(outcome: "Outcome") -> "Panel":
-    from edgethresh.files.sheet import Panel
+    from edgethresh.batch.sheet import Panel
 
-    trial = outcome.trial
+    candidate = outcome.candidate
     threshold = f"threshold {_thresholds(outcome)}" if outcome.thresholds else ""
     scores = "   ".join(f"{_MEASURES[name]} {value:.1f}" for name, value in outcome.scores.items())
     return Panel(
         outcome.preview,
-        f"{outcome.rank}. {trial.method}" if outcome.rank else trial.method,
+        f"{outcome.rank}. {candidate.method}" if outcome.rank else candidate.method,
         f"{outcome.milliseconds:.2f} ms",
-        tuple(filter(None, (scores, _in_ascii(trial.note), threshold))),
+        tuple(filter(None, (scores, _in_ascii(candidate.note), threshold))),
         outcome.levels,
-        _in_ascii(" ".join(filter(None, (trial.method, trial.note)))),
+        _in_ascii(" ".join(filter(None, (candidate.method, candidate.note)))),
     )
 
 
@@ -145,7 +145,7 @@ def _in_ascii(text: str) -> str:
 def _print_table(outcomes: Sequence["Outcome"]) -> None:
     rows = [["method", "threshold", "ms", *(_MEASURES[name] for name in outcomes[0].scores)]]
     for outcome in outcomes:
-        name = _in_ascii(f"{outcome.trial.method} {outcome.trial.note}".strip())
+        name = _in_ascii(f"{outcome.candidate.method} {outcome.candidate.note}".strip())
         figures = (outcome.milliseconds, *outcome.scores.values())
         rows.append([name, _thresholds(outcome), *(f"{figure:.2f}" for figure in figures)])
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]

@@ -14,8 +14,8 @@ from edgethresh.cli.file_commands import counted, overwrite_option, pictures_amo
 from edgethresh.errors import SettingError
 
 if TYPE_CHECKING:
-    from edgethresh.files.batch import Task
-    from edgethresh.pipeline.conversion import Converter
+    from edgethresh.batch.conversion import Converter
+    from edgethresh.batch.planning import Task
 
 log = logging.getLogger(__name__)
 
@@ -54,8 +54,8 @@ def command(
       edgethresh convert page.jpg -o page.png
       edgethresh convert scans/ -o masks/ --format tiff --method sauvola
     """
-    from edgethresh.files.batch import plan_batch
-    from edgethresh.pipeline.conversion import Converter
+    from edgethresh.batch.conversion import Converter
+    from edgethresh.batch.planning import plan_batch
 
     started = time.monotonic()
     file_format = "tiff" if file_format == "tif" else file_format

@@ -2,7 +2,7 @@
 
 import click
 
-from edgethresh.service.logs import printable
+from edgethresh.service.health.logs import printable
 
 _COLOURS = {"ok": "green", "warning": "yellow", "problem": "red"}
 

@@ -60,8 +60,8 @@ def command(
       edgethresh flat-field /dev/video0 -o blank.png
       edgethresh run /dev/video0 --method otsu --flat-field blank.png
     """
+    from edgethresh.batch.averaging import FrameAverage
     from edgethresh.files.writing import TIFF_EXTENSIONS, write_picture
-    from edgethresh.pipeline.averaging import FrameAverage
     from edgethresh.sources.opening import make_source
 
     check_output(output, (".png", *TIFF_EXTENSIONS), _files_of(source_name), overwrite)

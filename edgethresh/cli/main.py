@@ -11,7 +11,7 @@ import click
 
 from edgethresh import __version__
 from edgethresh.errors import EdgethreshError, SettingError, suggest
-from edgethresh.service.logs import start_logging
+from edgethresh.service.health.logs import start_logging
 
 log = logging.getLogger(__name__)
 

@@ -6,7 +6,7 @@ import click
 
 from edgethresh.methods.catalogue import DEFAULT_METHOD, METHODS, find_method
 from edgethresh.methods.method import Method
-from edgethresh.methods.parameter import Parameter
+from edgethresh.settings.setting import Setting
 
 _FAMILIES = {
     "auto": "No tuning",
@@ -60,11 +60,11 @@ def _explain(page: click.HelpFormatter, method: Method) -> None:
             page.write_dl([(_flag(parameter), _meaning(parameter)) for parameter in method.parameters])
 
 
-def _meaning(parameter: Parameter) -> str:
+def _meaning(parameter: Setting) -> str:
     return parameter.help if parameter.kind == "bool" else f"{parameter.help} Takes {parameter.expects}."
 
 
-def _flag(parameter: Parameter) -> str:
+def _flag(parameter: Setting) -> str:
     """The flag with its default, or in brackets where it is off by default."""
     default = parameter.default
     if default is None or default is False:

@@ -9,8 +9,8 @@ from click.core import ParameterSource
 
 from edgethresh.errors import SettingError
 from edgethresh.methods.catalogue import DEFAULT_METHOD, METHODS, find_method
-from edgethresh.methods.parameter import Parameter
 from edgethresh.pipeline import recipe
+from edgethresh.settings.setting import Setting
 
 Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
 
@@ -79,7 +79,7 @@ def method_options(default: str | None = DEFAULT_METHOD, exclude: Collection[str
     return _gathering(options, gather)
 
 
-def setting_options(settings: Iterable[Parameter], section: str, into: str) -> Decorator:
+def setting_options(settings: Iterable[Setting], section: str, into: str) -> Decorator:
     """Adds a flag for each of `settings`. The command receives those given as the dict `into`."""
     declared = {setting.name: setting for setting in settings}
     return _gathering(
@@ -113,7 +113,7 @@ def _gathering(options: Sequence[Option], gather: Callable[[dict[str, Any]], Map
     return decorate
 
 
-def _parse(candidates: Sequence[Parameter], given: str | bool | tuple[str, ...]) -> Any:
+def _parse(candidates: Sequence[Setting], given: str | bool | tuple[str, ...]) -> Any:
     """The value by the first declaration that accepts it. `none` switches an optional setting off."""
     if isinstance(given, bool):
         return given
@@ -129,7 +129,7 @@ def _parse(candidates: Sequence[Parameter], given: str | bool | tuple[str, ...])
     raise refusals[0]
 
 
-def _option(setting: Parameter, section: str, description: str | None = None) -> Option:
+def _option(setting: Setting, section: str, description: str | None = None) -> Option:
     description = description or _describe(setting)
     if setting.kind == "bool":
         flags = f"{setting.flag}/--no-{setting.flag[2:]}"
@@ -146,7 +146,7 @@ def _option(setting: Parameter, section: str, description: str | None = None) ->
     )
 
 
-def _describe(setting: Parameter, with_default: bool = True) -> str:
+def _describe(setting: Setting, with_default: bool = True) -> str:
     if setting.kind == "choices":
         return f"{setting.help} Any of: {', '.join(setting.choices)}."
     if not with_default or setting.default is None or setting.default is False:
@@ -154,9 +154,9 @@ def _describe(setting: Parameter, with_default: bool = True) -> str:
     return f"{setting.help} Default: {setting.format(setting.default).removesuffix('.0')}."
 
 
-def _method_parameters() -> dict[str, list[Parameter]]:
+def _method_parameters() -> dict[str, list[Setting]]:
     """Several methods may each declare a parameter of one name."""
-    declared: dict[str, list[Parameter]] = {}
+    declared: dict[str, list[Setting]] = {}
     for method in METHODS.values():
         for parameter in method.parameters:
             declared.setdefault(parameter.name, []).append(parameter)

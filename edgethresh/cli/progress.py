@@ -7,7 +7,7 @@ from contextlib import suppress
 from typing import TYPE_CHECKING, Any, Self
 
 from edgethresh.service.control import Status
-from edgethresh.service.logs import printable
+from edgethresh.service.health.logs import printable
 from edgethresh.service.service import Service
 
 if TYPE_CHECKING:
@@ -66,14 +66,14 @@ class LiveLine:
         return line
 
     def _total(self) -> int | None:
-        source = self._service.loop.feed.source
+        source = self._service.loop.watched.source
         limits = (self._service.config.frames, None if source.live else source.length)
         return min(filter(None, limits), default=None)
 
     def _figures(self, status: Status) -> "list[Text]":
         from rich.text import Text
 
-        latest, live = self._service.loop.latest, self._service.loop.feed.source.live
+        latest, live = self._service.loop.latest, self._service.loop.watched.source.live
         dropped = status.dropped + sum(output.dropped for output in status.outputs)
         thresholds = " ".join(f"{t:.4g}" for t in latest.thresholds) if latest else ""
         figures = [
@@ -107,7 +107,7 @@ def summarise(service: Service) -> None:
     counts = {"overrun": status.overruns, "reconnect": status.reconnects, "degraded frame": tally.degraded}
     troubles = "".join(f", {_count(number, noun)}" for noun, number in counts.items() if number)
     log.info("%s%s, %d dropped%s.", _count(status.frames, "frame"), pace, status.dropped, troubles)
-    latency = f", latency {tally.latency.mean_ms:.2f} ms" if service.loop.feed.source.live else ""
+    latency = f", latency {tally.latency.mean_ms:.2f} ms" if service.loop.watched.source.live else ""
     log.info("On average a frame took %.2f ms%s.", tally.process.mean_ms, latency)
     if lines := [
         f"{output.name}: {output.written} written" + (f", {output.dropped} dropped" if output.dropped else "")

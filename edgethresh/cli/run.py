@@ -8,12 +8,12 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from edgethresh.cli.options import Command, Option, method_options, setting_options, source_options
-from edgethresh.service.logs import limit_log_rate
+from edgethresh.service.health.logs import limit_log_rate
 from edgethresh.service.settings import HTTP_SETTINGS, OUTPUT_SETTINGS, REAL_TIME_SETTINGS
 from edgethresh.service.signals import Events
 
 if TYPE_CHECKING:
-    from edgethresh.service.configuration import Configuration
+    from edgethresh.service.reload.configuration import Configuration
     from edgethresh.service.service import Service
 
 log = logging.getLogger(__name__)
@@ -64,7 +64,7 @@ def command(
     for group in groups.values():
         flags |= group
     with Events() as events:  # before the slow imports, so that an early signal is not lost
-        from edgethresh.service.configuration import Configuration
+        from edgethresh.service.reload.configuration import Configuration
 
         _serve(Configuration(config, flags), events)
 
@@ -72,7 +72,7 @@ def command(
 def _serve(configuration: "Configuration", events: Events) -> None:
     from edgethresh.cli.progress import LiveLine, summarise
     from edgethresh.cli.serving import Serving
-    from edgethresh.service.notify import Notifier
+    from edgethresh.service.health.notify import Notifier
     from edgethresh.service.service import Service
     from edgethresh.service.supervisor import Supervisor
 

@@ -21,9 +21,9 @@ def command(configs: tuple[Path, ...], every_method: bool) -> None:
     Compiles what each CONFIG file needs, or else the default method. Run it as the user who will
     run the service, and with the same NUMBA_CACHE_DIR.
     """
-    from edgethresh.kernels import packing
-    from edgethresh.service.configuration import Configuration
-    from edgethresh.service.plan import Plan
+    from edgethresh.kernels.masks import packing
+    from edgethresh.service.budget.plan import Plan
+    from edgethresh.service.reload.configuration import Configuration
 
     started = time.monotonic()
     packing.warm_up()

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from edgethresh.kernels.compiler import OutPlane, Plane, Table, kernel
+from edgethresh.kernels.runtime.compiler import OutPlane, Plane, Table, kernel
 from edgethresh.kernels.simd import Row, Value, blocks, minimum, routine, where
 from edgethresh.kernels.surface import mask_bytes, store_answer
 

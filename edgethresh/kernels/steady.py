@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from edgethresh.kernels.compiler import OutPlane, Plane, kernel
+from edgethresh.kernels.runtime.compiler import OutPlane, Plane, kernel
 from edgethresh.kernels.simd import (
     Block,
     Grid,

@@ -1,7 +1,7 @@
 """The declaration of `auto`."""
 
 from edgethresh.methods.method import Method
-from edgethresh.methods.parameter import Parameter
+from edgethresh.settings.setting import Setting
 
 AUTO_DEADBAND = 4.0
 
@@ -11,9 +11,5 @@ AUTO = Method(
     "auto:auto",
     "A threshold surface anchored on edges that stand above the measured noise.",
     "Start here: uneven light, objects of any size, and nothing to tune.",
-    (
-        Parameter(
-            "objects", "choice", None, "Whether objects are dark or bright.", choices=("dark", "bright")
-        ),
-    ),
+    (Setting("objects", "choice", None, "Whether objects are dark or bright.", choices=("dark", "bright")),),
 )

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from edgethresh.kernels.solvers import iteration, joint, mixtures, ranks
-from edgethresh.kernels.solvers.multilevel import multi_otsu
-from edgethresh.kernels.solvers.otsu import survey
+from edgethresh.kernels.histogram.solvers import iteration, joint, mixtures, ranks
+from edgethresh.kernels.histogram.solvers.multilevel import multi_otsu
+from edgethresh.kernels.histogram.solvers.otsu import survey
 from edgethresh.methods.cut import Cut, cut_at, strictly_rising
 
 _GHT_PAGE_PIXELS = 2.0**21

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from edgethresh.kernels.solvers import entropy, iteration
+from edgethresh.kernels.histogram.solvers import entropy, iteration
 from edgethresh.methods.cut import Cut, cut_at
 
 

@@ -5,7 +5,7 @@ from functools import lru_cache
 import cv2
 import numpy as np
 
-from edgethresh.kernels.gaussian import line_length, threshold_gaussian
+from edgethresh.kernels.window.gaussian import line_length, threshold_gaussian
 from edgethresh.methods.job import Job
 
 

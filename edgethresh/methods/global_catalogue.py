@@ -1,13 +1,13 @@
 """The global methods: each is a function of the histogram."""
 
 from edgethresh.methods.method import Method
-from edgethresh.methods.parameter import Parameter
+from edgethresh.settings.setting import Setting
 
-_CLASSES = Parameter("classes", "int", 2, "Number of classes.", 2, 16)
+_CLASSES = Setting("classes", "int", 2, "Number of classes.", 2, 16)
 
 
-def _level(name: str, default: float, meaning: str) -> Parameter:
-    return Parameter(name, "float", default, f"{meaning}, in the input's units.", slider=(0, 255))
+def _level(name: str, default: float, meaning: str) -> Setting:
+    return Setting(name, "float", default, f"{meaning}, in the input's units.", slider=(0, 255))
 
 
 GLOBAL_METHODS = (
@@ -33,7 +33,7 @@ GLOBAL_METHODS = (
         "clustering:iterative",
         "Midway between the two class means, repeated until it settles.",
         "Two clear peaks. It lands close to otsu.",
-        (Parameter("tolerance", "float", 0.0, "Stop at a step this small.", 0, 255, slider=(0, 5)),),
+        (Setting("tolerance", "float", 0.0, "Stop at a step this small.", 0, 255, slider=(0, 5)),),
         aliases=("midpoint",),
     ),
     Method(
@@ -51,7 +51,7 @@ GLOBAL_METHODS = (
         "Otsu with medians in place of means.",
         "Skewed classes, or glints and dead pixels that pull a mean.",
         (
-            Parameter(
+            Setting(
                 "variant",
                 "choice",
                 "yang",
@@ -80,7 +80,7 @@ GLOBAL_METHODS = (
         "shape:qir",
         "Between the foot of the ink's peak, A, and the foot of the paper's, C.",
         "Handwriting, where the ink has a peak of its own.",
-        (Parameter("z", "float", 0.5, "0 cuts at C and keeps faint strokes; 1 cuts at A.", 0, 1),),
+        (Setting("z", "float", 0.5, "0 cuts at C and keeps faint strokes; 1 cuts at A.", 0, 1),),
     ),
     Method(
         "quantile",
@@ -89,7 +89,7 @@ GLOBAL_METHODS = (
         "The level at or below which a given share of the pixels lies.",
         "The objects' share of the frame is known.",
         (
-            Parameter("q", "float", 0.5, "Dark share, for two classes. More classes get equal shares.", 0, 1),
+            Setting("q", "float", 0.5, "Dark share, for two classes. More classes get equal shares.", 0, 1),
             _CLASSES,
         ),
     ),
@@ -114,7 +114,7 @@ GLOBAL_METHODS = (
         "The cut that best fits two Gaussians.",
         "Classes of very different size or spread.",
         (
-            Parameter(
+            Setting(
                 "variant",
                 "choice",
                 "exhaustive",
@@ -172,11 +172,11 @@ GLOBAL_METHODS = (
         "Minimum error with priors on the classes' spread and size.",
         "Evenly lit scans of documents, for which its defaults were tuned.",
         (
-            Parameter("nu", "float", 2**29.5, "Weight of tau, in pixels.", 0, 1e100, slider=(0, 2**32)),
-            Parameter("tau", "float", 2**3.125, "Expected deviation within a class.", 0, 1e6, slider=(0, 64)),
-            Parameter("kappa", "float", 2**22.25, "Weight of omega, in pixels.", 0, 1e100, slider=(0, 2**24)),
-            Parameter("omega", "float", 2**-3.25, "Expected dark share.", 0, 1),
-            Parameter(
+            Setting("nu", "float", 2**29.5, "Weight of tau, in pixels.", 0, 1e100, slider=(0, 2**32)),
+            Setting("tau", "float", 2**3.125, "Expected deviation within a class.", 0, 1e6, slider=(0, 64)),
+            Setting("kappa", "float", 2**22.25, "Weight of omega, in pixels.", 0, 1e100, slider=(0, 2**24)),
+            Setting("omega", "float", 2**-3.25, "Expected dark share.", 0, 1),
+            Setting(
                 "rescale",
                 "bool",
                 False,

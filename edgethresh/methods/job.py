@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from edgethresh.kernels.workspace import Workspace
+from edgethresh.kernels.runtime.workspace import Workspace
 
 
 @dataclass(slots=True)

@@ -1,20 +1,18 @@
 """The local methods: each compares a pixel with a statistic of the window around it."""
 
 from edgethresh.methods.method import Method
-from edgethresh.methods.parameter import Parameter
+from edgethresh.settings.setting import Setting
 
-WINDOW = Parameter("window", "int", 31, "Side of the square window.", 3, 1023, odd=True, slider=(3, 201))
-_OFFSET = Parameter("c", "float", 0.0, "Grey levels taken off the threshold.", -255, 255, slider=(-30, 30))
-
-
-def _weight(default: float, slider: tuple[float, float]) -> Parameter:
-    return Parameter("k", "float", default, "Weight of the local deviation.", -10, 10, slider=slider)
+WINDOW = Setting("window", "int", 31, "Side of the square window.", 3, 1023, odd=True, slider=(3, 201))
+_OFFSET = Setting("c", "float", 0.0, "Grey levels taken off the threshold.", -255, 255, slider=(-30, 30))
 
 
-def _deviation_range(default: float) -> Parameter:
-    return Parameter(
-        "r", "float", default, "Deviation that counts as full contrast.", 1, 1e6, slider=(16, 255)
-    )
+def _weight(default: float, slider: tuple[float, float]) -> Setting:
+    return Setting("k", "float", default, "Weight of the local deviation.", -10, 10, slider=slider)
+
+
+def _deviation_range(default: float) -> Setting:
+    return Setting("r", "float", default, "Deviation that counts as full contrast.", 1, 1e6, slider=(16, 255))
 
 
 _SAUVOLA = (WINDOW, _weight(0.2, (0, 1)), _deviation_range(128.0))
@@ -77,7 +75,7 @@ LOCAL_METHODS = (
         (
             WINDOW,
             _weight(0.25, (0, 1)),
-            Parameter(
+            Setting(
                 "r",
                 "float",
                 0.5,
@@ -86,8 +84,8 @@ LOCAL_METHODS = (
                 10,
                 slider=(0.05, 1),
             ),
-            Parameter("p", "float", 2.0, "How far dark areas raise the threshold.", 0, 10),
-            Parameter("q", "float", 10.0, "How fast that fades with brightness.", 0, 50),
+            Setting("p", "float", 2.0, "How far dark areas raise the threshold.", 0, 10),
+            Setting("q", "float", 10.0, "How fast that fades with brightness.", 0, 50),
         ),
     ),
     Method(
@@ -96,7 +94,7 @@ LOCAL_METHODS = (
         "window_sums:bradley",
         "t per cent below the window's mean.",
         "Dark marks under changing exposure, at the cost of mean.",
-        (WINDOW, Parameter("t", "float", 15.0, "Per cent below the mean.", -100, 100, slider=(0, 50))),
+        (WINDOW, Setting("t", "float", 15.0, "Per cent below the mean.", -100, 100, slider=(0, 50))),
     ),
     Method(
         "bernsen",
@@ -106,7 +104,7 @@ LOCAL_METHODS = (
         "Sharp, clean patterns, such as barcodes and markers.",
         (
             WINDOW,
-            Parameter("contrast", "float", 15.0, "A window with a smaller range is all one class.", 0, 255),
+            Setting("contrast", "float", 15.0, "A window with a smaller range is all one class.", 0, 255),
         ),
     ),
     Method(
@@ -125,7 +123,7 @@ LOCAL_METHODS = (
         "Thin handwriting on degraded paper.",
         (
             WINDOW,
-            Parameter(
+            Setting(
                 "min_edges",
                 "int",
                 None,
@@ -144,7 +142,7 @@ LOCAL_METHODS = (
         "Every window holds both classes. Slow unless step is raised.",
         (
             WINDOW,
-            Parameter("step", "int", 1, "Solve once for each step x step block.", 1, 64, slider=(1, 16)),
+            Setting("step", "int", 1, "Solve once for each step x step block.", 1, 64, slider=(1, 16)),
         ),
     ),
     Method(

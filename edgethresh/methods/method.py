@@ -6,7 +6,7 @@ from functools import cached_property
 from pkgutil import resolve_name
 from typing import Any, Literal
 
-from edgethresh.methods.parameter import Parameter
+from edgethresh.settings.setting import Setting
 
 
 @dataclass(frozen=True)
@@ -19,7 +19,7 @@ class Method:
     """What it computes, in a line."""
     use: str
     """When to choose it, in a line."""
-    parameters: tuple[Parameter, ...] = ()
+    parameters: tuple[Setting, ...] = ()
     aliases: tuple[str, ...] = ()
 
     @cached_property

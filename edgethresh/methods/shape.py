@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from edgethresh.kernels.solvers import peaks, ranks
-from edgethresh.kernels.solvers.otsu import survey
-from edgethresh.kernels.solvers.qir import undecided_range
+from edgethresh.kernels.histogram.solvers import peaks, ranks
+from edgethresh.kernels.histogram.solvers.otsu import survey
+from edgethresh.kernels.histogram.solvers.qir import undecided_range
 from edgethresh.methods.cut import Cut, cut_at, strictly_rising
 
 

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from edgethresh.kernels.solvers.otsu import separability, survey
+from edgethresh.kernels.histogram.solvers.otsu import separability, survey
 from edgethresh.methods.cut import Cut
 from edgethresh.methods.method import Method
 from edgethresh.result import Threshold

@@ -4,14 +4,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from edgethresh.kernels.components import erase_components
-from edgethresh.kernels.extremes import Contrast
+from edgethresh.kernels.histogram.counting import count_levels
+from edgethresh.kernels.histogram.solvers.otsu import survey
+from edgethresh.kernels.masks.components import erase_components
 from edgethresh.kernels.pointwise import keep_above
-from edgethresh.kernels.solvers.otsu import survey
-from edgethresh.kernels.window_formulas import Su
-from edgethresh.kernels.window_sums import threshold_by_edges
-from edgethresh.methods.bernsen import over_extremes
-from edgethresh.methods.counting import count_levels
+from edgethresh.kernels.window.extremes import Contrast, over_extremes
+from edgethresh.kernels.window.formulas import Su
+from edgethresh.kernels.window.sums import threshold_by_edges
 from edgethresh.methods.job import Job
 from edgethresh.methods.window_sums import integral, integrals, sauvola, way_for
 

@@ -2,10 +2,9 @@
 
 import numpy as np
 
-from edgethresh.kernels.extremes import Extreme
-from edgethresh.kernels.window_median import BINS, threshold_medians
-from edgethresh.kernels.window_otsu import threshold_by_otsu
-from edgethresh.methods.bernsen import over_extremes
+from edgethresh.kernels.window.extremes import Extreme, over_extremes
+from edgethresh.kernels.window.median import BINS, threshold_medians
+from edgethresh.kernels.window.otsu import threshold_by_otsu
 from edgethresh.methods.job import Job
 
 

@@ -1,14 +1,14 @@
-"""The local methods that run on window sums. Their formulas are in `kernels/window_formulas.py`."""
+"""The local methods that run on window sums. Their formulas are in `kernels/window/formulas.py`."""
 
 import math
 from typing import Any
 
 import numpy as np
 
-from edgethresh.kernels import window_formulas as formulas
-from edgethresh.kernels.integral import integral_shape
-from edgethresh.kernels.spreads import AboutMean, AboutPixel, AboutZero, InDoubles
-from edgethresh.kernels.window_sums import largest_deviation, threshold_windows
+from edgethresh.kernels.window import formulas
+from edgethresh.kernels.window.integral import integral_shape
+from edgethresh.kernels.window.spreads import AboutMean, AboutPixel, AboutZero, InDoubles
+from edgethresh.kernels.window.sums import largest_deviation, threshold_windows
 from edgethresh.methods.job import Job
 
 # Within these limits, the quicker ways to the spread keep T within 0.01 of its definition.

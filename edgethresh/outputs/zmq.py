@@ -10,7 +10,7 @@ import zmq
 
 from edgethresh import wire
 from edgethresh.errors import EdgethreshError
-from edgethresh.kernels import packing
+from edgethresh.kernels.masks import packing
 from edgethresh.result import Result
 
 log = logging.getLogger(__name__)

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from edgethresh.kernels.workspace import Workspace
+from edgethresh.kernels.runtime.workspace import Workspace
 from edgethresh.methods import solve
 from edgethresh.methods.catalogue import DEFAULT_METHOD
 from edgethresh.pipeline.recipe import Recipe, resolve

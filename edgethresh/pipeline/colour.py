@@ -3,7 +3,7 @@
 import cv2
 import numpy as np
 
-from edgethresh.kernels.workspace import Workspace
+from edgethresh.kernels.runtime.workspace import Workspace
 
 _BGR_WEIGHTS = {"classic": (0.11, 0.59, 0.3), "bt601": (0.114, 0.587, 0.299)}
 _MATRICES = {

@@ -9,7 +9,7 @@ import cv2
 import numpy as np
 
 from edgethresh.kernels.pointwise import select_levels
-from edgethresh.kernels.workspace import Workspace
+from edgethresh.kernels.runtime.workspace import Workspace
 from edgethresh.methods.job import Job
 from edgethresh.methods.solve import solve
 from edgethresh.pipeline.histograms import Histograms

@@ -4,10 +4,9 @@ import cv2
 import numpy as np
 
 from edgethresh.errors import SettingError
-from edgethresh.kernels.histogram import count_jointly
-from edgethresh.kernels.stripes import STRIPES, update_stripes
-from edgethresh.kernels.workspace import Workspace
-from edgethresh.methods.counting import count_levels, tally_of
+from edgethresh.kernels.histogram.counting import count_jointly, count_levels, tally_of
+from edgethresh.kernels.histogram.stripes import STRIPES, update_stripes
+from edgethresh.kernels.runtime.workspace import Workspace
 from edgethresh.pipeline.recipe import Recipe
 from edgethresh.pipeline.region import Region, check_fits, load_overlay
 from edgethresh.pipeline.strong_edges import strong_edges

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from edgethresh.kernels.workspace import Workspace
+from edgethresh.kernels.runtime.workspace import Workspace
 from edgethresh.pipeline.shapes import Shape, largest_shapes
 
 _STRIPES_A_BAND = 8

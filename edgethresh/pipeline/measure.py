@@ -5,7 +5,7 @@ import math
 import cv2
 import numpy as np
 
-from edgethresh.kernels.workspace import Workspace
+from edgethresh.kernels.runtime.workspace import Workspace
 from edgethresh.measurements import Blob, Blobs, Centroid, Line, Measurements
 from edgethresh.pipeline.line import find_line, fit_line
 from edgethresh.pipeline.recipe import Recipe

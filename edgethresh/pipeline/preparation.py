@@ -4,11 +4,10 @@ import cv2
 import numpy as np
 
 from edgethresh.errors import SettingError
-from edgethresh.kernels.extremes import Extreme
+from edgethresh.kernels.histogram.counting import count_levels
 from edgethresh.kernels.pointwise import amplify
-from edgethresh.kernels.workspace import Workspace
-from edgethresh.methods.bernsen import over_extremes
-from edgethresh.methods.counting import count_levels
+from edgethresh.kernels.runtime.workspace import Workspace
+from edgethresh.kernels.window.extremes import Extreme, over_extremes
 from edgethresh.pipeline.recipe import Recipe
 from edgethresh.pipeline.region import Region, check_fits, load_overlay
 

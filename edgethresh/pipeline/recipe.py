@@ -8,30 +8,30 @@ from edgethresh.errors import SettingError, suggest
 from edgethresh.methods.auto_catalogue import AUTO_DEADBAND
 from edgethresh.methods.catalogue import METHODS, find_method
 from edgethresh.methods.method import Method
-from edgethresh.methods.parameter import Parameter
+from edgethresh.settings.setting import Setting
 
 MAX_SIDE = 1 << 20
 MANUAL_METHODS = ("fixed", "band")
 """Their parameters are the thresholds themselves, in the input's units."""
 
 INPUT_SETTINGS = (
-    Parameter(
+    Setting(
         "order", "choice", "bgr", "Channel order of colour arrays.", choices=("bgr", "rgb"), tunable=False
     ),
-    Parameter(
+    Setting(
         "luma",
         "choice",
         "classic",
         "Colour to grey: 0.3 R + 0.59 G + 0.11 B, the quicker BT.601, or the largest channel.",
         choices=("classic", "bt601", "max"),
     ),
-    Parameter(
+    Setting(
         "levels", "float", None, "Input range that maps to 256 levels.", parts=("low", "high"), tunable=False
     ),
 )
 
 PREPARATION_SETTINGS = (
-    Parameter(
+    Setting(
         "roi",
         "int",
         None,
@@ -40,13 +40,13 @@ PREPARATION_SETTINGS = (
         MAX_SIDE,
         parts=("x", "y", "width", "height"),
     ),
-    Parameter("flat_field", "picture", None, "Divide by this picture of a blank surface.", tunable=False),
-    Parameter("smooth", "choice", None, "Smooth first.", choices=("box", "gaussian", "median")),
-    Parameter("smooth_size", "int", 5, "Side of the smoothing window.", 3, 99, odd=True, slider=(3, 21)),
-    Parameter(
+    Setting("flat_field", "picture", None, "Divide by this picture of a blank surface.", tunable=False),
+    Setting("smooth", "choice", None, "Smooth first.", choices=("box", "gaussian", "median")),
+    Setting("smooth_size", "int", 5, "Side of the smoothing window.", 3, 99, odd=True, slider=(3, 21)),
+    Setting(
         "tophat", "choice", None, "Remove the background behind such objects.", choices=("bright", "dark")
     ),
-    Parameter(
+    Setting(
         "tophat_size",
         "int",
         51,
@@ -56,8 +56,8 @@ PREPARATION_SETTINGS = (
         odd=True,
         slider=(3, 201),
     ),
-    Parameter("stretch", "bool", False, "Stretch the contrast to the full range."),
-    Parameter(
+    Setting("stretch", "bool", False, "Stretch the contrast to the full range."),
+    Setting(
         "stretch_clip",
         "float",
         0.0,
@@ -69,19 +69,15 @@ PREPARATION_SETTINGS = (
 )
 
 HISTOGRAM_SETTINGS = (
-    Parameter(
-        "mask", "picture", None, "Count only the pixels where this picture is not black.", tunable=False
-    ),
-    Parameter(
+    Setting("mask", "picture", None, "Count only the pixels where this picture is not black.", tunable=False),
+    Setting(
         "edges", "choice", None, "Count only the pixels on strong edges.", choices=("gradient", "laplacian")
     ),
-    Parameter(
-        "percentile", "float", 99.7, "Edges are strong above this percentile.", 0, 100, slider=(80, 100)
-    ),
-    Parameter("edge_limit", "float", None, "Edges are strong above this, in place of a percentile.", 0, 2040),
-    Parameter("tiles", "int", None, "Solve tile by tile.", 1, 64, parts=("rows", "columns")),
-    Parameter("interpolate", "bool", False, "Blend the thresholds of tiles between their centres."),
-    Parameter(
+    Setting("percentile", "float", 99.7, "Edges are strong above this percentile.", 0, 100, slider=(80, 100)),
+    Setting("edge_limit", "float", None, "Edges are strong above this, in place of a percentile.", 0, 2040),
+    Setting("tiles", "int", None, "Solve tile by tile.", 1, 64, parts=("rows", "columns")),
+    Setting("interpolate", "bool", False, "Blend the thresholds of tiles between their centres."),
+    Setting(
         "histogram_update",
         "choice",
         "incremental",
@@ -91,12 +87,10 @@ HISTOGRAM_SETTINGS = (
 )
 
 FINISH_SETTINGS = (
-    Parameter("invert", "bool", False, "Swap black and white."),
-    Parameter("min_area", "int", 0, "Remove specks of fewer pixels than this.", 0, 10**9, slider=(0, 500)),
-    Parameter(
-        "specks", "choice", "both", "Which specks min_area removes.", choices=("both", "white", "black")
-    ),
-    Parameter(
+    Setting("invert", "bool", False, "Swap black and white."),
+    Setting("min_area", "int", 0, "Remove specks of fewer pixels than this.", 0, 10**9, slider=(0, 500)),
+    Setting("specks", "choice", "both", "Which specks min_area removes.", choices=("both", "white", "black")),
+    Setting(
         "deadband",
         "float",
         None,
@@ -106,7 +100,7 @@ FINISH_SETTINGS = (
         64,
         slider=(0, 20),
     ),
-    Parameter(
+    Setting(
         "palette",
         "choice",
         "grey",
@@ -114,16 +108,16 @@ FINISH_SETTINGS = (
         choices=("grey", "colour"),
         tunable=False,
     ),
-    Parameter(
+    Setting(
         "measure",
         "choices",
         (),
         "Numbers to take from the white pixels.",
         choices=("centroid", "blobs", "line"),
     ),
-    Parameter("max_blobs", "int", 5, "How many of the largest blobs to report.", 1, 100),
-    Parameter("line_bands", "int", 5, "Horizontal bands in which the line is sought.", 2, 32),
-    Parameter("threads", "int", 1, "Threads that share a frame.", 1, 64, tunable=False),
+    Setting("max_blobs", "int", 5, "How many of the largest blobs to report.", 1, 100),
+    Setting("line_bands", "int", 5, "Horizontal bands in which the line is sought.", 2, 32),
+    Setting("threads", "int", 1, "Threads that share a frame.", 1, 64, tunable=False),
 )
 
 _NEEDS = {
@@ -136,7 +130,7 @@ _NEEDS = {
 }
 
 
-def settings_of(method: Method) -> dict[str, Parameter]:
+def settings_of(method: Method) -> dict[str, Setting]:
     """Every setting that `method` takes, its own parameters first."""
     counting = [s for s in HISTOGRAM_SETTINGS if method.family == "global" or s.name == "histogram_update"]
     settings = (*method.parameters, *INPUT_SETTINGS, *PREPARATION_SETTINGS, *counting, *FINISH_SETTINGS)

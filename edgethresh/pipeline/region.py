@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from edgethresh.errors import EdgethreshError, SettingError
-from edgethresh.kernels.workspace import Workspace
+from edgethresh.kernels.runtime.workspace import Workspace
 from edgethresh.pipeline.arrays import check_image
 from edgethresh.pipeline.colour import luma_of
 from edgethresh.pipeline.recipe import Recipe

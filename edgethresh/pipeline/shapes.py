@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from edgethresh.kernels.components import find_runs
-from edgethresh.kernels.moments import largest_components
-from edgethresh.kernels.workspace import Workspace
+from edgethresh.kernels.masks.components import find_runs
+from edgethresh.kernels.masks.moments import largest_components
+from edgethresh.kernels.runtime.workspace import Workspace
 
 
 class Shape(NamedTuple):

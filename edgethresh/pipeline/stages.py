@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from edgethresh.kernels.components import erase_components
-from edgethresh.kernels.workspace import Workspace
+from edgethresh.kernels.masks.components import erase_components
+from edgethresh.kernels.runtime.workspace import Workspace
 from edgethresh.methods.job import Job
 from edgethresh.pipeline.arrays import check_image, check_out, has_adjacent_columns
 from edgethresh.pipeline.colour import luma_of

@@ -8,7 +8,7 @@ import cv2
 import numpy as np
 
 from edgethresh.errors import SettingError, suggest
-from edgethresh.kernels.workspace import Workspace
+from edgethresh.kernels.runtime.workspace import Workspace
 from edgethresh.methods.catalogue import DEFAULT_METHOD
 from edgethresh.methods.solve import solve
 from edgethresh.pipeline.arrays import check_histogram, check_image, check_out

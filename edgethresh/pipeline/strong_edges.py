@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from edgethresh.kernels.edges import Gradient, Laplacian, choose_above, lines_shape, measure_edges
-from edgethresh.kernels.workspace import Workspace
+from edgethresh.kernels.histogram.edges import Gradient, Laplacian, choose_above, lines_shape, measure_edges
+from edgethresh.kernels.runtime.workspace import Workspace
 from edgethresh.pipeline.recipe import Recipe
 
 _OPERATORS = {"gradient": Gradient(), "laplacian": Laplacian()}

@@ -6,8 +6,8 @@ from itertools import pairwise, product
 
 import numpy as np
 
+from edgethresh.kernels.histogram.solvers.otsu import survey
 from edgethresh.kernels.pointwise import blend_rows
-from edgethresh.kernels.solvers.otsu import survey
 from edgethresh.methods.job import Job
 from edgethresh.pipeline.region import Region
 from edgethresh.result import Threshold

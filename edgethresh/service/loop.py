@@ -10,10 +10,10 @@ import numpy as np
 
 from edgethresh.errors import SettingError
 from edgethresh.result import Result
+from edgethresh.service.budget.plan import Plan
 from edgethresh.service.control import Snapshot, State
-from edgethresh.service.feed import POLL_S, Feed
-from edgethresh.service.plan import Plan
-from edgethresh.service.tally import Tally
+from edgethresh.service.health.tally import Tally
+from edgethresh.service.watched_source import POLL_S, WatchedSource
 from edgethresh.sources.source import Frame
 
 log = logging.getLogger(__name__)
@@ -22,8 +22,8 @@ log = logging.getLogger(__name__)
 class Loop:
     """One thread calls `step`. Any other may read from it, ask for a snapshot, or assign a new `plan`."""
 
-    def __init__(self, feed: Feed, plan: Plan, unattended: bool = False) -> None:
-        self.feed = feed
+    def __init__(self, watched: WatchedSource, plan: Plan, unattended: bool = False) -> None:
+        self.watched = watched
         self.plan = plan
         self.tally = Tally()
         self.latest: Result | None = None
@@ -40,20 +40,20 @@ class Loop:
     @property
     def budget_ms(self) -> float | None:
         """A file has no deadline unless one is set."""
-        fps = self.feed.source.fps
-        return self.plan.budget_ms or (1000 / fps if fps and self.feed.source.live else None)
+        fps = self.watched.source.fps
+        return self.plan.budget_ms or (1000 / fps if fps and self.watched.source.live else None)
 
     def condition(self) -> tuple[State, str]:
         """Goes by the clock too, so it tells the truth while the loop is stuck."""
-        if problem := self.feed.problem or self._problem:
+        if problem := self.watched.problem or self._problem:
             return "offline", problem
         if self.latest is None:
             return "starting", "Waiting for the first frame."
         if (
             time.monotonic() - self.tally.last_at
-            > self.feed.patience_s + POLL_S + self.latest.process_ms / 1e3
+            > self.watched.patience_s + POLL_S + self.latest.process_ms / 1e3
         ):
-            return "offline", f"No new frames from {self.feed.source.description}."
+            return "offline", f"No new frames from {self.watched.source.description}."
         return "running", ""
 
     def sample(self) -> Frame | None:
@@ -74,15 +74,15 @@ class Loop:
 
         `deliver` gets the result first, before any bookkeeping.
         """
-        frame = self.feed.next()
+        frame = self.watched.next()
         if frame is None:
-            if problem := self.feed.problem:
+            if problem := self.watched.problem:
                 self._problem = problem
                 self.tally.forget_recent()
             return None
         self._note_form(frame)
         plan = self.plan
-        if self.feed.interrupted:
+        if self.watched.interrupted:
             plan.binarizer.reset()
         try:
             result = plan.process(frame)
@@ -90,7 +90,7 @@ class Loop:
             self._survive(plan, error)
             return None
         result.seq, result.captured_ns = frame.seq, frame.captured_ns
-        result.dropped = self.feed.skipped + self.feed.corrupt
+        result.dropped = self.watched.skipped + self.watched.corrupt
         result.latency_ms = (time.monotonic_ns() - frame.captured_ns) / 1e6
         if deliver:
             deliver(result)
@@ -127,7 +127,7 @@ class Loop:
             self.plan, self.notice = self._proven, f"{error} The earlier settings are back."
             self.undone += 1
             log.error("%s", self.notice)
-        elif not self.feed.source.live or (self.latest is None and not self._unattended):
+        elif not self.watched.source.live or (self.latest is None and not self._unattended):
             raise error
         elif self._problem != str(error):
             self._problem = str(error)

@@ -14,15 +14,15 @@ from edgethresh.outputs.opening import is_on_disk
 from edgethresh.outputs.worker import OutputWorker
 from edgethresh.pipeline.recipe import Recipe, resolve
 from edgethresh.result import Result
-from edgethresh.service import saving
-from edgethresh.service.configuration import Configuration
+from edgethresh.service.budget.plan import Plan
 from edgethresh.service.control import OutputStatus, Snapshot, Status
-from edgethresh.service.feed import Feed
 from edgethresh.service.loop import Loop
-from edgethresh.service.outlets import close_workers, make_workers
-from edgethresh.service.plan import Plan
+from edgethresh.service.output_workers import close_workers, make_workers
+from edgethresh.service.reload import saving
+from edgethresh.service.reload.configuration import Configuration
 from edgethresh.service.scheduling import Scheduling, limit_opencv_threads
 from edgethresh.service.settings import RECIPE_KEYS, Config, Listener
+from edgethresh.service.watched_source import WatchedSource
 from edgethresh.sources.opening import ANY_CAMERA, make_source
 from edgethresh.sources.source import Source
 
@@ -51,7 +51,9 @@ class Service:
             source = self._make_source(config)
             self.workers = make_workers(config, source.live)
             self._scheduling.pin(config.cpus)
-        self.loop = Loop(Feed(source, config.source_settings.get("exposure")), _plan(config), unattended)
+        self.loop = Loop(
+            WatchedSource(source, config.source_settings.get("exposure")), _plan(config), unattended
+        )
         self._exposure_locked = bool(config.source_settings.get("lock_exposure"))
         self._changes = 0
         self._changing = threading.Lock()
@@ -65,9 +67,9 @@ class Service:
             limit_opencv_threads(self.config.recipe["threads"])
             self.loop.plan.compile()
             warm()
-            self.loop.feed.connect()
+            self.loop.watched.connect()
             for worker in self.workers:
-                worker.start(self.loop.feed.source.fps, must_open=not self._unattended)
+                worker.start(self.loop.watched.source.fps, must_open=not self._unattended)
             self.configuration.forget_outdated_tuning(self._untuned)
             self._thread = threading.current_thread()
             self._scheduling.prioritise(self.config.priority, self._thread)
@@ -83,7 +85,7 @@ class Service:
             pass
         finally:
             self._is_stopping = True
-            self.loop.feed.close()
+            self.loop.watched.close()
             for worker in self.workers:
                 if worker.lossless:  # however long it takes
                     worker.finish()
@@ -104,7 +106,7 @@ class Service:
             source = None if _source_of(new) == _source_of(old) else self._make_source(new)
             plan = _plan(new)
             plan.compile(None if source else self.loop.sample())
-            workers = self._start_workers(new, source or self.loop.feed.source, undo)
+            workers = self._start_workers(new, source or self.loop.watched.source, undo)
             self._scheduling.pin(new.cpus)
             undo.callback(self._scheduling.pin, old.cpus)
             self.listen(new.listener)
@@ -118,7 +120,7 @@ class Service:
             close_workers(retired)
 
     def status(self) -> Status:
-        loop, feed, latest = self.loop, self.loop.feed, self.loop.latest
+        loop, watched, latest = self.loop, self.loop.watched, self.loop.latest
         state, reason = loop.condition()
         if self._is_stopping:
             state, reason = "stopped", "The service is stopping."
@@ -128,16 +130,16 @@ class Service:
         return Status(
             state=state,
             reason=reason,
-            source=feed.source.description,
+            source=watched.source.description,
             method=loop.plan.recipe.method.name,
             fps=fps,
             latency_ms=latency_ms,
             process_ms=process_ms,
             budget_ms=loop.budget_ms,
             frames=loop.tally.frames,
-            dropped=feed.skipped + feed.corrupt,
+            dropped=watched.skipped + watched.corrupt,
             overruns=loop.tally.overruns,
-            reconnects=feed.reconnects,
+            reconnects=watched.reconnects,
             degraded=latest is not None and latest.degraded,
             exposure_locked=self._exposure_locked,
             notice=loop.notice,
@@ -148,7 +150,7 @@ class Service:
         )
 
     def metrics(self) -> bytes:
-        from edgethresh.service.metrics import render
+        from edgethresh.service.health.metrics import render
 
         return render(self.status(), self.loop, self.workers)
 
@@ -176,7 +178,7 @@ class Service:
 
     def lock_exposure(self, locked: bool) -> None:
         with self._changing:
-            if not self._between_frames(lambda: self.loop.feed.source.lock_exposure(locked)):
+            if not self._between_frames(lambda: self.loop.watched.source.lock_exposure(locked)):
                 raise EdgethreshError("This source has no exposure to lock.")
             self._exposure_locked = locked
             self._note_change()
@@ -207,11 +209,13 @@ class Service:
     def _deliver(self, result: Result) -> None:
         for worker in self.workers:
             worker.put(result)
-        if self.loop.feed.source.live:
+        if self.loop.watched.source.live:
             time.sleep(0)  # the outputs' threads get the GIL now, not after the loop's bookkeeping
 
     def _start_workers(self, config: Config, source: Source, undo: ExitStack) -> list[OutputWorker]:
-        files_differ = config.rotate_mb != self.config.rotate_mb or source.live != self.loop.feed.source.live
+        files_differ = (
+            config.rotate_mb != self.config.rotate_mb or source.live != self.loop.watched.source.live
+        )
         running = [worker for worker in self.workers if not (files_differ and is_on_disk(worker.name))]
         workers = make_workers(config, source.live, running)
         for worker in workers:
@@ -221,14 +225,14 @@ class Service:
         return workers
 
     def _switch(self, config: Config, source: Source | None, plan: Plan, workers: list[OutputWorker]) -> None:
-        feed, locked = self.loop.feed, bool(config.source_settings.get("lock_exposure"))
+        watched, locked = self.loop.watched, bool(config.source_settings.get("lock_exposure"))
         if source:
-            feed.replace(source, config.source_settings.get("exposure"))
+            watched.replace(source, config.source_settings.get("exposure"))
         elif locked != self._exposure_locked:
-            feed.source.lock_exposure(locked)
+            watched.source.lock_exposure(locked)
         limit_opencv_threads(config.recipe["threads"])
         for worker in workers:
-            worker.lossless = not feed.source.live
+            worker.lossless = not watched.source.live
         self.config, self.loop.plan, self.workers, self._exposure_locked = config, plan, workers, locked
 
     def _note_change(self) -> None:

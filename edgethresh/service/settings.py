@@ -9,17 +9,17 @@ from typing import Any, NamedTuple
 
 from edgethresh.errors import SettingError, suggest
 from edgethresh.methods.catalogue import DEFAULT_METHOD, METHODS
-from edgethresh.methods.parameter import Parameter
 from edgethresh.pipeline.recipe import Recipe, resolve, settings_of
+from edgethresh.settings.setting import Setting
 from edgethresh.sources.settings import SOURCE_SETTINGS
 
 TOKEN_VARIABLE = "EDGETHRESH_TOKEN"
 
-FRAMES = Parameter("frames", "int", None, "Stop after this many frames.", 1)
-BUDGET = Parameter(
+FRAMES = Setting("frames", "int", None, "Stop after this many frames.", 1)
+BUDGET = Setting(
     "budget_ms", "float", None, "Time allowed for one frame. Default: the frame period.", 0.001, 3_600_000
 )
-ON_OVERRUN = Parameter(
+ON_OVERRUN = Setting(
     "on_overrun",
     "choice",
     "skip",
@@ -28,8 +28,8 @@ ON_OVERRUN = Parameter(
 )
 OUTPUT_SETTINGS = (
     FRAMES,
-    Parameter("overwrite", "bool", False, "Replace earlier results, which are otherwise kept."),
-    Parameter(
+    Setting("overwrite", "bool", False, "Replace earlier results, which are otherwise kept."),
+    Setting(
         "rotate_mb",
         "float",
         None,
@@ -41,14 +41,12 @@ OUTPUT_SETTINGS = (
 REAL_TIME_SETTINGS = (
     BUDGET,
     ON_OVERRUN,
-    Parameter("cpus", "text", None, "Run on these processors alone, as in 3 or 2,3 or 1-3."),
-    Parameter("priority", "int", None, "Real-time (SCHED_FIFO) priority of the loop, 1 to 99.", 1, 99),
+    Setting("cpus", "text", None, "Run on these processors alone, as in 3 or 2,3 or 1-3."),
+    Setting("priority", "int", None, "Real-time (SCHED_FIFO) priority of the loop, 1 to 99.", 1, 99),
 )
 HTTP_SETTINGS = (
-    Parameter(
-        "http", "text", None, "Serve the tuning page, /healthz and /metrics. A port alone is loopback."
-    ),
-    Parameter("token", "text", None, f"Needed for any other address. Also read from {TOKEN_VARIABLE}."),
+    Setting("http", "text", None, "Serve the tuning page, /healthz and /metrics. A port alone is loopback."),
+    Setting("token", "text", None, f"Needed for any other address. Also read from {TOKEN_VARIABLE}."),
 )
 
 SOURCE_KEYS = {setting.name: setting for setting in SOURCE_SETTINGS}

@@ -7,16 +7,16 @@ from typing import Any
 
 from edgethresh.errors import EdgethreshError, SettingError, suggest
 from edgethresh.methods.catalogue import DEFAULT_METHOD
-from edgethresh.methods.parameter import Parameter
 from edgethresh.pipeline.recipe import resolve
 from edgethresh.result import Result
-from edgethresh.service.feed import Feed
+from edgethresh.service.budget.plan import Plan
 from edgethresh.service.loop import Loop
-from edgethresh.service.plan import Plan
 from edgethresh.service.settings import BUDGET, FRAMES, ON_OVERRUN, RECIPE_KEYS, SOURCE_KEYS
+from edgethresh.service.watched_source import WatchedSource
+from edgethresh.settings.setting import Setting
 from edgethresh.sources.opening import make_source
 
-_TIMEOUT = Parameter("timeout", "float", None, "Seconds to wait for a frame.", 0)
+_TIMEOUT = Setting("timeout", "float", None, "Seconds to wait for a frame.", 0)
 
 
 def stream(
@@ -55,14 +55,14 @@ def stream(
     of_source = {name: settings.pop(name) for name in list(settings) if name in SOURCE_KEYS}
     plan = Plan(resolve(method, settings), BUDGET.check(budget_ms), ON_OVERRUN.check(on_overrun))
     limits = FRAMES.check(frames), _TIMEOUT.check(timeout)
-    feed = Feed(make_source(source, **of_source), of_source.get("exposure"))
+    watched = WatchedSource(make_source(source, **of_source), of_source.get("exposure"))
     plan.compile()
-    return _results(Loop(feed, plan), *limits)
+    return _results(Loop(watched, plan), *limits)
 
 
 def _results(loop: Loop, frames: int | None, timeout: float | None) -> Generator[Result, None, None]:
     try:
-        loop.feed.connect()
+        loop.watched.connect()
         waiting_since = time.monotonic()
         while loop.tally.frames != frames:
             try:
@@ -75,4 +75,4 @@ def _results(loop: Loop, frames: int | None, timeout: float | None) -> Generator
             elif timeout is not None and time.monotonic() - waiting_since > timeout:
                 raise EdgethreshError(f"No frame came in {timeout:g} s. {loop.condition()[1]}".strip())
     finally:
-        loop.feed.close()
+        loop.watched.close()

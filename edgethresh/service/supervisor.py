@@ -6,7 +6,7 @@ from collections.abc import Callable
 
 from edgethresh.errors import EdgethreshError
 from edgethresh.service.control import Status
-from edgethresh.service.notify import Notifier
+from edgethresh.service.health.notify import Notifier
 from edgethresh.service.scheduling import shorten_pauses
 from edgethresh.service.service import Service
 from edgethresh.service.signals import Events
@@ -63,7 +63,7 @@ class Supervisor:
         if status.state == "offline":
             for worker in self._service.workers:
                 worker.report_offline(status.reason)
-        if self._beats != (beats := self._service.loop.feed.beats):
+        if self._beats != (beats := self._service.loop.watched.beats):
             self._beats = beats
             self._notifier.pet_watchdog()
         self._notifier.status(" ".join(filter(None, (_headline(status), status.notice, self._refusal))))

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from edgethresh.errors import EdgethreshError
-from edgethresh.sources.picamera_library import load_picamera2
+from edgethresh.sources.picamera.library import load_picamera2
 from edgethresh.sources.v4l2.discovery import find_cameras, stable_path
 from edgethresh.sources.v4l2.modes import readable_formats, summarise
 from edgethresh.sources.v4l2.node import Node

@@ -17,7 +17,7 @@ from typing import Literal
 from edgethresh import __version__
 from edgethresh.errors import EdgethreshError
 from edgethresh.sources.cameras import Camera, list_cameras
-from edgethresh.sources.picamera_library import Picamera2Missing, load_picamera2
+from edgethresh.sources.picamera.library import Picamera2Missing, load_picamera2
 from edgethresh.sources.v4l2.discovery import video_nodes
 
 ROOT = Path("/")
@@ -123,7 +123,7 @@ def _users_of(camera: Camera) -> list[str]:
 
 
 def _cache() -> Iterator[Finding]:
-    from edgethresh.kernels import cache
+    from edgethresh.kernels.runtime import cache
 
     folder = cache.build_folder()
     if folder is None:

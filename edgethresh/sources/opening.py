@@ -50,14 +50,14 @@ def _from_name(spec: str, settings: SourceSettings) -> Source | None:
 
         return FirstCamera(settings)
     if spec == "picam" or spec.startswith("picam:"):
-        from edgethresh.sources.picamera import PiCamera
+        from edgethresh.sources.picamera.camera import PiCamera
 
         if not re.fullmatch(r"picam(:[0-9]{1,3})?", spec):
             raise SettingError(f"There is no source {spec!r}. Write picam, or picam:1 and so on.", "source")
         _warn_of_unused(settings, _V4L2_SETTINGS, "a Pi camera")
         return PiCamera(int(spec.partition(":")[2] or 0), settings)
     if spec == "demo":
-        from edgethresh.sources.demo import Demo
+        from edgethresh.sources.demo.source import Demo
 
         _warn_of_unused(settings, _CAMERA_SETTINGS + _V4L2_SETTINGS, "the demo")
         return Demo(settings)
@@ -67,7 +67,7 @@ def _from_name(spec: str, settings: SourceSettings) -> Source | None:
         _warn_of_unused(settings, ("size", "fps", *_CAMERA_SETTINGS, *_V4L2_SETTINGS), "a ROS topic")
         return Ros2Source(spec)
     if is_address(spec):
-        from edgethresh.sources.network import NetworkStream
+        from edgethresh.sources.ffmpeg.network import NetworkStream
 
         _warn_of_unused(settings, _CAMERA_SETTINGS + _V4L2_SETTINGS, "a network stream")
         return NetworkStream(spec, settings)
@@ -99,7 +99,7 @@ def _from_path(path: Path, settings: SourceSettings) -> Source:
     if is_folder or is_still(path):
         return Playback(Pictures(path), settings)
 
-    from edgethresh.sources.video import Video
+    from edgethresh.sources.ffmpeg.video import Video
 
     return Playback(Video(path), settings)
 

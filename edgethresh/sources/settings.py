@@ -6,7 +6,7 @@ from functools import partial
 from typing import Any
 
 from edgethresh.errors import SettingError, suggest
-from edgethresh.methods.parameter import Parameter
+from edgethresh.settings.setting import Setting
 
 DEFAULT_SIZE = (640, 480)
 DEFAULT_FPS = 30.0
@@ -18,7 +18,7 @@ PIXEL_FORMATS = (
 )
 # fmt: on
 
-_setting = partial(Parameter, tunable=False)
+_setting = partial(Setting, tunable=False)
 
 SOURCE_SETTINGS = (
     _setting(
@@ -36,7 +36,7 @@ SOURCE_SETTINGS = (
     _setting("exposure", "float", None, "Fixed exposure time in milliseconds.", 0.001, 60_000),
     _setting("gain", "float", None, "Fixed gain: a factor on a Pi camera, else the driver's units.", 0, 1e6),
     _setting("white_balance", "int", None, "Fixed white balance in kelvin.", 1000, 20_000),
-    Parameter("lock_exposure", "bool", False, "Let exposure, gain and white balance settle, then hold them."),
+    Setting("lock_exposure", "bool", False, "Let exposure, gain and white balance settle, then hold them."),
     _setting(
         "pixel_format",
         "choice",

@@ -5,8 +5,8 @@ from typing import Any
 
 from edgethresh.methods.catalogue import METHODS
 from edgethresh.methods.method import Method
-from edgethresh.methods.parameter import Parameter
 from edgethresh.pipeline import recipe
+from edgethresh.settings.setting import Setting
 
 _GROUPS = {
     "before": recipe.INPUT_SETTINGS + recipe.PREPARATION_SETTINGS,
@@ -30,7 +30,7 @@ def _describe_method(method: Method) -> dict[str, Any]:
     }
 
 
-def _describe_setting(setting: Parameter) -> dict[str, Any]:
+def _describe_setting(setting: Setting) -> dict[str, Any]:
     span = setting.slider or (setting.minimum, setting.maximum)
     return {
         "name": setting.name,

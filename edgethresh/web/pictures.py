@@ -43,7 +43,7 @@ def packet(status: dict[str, Any], snapshot: Snapshot | None, counter: "LevelCou
     return b"".join((struct.pack("<I", len(text)), text, picture, mask))
 
 
-def trial(snapshot: Snapshot, method: Method) -> dict[str, Any]:
+def try_method(snapshot: Snapshot, method: Method) -> dict[str, Any]:
     """What the page would get by switching to `method`, on this frame."""
     from edgethresh.pipeline.binarizer import Binarizer
 
@@ -83,7 +83,7 @@ class LevelCounter:
     def count(self, snapshot: Snapshot) -> list[int]:
         import cv2
 
-        from edgethresh.kernels.workspace import Workspace
+        from edgethresh.kernels.runtime.workspace import Workspace
         from edgethresh.pipeline.preparation import Preparation
         from edgethresh.pipeline.region import region_of
 

@@ -12,7 +12,7 @@ from edgethresh.pipeline.recipe import settings_of
 from edgethresh.service.control import Control
 from edgethresh.web.declarations import describe_methods
 from edgethresh.web.live import next_snapshot
-from edgethresh.web.pictures import trial
+from edgethresh.web.pictures import try_method
 from edgethresh.web.workers import Worker
 
 MAX_COMPARED = 6
@@ -92,8 +92,8 @@ class Tuning:
             snapshot = await next_snapshot(self._control, _FRAME_PATIENCE_S)
             if snapshot is None:
                 raise EdgethreshError("There is no frame to compare on. Try again once the camera is back.")
-            trials = [await self._comparer.run(trial, snapshot, method) for method in methods]
-        return web.json_response({"seq": snapshot.result.seq, "trials": trials})
+            candidates = [await self._comparer.run(try_method, snapshot, method) for method in methods]
+        return web.json_response({"seq": snapshot.result.seq, "candidates": candidates})
 
 
 async def _read(request: web.Request, form: type[T]) -> T:

@@ -13,7 +13,7 @@ from pathlib import Path
 import numpy as np
 
 from edgethresh.methods.catalogue import METHODS
-from edgethresh.sources.scene import Scene
+from edgethresh.sources.demo.scene import Scene
 from tests.arm.cases import CASES, masks
 from tests.vm import debian
 from tests.vm.report import Report
@@ -22,8 +22,9 @@ PI_NUMPY = "numpy==1.24.2"  # Raspberry Pi OS Bookworm's, to which the installer
 SIZE = (331, 245)  # odd, so that every row ends in a part of a vector
 CONTROL = "__main__.chase"
 SCALAR_BY_NATURE = {
-    "histogram.": "each pixel adds to a bin of its own",
-    "components.": "it follows runs of pixels",
+    "histogram.counting.": "each pixel adds to a bin of its own",
+    "histogram.stripes.": "it counts pixels, as above",
+    "masks.components.": "it follows runs of pixels",
 }
 
 

@@ -9,8 +9,8 @@ from pathlib import Path
 import numpy as np
 
 import edgethresh as et
-from edgethresh.kernels.compiler import Kernel, Plane, kernel
-from edgethresh.kernels.packing import packed
+from edgethresh.kernels.masks.packing import packed
+from edgethresh.kernels.runtime.compiler import Kernel, Plane, kernel
 from edgethresh.methods.catalogue import METHODS
 
 VARIATIONS = (
@@ -48,10 +48,13 @@ def masks(case, pictures):
     several_thresholds = method == "band" or "classes" in settings
     binarizer = et.Binarizer(method, deadband=0 if several_thresholds else 4, **settings)
     found += [binarizer(frame).mask for frame in pictures["stream"]]
-    bits, white = packed(found[0])
-    assert np.array_equal(bits, np.packbits(found[0], axis=1))
-    assert white == np.count_nonzero(found[0])
     return np.stack(found)
+
+
+def check_packing(mask):
+    bits, white = packed(mask)
+    assert np.array_equal(bits, np.packbits(mask, axis=1))
+    assert white == np.count_nonzero(mask)
 
 
 def neon_counts():
@@ -86,6 +89,7 @@ def main(folder, shard, *cases):
     pictures = dict(np.load(Path(folder, "pictures.npz")))
     for case in cases:
         np.save(Path(folder, f"{list(CASES).index(case)}.npy"), masks(case, pictures))
+    check_packing((pictures["noise"] > 127) * np.uint8(255))
     chase(pictures["noise"])
     Path(folder, f"neon-{shard}.json").write_text(json.dumps(neon_counts()))
 

@@ -5,9 +5,9 @@ import numpy as np
 import pytest
 
 import edgethresh as et
+from edgethresh.batch.candidates import plan_candidates
+from edgethresh.batch.scores import drd, f_measure, psnr
 from edgethresh.methods.catalogue import METHODS
-from edgethresh.pipeline.scores import drd, f_measure, psnr
-from edgethresh.pipeline.trials import plan_trials
 from tests.cli.file_command_helpers import edgethresh, page, save_page
 
 
@@ -63,17 +63,17 @@ def test_two_sweeps_make_a_grid():
 
 
 def test_a_sweep_finds_its_only_method_and_may_switch_a_setting_off():
-    trials = plan_trials([], {}, ["z=0:1:2", "smooth=none,box"]).trials
-    assert [(t.method, *t.settings.values()) for t in trials] == [
+    candidates = plan_candidates([], {}, ["z=0:1:2", "smooth=none,box"]).candidates
+    assert [(t.method, *t.settings.values()) for t in candidates] == [
         ("qir", z, s) for z in (0, 1) for s in (None, "box")
     ]
 
 
 def test_a_setting_goes_to_the_methods_that_take_it():
-    plan = plan_trials(
+    plan = plan_candidates(
         ["otsu", "mean", "min-error", "median-otsu"], {"window": 9, "variant": "xue", "invert": True}, []
     )
-    assert [trial.note for trial in plan.trials] == ["", "window=9", "", "variant=xue"]
+    assert [candidate.note for candidate in plan.candidates] == ["", "window=9", "", "variant=xue"]
     assert plan.shared == {"invert": True}
 
 

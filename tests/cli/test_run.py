@@ -22,7 +22,7 @@ import numpy as np
 import pytest
 from scipy.ndimage import uniform_filter
 
-from edgethresh.service.outlets import CLOSING_PATIENCE_S
+from edgethresh.service.output_workers import CLOSING_PATIENCE_S
 from tests.outputs.results import read_records, read_video
 from tests.service.fakes import eventually
 

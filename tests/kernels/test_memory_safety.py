@@ -10,7 +10,8 @@ from pathlib import Path
 import numpy as np
 
 import edgethresh as et
-from edgethresh.kernels import packing, workspace
+from edgethresh.kernels.masks import packing
+from edgethresh.kernels.runtime import workspace
 from edgethresh.methods.local_catalogue import LOCAL_METHODS
 from tests.pictures import blotches
 

@@ -6,7 +6,7 @@ from edgethresh.errors import EdgethreshError
 from edgethresh.outputs import worker as worker_module
 from edgethresh.outputs.output import OutputGone
 from edgethresh.outputs.worker import MOST_WAITING, OutputWorker
-from edgethresh.service import outlets
+from edgethresh.service import output_workers
 from tests.outputs.results import noise_result
 from tests.service.fakes import eventually
 
@@ -145,11 +145,11 @@ def test_a_reader_that_left_is_no_failure():
 
 
 def test_a_stuck_output_is_abandoned_at_the_end_and_the_others_are_closed(monkeypatch):
-    monkeypatch.setattr(outlets, "CLOSING_PATIENCE_S", 0.05)
+    monkeypatch.setattr(output_workers, "CLOSING_PATIENCE_S", 0.05)
     healthy = started(Sink())
     worker, sink = stuck_on_its_first()
     worker.put(noise_result(1))
-    assert not outlets.close_workers([worker, healthy])
+    assert not output_workers.close_workers([worker, healthy])
     assert (worker.dropped, worker.problem) == (1, "the sink takes no data, so it was left unfinished.")
     assert healthy.join(60)
     sink.may_go.set()

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 import edgethresh as et
-from edgethresh.kernels.compiler import Kernel
+from edgethresh.kernels.runtime.compiler import Kernel
 from edgethresh.methods.catalogue import METHODS
 from tests.pictures import blotches, noise
 

@@ -11,11 +11,11 @@ import pytest
 from prometheus_client.parser import text_string_to_metric_families
 
 from edgethresh.errors import EdgethreshError, SettingError
-from edgethresh.kernels.compiler import Kernel
+from edgethresh.kernels.runtime.compiler import Kernel
 from edgethresh.pipeline.binarizer import Binarizer
-from edgethresh.service import governor
 from edgethresh.service import service as service_module
-from edgethresh.service.configuration import Configuration
+from edgethresh.service.budget import governor
+from edgethresh.service.reload.configuration import Configuration
 from edgethresh.service.service import Service
 from tests.outputs.results import read_records
 from tests.service.fakes import Camera, eventually, on_a_thread, picture

@@ -4,7 +4,7 @@ import av
 import cv2
 import numpy as np
 
-from edgethresh.sources.scene import Scene
+from edgethresh.sources.demo.scene import Scene
 
 
 def colour_frames(count=10, size=(96, 64)):

@@ -1,8 +1,8 @@
 import pytest
 
 from edgethresh.sources.opening import make_source
-from tests.sources.fake_picamera2 import Pi
-from tests.sources.fake_v4l2 import Machine
+from tests.sources.picamera.fake_picamera2 import Pi
+from tests.sources.v4l2.fake_v4l2 import Machine
 
 
 @pytest.fixture

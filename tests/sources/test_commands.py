@@ -8,9 +8,9 @@ import videodev2 as v4l2
 from click.testing import CliRunner
 
 from edgethresh.cli import cameras, doctor
-from edgethresh.kernels import cache
+from edgethresh.kernels.runtime import cache
 from edgethresh.sources import diagnosis
-from tests.sources.fake_v4l2 import CAMERA, CODEC, METADATA
+from tests.sources.v4l2.fake_v4l2 import CAMERA, CODEC, METADATA
 
 
 @pytest.fixture

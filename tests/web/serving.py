@@ -10,7 +10,7 @@ from unittest.mock import patch
 import cv2
 import numpy as np
 
-from edgethresh.service.configuration import Configuration
+from edgethresh.service.reload.configuration import Configuration
 from edgethresh.service.service import Service
 from edgethresh.web.server import WebServer
 from tests.service.fakes import Camera, eventually, on_a_thread

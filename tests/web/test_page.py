@@ -159,7 +159,7 @@ def test_a_compared_method_can_be_chosen(site, page):
     page.click("[title='Remove auto']")
     page.click("[title='Remove bernsen']")
     page.click("#compare")
-    expect(page.locator("#trials img")).to_have_count(2)
+    expect(page.locator("#candidates img")).to_have_count(2)
     page.click("[title='Use sauvola']")
     expect(page.locator("#mask-caption")).to_contain_text("sauvola")
 

@@ -114,11 +114,11 @@ def test_exposure_locks_or_says_why_not(site):
 def test_methods_are_compared_on_one_frame_with_the_shared_settings(site):
     site.tune("otsu", invert=True)
     eventually(lambda: site.service.next_snapshot().result(60).recipe["invert"])
-    trials = site.ask("/api/compare", "POST", {"methods": ["otsu", "mean"]}).json()["trials"]
-    assert [trial["method"] for trial in trials] == ["otsu", "mean"]
-    for trial in trials:
-        expected = et.binarize(site.camera.image, trial["method"], invert=True)
-        assert np.array_equal(decoded(base64.b64decode(trial["png"])), expected)
+    candidates = site.ask("/api/compare", "POST", {"methods": ["otsu", "mean"]}).json()["candidates"]
+    assert [candidate["method"] for candidate in candidates] == ["otsu", "mean"]
+    for candidate in candidates:
+        expected = et.binarize(site.camera.image, candidate["method"], invert=True)
+        assert np.array_equal(decoded(base64.b64decode(candidate["png"])), expected)
     assert site.service.recipe().method.name == "otsu"
 
 

@@ -17,7 +17,7 @@ from edgethresh.kernels.auto.grids import (
     ramp,
 )
 from edgethresh.kernels.auto.tuning import Tuning
-from edgethresh.kernels.compiler import kernel
+from edgethresh.kernels.runtime.compiler import kernel
 from edgethresh.kernels.simd import (
     Float,
     Grid,

@@ -3,7 +3,7 @@
 import numpy as np
 
 from edgethresh.kernels.auto.grids import LANES, Cell, Stack, Total, blurred
-from edgethresh.kernels.compiler import kernel
+from edgethresh.kernels.runtime.compiler import kernel
 from edgethresh.kernels.simd import Float, Grid, Value, loop, maximum, minimum, routine, where
 
 

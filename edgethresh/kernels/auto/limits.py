@@ -7,7 +7,7 @@ import numpy as np
 
 from edgethresh.kernels.auto.grids import LANES, Cell, Patch, Stack, doubled, repeated
 from edgethresh.kernels.auto.tuning import Tuning
-from edgethresh.kernels.compiler import kernel
+from edgethresh.kernels.runtime.compiler import kernel
 from edgethresh.kernels.simd import Grid, Value, loop, maximum, minimum, routine, when
 
 FEW_VOTERS = 0.008

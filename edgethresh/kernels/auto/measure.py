@@ -4,7 +4,7 @@ import numpy as np
 
 from edgethresh.kernels.auto.binomial import binomial_row
 from edgethresh.kernels.auto.grids import CELL, LANES, LEFT, Cell, Stack, clamp, pairs, repeat_ends
-from edgethresh.kernels.compiler import Plane, kernel
+from edgethresh.kernels.runtime.compiler import Plane, kernel
 from edgethresh.kernels.simd import Grid, Row, Value, blocks, loop, routine, when
 
 BLUR_STEPS = 32

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from edgethresh.kernels.auto.grids import LANES, Cell, Stack
-from edgethresh.kernels.compiler import kernel
+from edgethresh.kernels.runtime.compiler import kernel
 from edgethresh.kernels.simd import Grid, Value, loop, routine, where
 
 DARK = 8.0

@@ -4,7 +4,7 @@ from operator import add
 
 import numpy as np
 
-from edgethresh.kernels.compiler import Plane, kernel
+from edgethresh.kernels.runtime.compiler import Plane, kernel
 from edgethresh.kernels.simd import Grid, Int, Value, routine
 
 SAMPLE_HEIGHT, SAMPLE_WIDTH = 6, 8

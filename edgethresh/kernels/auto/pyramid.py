@@ -3,7 +3,7 @@
 import numpy as np
 
 from edgethresh.kernels.auto.grids import LANES, Sheet, blurred, doubled, half, pairs
-from edgethresh.kernels.compiler import Table, kernel
+from edgethresh.kernels.runtime.compiler import Table, kernel
 from edgethresh.kernels.simd import Grid, Row, Value, loop, routine, when
 
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from edgethresh.kernels.auto.grids import LANES, TINY, Patch, Stack, Total, blurred, clamp, ramp
 from edgethresh.kernels.auto.tuning import Tuning
-from edgethresh.kernels.compiler import kernel
+from edgethresh.kernels.runtime.compiler import kernel
 from edgethresh.kernels.simd import (
     Float,
     Grid,

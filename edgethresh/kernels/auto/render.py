@@ -6,7 +6,7 @@ import numpy as np
 
 from edgethresh.kernels.auto.binomial import binomial_row
 from edgethresh.kernels.auto.grids import CELL, LANES, LEFT, Cell, Stack, clamp
-from edgethresh.kernels.compiler import OutPlane, Plane, kernel
+from edgethresh.kernels.runtime.compiler import OutPlane, Plane, kernel
 from edgethresh.kernels.simd import (
     Grid,
     Row,

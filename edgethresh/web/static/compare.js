@@ -41,8 +41,8 @@ export function enableComparison({ methods, maxCompared }, choose) {
     button.disabled = true;
     note("Working. A method compiles on its first use.");
     try {
-      const { seq, trials } = await call("POST", "compare", { methods: [...chosen] });
-      byId("trials").replaceChildren(...trials.map(tile));
+      const { seq, candidates } = await call("POST", "compare", { methods: [...chosen] });
+      byId("candidates").replaceChildren(...candidates.map(tile));
       note(`Frame ${seq}. Choose one to use it.`);
     } catch (refusal) {
       note(refusal.message);

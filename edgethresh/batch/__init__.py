@@ -1,0 +1,1 @@
+"""Work on files: convert, compare, score and average."""

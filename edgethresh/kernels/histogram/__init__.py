@@ -1,0 +1,1 @@
+"""Kernels of the global methods: choosing pixels, counting them, and solving for a threshold."""

@@ -1,0 +1,136 @@
+"""Eight-connected components of a mask, found by joining its horizontal runs."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from edgethresh.kernels.runtime.compiler import OutPlane, Plane, helper, kernel
+from edgethresh.kernels.runtime.workspace import Workspace
+from edgethresh.kernels.simd import (
+    Int,
+    Row,
+    Value,
+    Variable,
+    blocks,
+    constant,
+    count_bits,
+    loop,
+    routine,
+    when,
+)
+
+
+class Runs(NamedTuple):
+    """In reading order. Row y has those from `row_starts[y]` up to `row_starts[y + 1]`."""
+
+    row_starts: np.ndarray
+    bounds: np.ndarray
+    """Run i covers the columns from `bounds[2 * i]` up to `bounds[2 * i + 1]`."""
+    labels: np.ndarray
+    """For each run, the index of the first run of its component."""
+
+
+def find_runs(mask: np.ndarray, value: int, workspace: Workspace) -> Runs:
+    """The components of the pixels that equal `value`. Valid until the next call."""
+    most = _most_runs(mask)
+    row_starts = workspace.room("run rows", len(mask) + 1, np.int64)
+    bounds = workspace.room("run bounds", 2 * most, np.int32)
+    labels = workspace.room("run labels", most, np.int32)
+    count = _label_runs(mask, value, row_starts, bounds, labels)
+    return Runs(row_starts, bounds[: 2 * count], labels[:count])
+
+
+def erase_components(
+    mask: np.ndarray,
+    value: int,
+    least: int,
+    workspace: Workspace,
+    key: np.ndarray | None = None,
+    level: int = 0,
+) -> None:
+    """Invert each component of `value` that has under `least` pixels, or under `least` with key > level."""
+    runs = find_runs(mask, value, workspace)
+    weights = workspace.room("run weights", _most_runs(mask), np.int32)
+    _erase_light(mask, value ^ 255, least, key, level, *runs, weights)
+
+
+def _most_runs(mask: np.ndarray) -> int:
+    """Those of a chequerboard. Pages that no run reaches are never mapped."""
+    return len(mask) * (mask.shape[1] // 2 + 1)
+
+
+@kernel
+def _label_runs(
+    mask: Plane, value: int, row_starts: np.ndarray, bounds: np.ndarray, labels: np.ndarray
+) -> int:
+    count = 0
+    row_starts[0] = 0
+    for y in range(len(mask)):
+        first, above = count, row_starts[max(y - 1, 0)]
+        count += _find_bounds(mask[y], value, bounds[2 * count :]) // 2
+        row_starts[y + 1] = count
+        for run in range(first, count):
+            labels[run] = root = run
+            while above < first and bounds[2 * above + 1] < bounds[2 * run]:
+                above += 1
+            touching = above
+            while touching < first and bounds[2 * touching] <= bounds[2 * run + 1]:
+                other = _root(labels, touching)
+                labels[max(root, other)] = min(root, other)
+                root = min(root, other)
+                touching += 1
+    for run in range(count):  # a parent comes before its child, so it is already final
+        labels[run] = labels[labels[run]]
+    return count
+
+
+@helper
+def _root(labels: np.ndarray, run: int) -> int:
+    while labels[run] != run:
+        labels[run] = labels[labels[run]]
+        run = labels[run]
+    return run
+
+
+@routine
+def _find_bounds(row: Row, value: Value, bounds: Row) -> Int:
+    found = Variable(constant(0, np.int64))
+    for block in blocks(row.size):
+        matches = (block.load(row).equals(value) & block.inside()).view(np.uint32)
+        in_a_run = (found.value & 1).astype(np.uint32)
+        changes = Variable(matches ^ (matches << 1 | in_a_run))
+        for _ in loop(0, count_bits(changes.value)):
+            bounds[found.value] = block.x + count_bits(~changes.value & (changes.value - 1)).astype(np.int64)
+            found.value += 1
+            changes.value &= changes.value - 1
+    with when((found.value & 1) > 0):
+        bounds[found.value] = row.size
+        found.value += 1
+    return found.value
+
+
+@kernel
+def _erase_light(
+    mask: OutPlane,
+    replacement: int,
+    least: int,
+    key: Plane | None,
+    level: int,
+    row_starts: np.ndarray,
+    bounds: np.ndarray,
+    labels: np.ndarray,
+    weights: np.ndarray,
+) -> None:
+    weights[: len(labels)] = 0
+    for y in range(len(mask)):
+        for run in range(row_starts[y], row_starts[y + 1]):
+            if key is None:
+                weights[labels[run]] += bounds[2 * run + 1] - bounds[2 * run]
+            elif weights[labels[run]] < least:
+                for x in range(bounds[2 * run], bounds[2 * run + 1]):
+                    weights[labels[run]] += key[y, x] > level
+    for y in range(len(mask)):
+        for run in range(row_starts[y], row_starts[y + 1]):
+            if weights[labels[run]] < least:
+                for x in range(bounds[2 * run], bounds[2 * run + 1]):
+                    mask[y, x] = replacement

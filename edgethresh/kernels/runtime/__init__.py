@@ -1,0 +1,1 @@
+"""What kernels run on: the compiler, its cache, threads and scratch memory."""

@@ -1,0 +1,85 @@
+"""Threads that share a frame's rows, in bands sized so that all finish together."""
+
+import os
+import threading
+import weakref
+from collections.abc import Callable
+from functools import partial
+from itertools import accumulate
+from queue import SimpleQueue
+from time import perf_counter
+from typing import Any, TypeVar
+
+T = TypeVar("T")
+
+MIN_BAND_ROWS = 8
+_LEARNING = 0.2
+_MOST_CORRECTION = 1.25
+"""A thread that was interrupted once must not lose its band."""
+
+
+class BandThreads:
+    """The caller takes the first band. The others start later, and their cores may be slower or busy."""
+
+    def __init__(self, threads: int) -> None:
+        self.process = os.getpid()
+        self._shares: dict[tuple[Any, int], list[float]] = {}
+        # Bare queues wake a thread sooner than an executor's futures, which matters at 0.3 ms a band.
+        self._inboxes: list[SimpleQueue[Any]] = [SimpleQueue() for _ in range(threads - 1)]
+        for inbox in self._inboxes:
+            threading.Thread(target=_serve, args=(inbox,), name="edgethresh-band", daemon=True).start()
+            weakref.finalize(self, inbox.put, None)
+
+    def run(self, rows: int, work: Callable[[int, int, int], T]) -> list[T]:
+        bands = min(len(self._inboxes) + 1, rows // MIN_BAND_ROWS)
+        kind = (_code_of(work), bands)
+        shares = self._shares.get(kind) or self._shares.setdefault(kind, [1 / bands] * bands)
+        spare = rows - bands * MIN_BAND_ROWS
+        cuts = [
+            band * MIN_BAND_ROWS + round(spare * share) for band, share in enumerate(accumulate([0, *shares]))
+        ]
+        replies: SimpleQueue[Any] = SimpleQueue()
+        started = perf_counter()
+        for band in range(1, bands):
+            self._inboxes[band - 1].put((work, band, cuts[band], cuts[band + 1], replies))
+        try:
+            outcomes = [work(0, 0, cuts[1])] * bands
+            seconds = [perf_counter() - started] * bands
+        finally:
+            others = [replies.get() for _ in range(1, bands)]
+        for band, outcome, began, ended in others:
+            if isinstance(outcome, BaseException):
+                raise outcome
+            # Were this band the last, waking the caller would take as long as waking its thread did.
+            outcomes[band], seconds[band] = outcome, ended + began - 2 * started
+        _rebalance(shares, seconds)
+        return outcomes
+
+
+def _code_of(work: Callable[..., Any]) -> Any:
+    """What stays the same of a closure or a partial that is made anew for each frame."""
+    return _code_of(work.func) if isinstance(work, partial) else getattr(work, "__code__", type(work))
+
+
+def _rebalance(shares: list[float], seconds: list[float]) -> None:
+    usual = sum(seconds) / len(seconds)
+    for band, taken in enumerate(seconds):
+        correction = min(max(usual / taken, 1 / _MOST_CORRECTION), _MOST_CORRECTION)
+        shares[band] = max(shares[band] * correction**_LEARNING, 0.25 / len(shares))
+    total = sum(shares)
+    shares[:] = [share / total for share in shares]
+
+
+def _serve(inbox: SimpleQueue[Any]) -> None:
+    while task := inbox.get():
+        _perform(*task)
+        del task  # or the threads would outlive their owner
+
+
+def _perform(work: Callable[..., Any], band: int, first: int, end: int, replies: SimpleQueue[Any]) -> None:
+    began = perf_counter()
+    try:
+        outcome = work(band, first, end)
+    except BaseException as error:
+        outcome = error
+    replies.put((band, outcome, began, perf_counter()))

@@ -1,0 +1,1 @@
+"""Keeping each frame within its time."""

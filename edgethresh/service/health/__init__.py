@@ -1,0 +1,1 @@
+"""What the service tells of itself: logs, metrics and messages to systemd."""

@@ -1,0 +1,188 @@
+"""A source made dependable: it is waited for, watched for silence, and opened again when it fails."""
+
+import logging
+import time
+from dataclasses import dataclass, field
+from typing import Any
+
+from edgethresh.errors import EdgethreshError, SettingError
+from edgethresh.sources.source import Frame, Source, SourceLost
+
+log = logging.getLogger(__name__)
+
+POLL_S = 0.1
+SILENCE_S = 0.7
+"""Without a frame for this long, or for `SILENT_PERIODS` if that is longer, a source is offline."""
+SILENT_PERIODS = 2.5
+REOPEN_S = 3.0
+FIRST_FRAME_S = 8.0
+"""A network stream waits for a key frame, and a camera for its exposure."""
+FIRST_RETRY_S, LAST_RETRY_S = 0.1, 2.0
+_FRAMES_TO_TRUST = 10
+_MOST_REPORTS_AN_OUTAGE = 10
+
+
+@dataclass
+class _Link:
+    """What is known of one source."""
+
+    source: Source
+    exposure_ms: float | None
+    has_flowed: bool = False
+    is_open: bool = False
+    is_absent: bool = False
+    retry_at: float = 0.0
+    retry_s: float = FIRST_RETRY_S
+    frames_since_open: int = 0
+    waiting_since: float | None = None
+    corrupt_before_wait: int = 0
+    stamp: int | None = None
+    frame_at: float = 0.0
+    gaps: tuple[float, float] = (0.0, 0.0)
+    reported: set[str] = field(default_factory=set)
+
+
+class WatchedSource:
+    """One thread calls the methods; any may read the attributes."""
+
+    def __init__(self, source: Source, exposure_ms: float | None = None, clock: Any = time) -> None:
+        self.problem = ""
+        """Why no frames come; empty while they do."""
+        self.reconnects = 0
+        self.beats = 0
+        """Rises while frames come or the source says why they cannot, but not while it is open and silent."""
+        self.interrupted = False
+        """Whether the frame just given is the first since an opening."""
+        self._clock = clock
+        self._link = _Link(source, exposure_ms)
+        self._seq, self._seq_offset = -1, 0
+        self._earlier_skipped = self._earlier_corrupt = 0
+
+    @property
+    def source(self) -> Source:
+        return self._link.source
+
+    @property
+    def skipped(self) -> int:
+        return self._earlier_skipped + (self.source.skipped if self._link.has_flowed else 0)
+
+    @property
+    def corrupt(self) -> int:
+        return self._earlier_corrupt + self.source.corrupt
+
+    @property
+    def patience_s(self) -> float:
+        """How long silence is normal. Two long gaps in a row teach it a rate below the nominal one."""
+        link = self._link
+        period = max(1 / (link.source.fps or 1e9), (link.exposure_ms or 0) / 1000, min(link.gaps))
+        return max(SILENCE_S if link.source.live else REOPEN_S, SILENT_PERIODS * period)
+
+    def connect(self) -> None:
+        """One try. Only errors that no later try can cure are raised."""
+        link = self._link
+        try:
+            link.source.open()
+        except SourceLost as error:
+            self._lose(error)
+        except SettingError as error:
+            if link.has_flowed:  # these settings have worked, so a restart is worth trying
+                raise EdgethreshError(str(error)) from None
+            raise
+        else:
+            link.is_open, link.is_absent, link.frames_since_open, link.waiting_since = True, False, 0, None
+            if not link.has_flowed and not self.problem:
+                log.info("Reading %s.", link.source.description)
+
+    def next(self) -> Frame | None:
+        """The next frame, or None after about `POLL_S`. Raises `EOFError` at the end."""
+        link = self._link
+        if not link.is_open:
+            self.beats += link.is_absent
+            if (wait := link.retry_at - self._clock.monotonic()) > 0:
+                self._clock.sleep(min(wait, POLL_S))
+            else:
+                self.connect()
+            return None
+        if link.waiting_since is None:
+            link.waiting_since, link.corrupt_before_wait = self._clock.monotonic(), link.source.corrupt
+        try:
+            frame = link.source.read(POLL_S)
+        except SourceLost as error:
+            self._lose(error)
+            return None
+        if frame is not None and not (link.source.live and frame.captured_ns == link.stamp):
+            return self._accept(frame)
+        if frame is not None:  # some drivers answer an unplug with their last frame, at once
+            self._clock.sleep(POLL_S / 10)
+        self._endure_silence(self._clock.monotonic() - link.waiting_since)
+        return None
+
+    def replace(self, source: Source, exposure_ms: float | None) -> None:
+        """Go on with another source. If that can never open, go back to the present one and raise."""
+        self.close()
+        earlier, counts = self._link, (self._earlier_skipped, self._earlier_corrupt)
+        totals = self.skipped, self.corrupt
+        self._link, (self._earlier_skipped, self._earlier_corrupt) = _Link(source, exposure_ms), totals
+        try:
+            self.connect()
+        except EdgethreshError:
+            source.close()
+            self._link, (self._earlier_skipped, self._earlier_corrupt) = earlier, counts
+            raise
+
+    def close(self) -> None:
+        self._link.is_open = False
+        self.source.close()
+
+    def _accept(self, frame: Frame) -> Frame:
+        link, now = self._link, self._clock.monotonic()
+        self.interrupted = link.frames_since_open == 0
+        if not self.interrupted:
+            link.gaps = (link.gaps[1], now - link.frame_at)
+        elif link.has_flowed:
+            self.reconnects += 1
+        else:
+            self._earlier_skipped -= link.source.skipped  # nobody was waiting for those
+        if self.problem:
+            log.info("Frames flow from %s.", link.source.description)
+            self.problem = ""
+            link.reported.clear()
+        link.frames_since_open += 1
+        if link.frames_since_open == _FRAMES_TO_TRUST:
+            link.retry_s = FIRST_RETRY_S
+        link.has_flowed, link.stamp, link.frame_at, link.waiting_since = True, frame.captured_ns, now, None
+        self.beats += 1
+        self._seq_offset = max(self._seq_offset, self._seq + 1 - frame.seq)
+        self._seq = frame.seq + self._seq_offset
+        return Frame(frame.image, self._seq, frame.captured_ns, frame.bit_depth, frame.still)
+
+    def _endure_silence(self, seconds: float) -> None:
+        link = self._link
+        is_starting = link.frames_since_open == 0
+        if not link.source.live or seconds < max(self.patience_s, REOPEN_S if is_starting else 0):
+            self.beats += not self.problem
+            return
+        what = "only corrupt frames" if link.source.corrupt > link.corrupt_before_wait else "no frames"
+        problem = f"{link.source.description} gives {what}. Check its connection and its power."
+        self._report(problem)
+        if seconds >= max(FIRST_FRAME_S if is_starting else REOPEN_S, 2 * self.patience_s):
+            self._back_off()
+
+    def _lose(self, error: SourceLost) -> None:
+        if not self.source.live:
+            raise error
+        self._link.is_absent = True
+        self._report(str(error))
+        self._back_off()
+
+    def _back_off(self) -> None:
+        link = self._link
+        self.close()
+        link.retry_at = self._clock.monotonic() + link.retry_s
+        link.retry_s = min(2 * link.retry_s, LAST_RETRY_S)
+
+    def _report(self, problem: str) -> None:
+        self.problem = problem
+        if problem not in self._link.reported and len(self._link.reported) < _MOST_REPORTS_AN_OUTAGE:
+            self._link.reported.add(problem)
+            log.warning("%s Waiting for it.", problem)

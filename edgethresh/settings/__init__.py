@@ -1,0 +1,1 @@
+"""How a setting is declared, read and checked. Loads no NumPy."""

@@ -1,0 +1,1 @@
+"""A drawn scene that stands in for a camera."""

@@ -1,0 +1,208 @@
+"""A Raspberry Pi's ribbon camera as a source, through picamera2."""
+
+import atexit
+import logging
+import threading
+import time
+from concurrent.futures import CancelledError
+from contextlib import ExitStack, suppress
+from typing import Any
+
+import numpy as np
+
+from edgethresh.errors import EdgethreshError
+from edgethresh.sources.exposure import Exposure
+from edgethresh.sources.picamera.controls import PiControls
+from edgethresh.sources.picamera.library import load_picamera2
+from edgethresh.sources.settings import DEFAULT_FPS, DEFAULT_SIZE, SourceSettings
+from edgethresh.sources.source import Frame, SourceLost, describe
+
+log = logging.getLogger(__name__)
+
+CLOSING_SECONDS = 2.0
+MOST_FAILED_OPENS = 5
+
+_BUFFERS = 4
+
+
+class PiCamera:
+    live = True
+    length: int | None = None
+
+    def __init__(self, number: int, settings: SourceSettings) -> None:
+        self._name = self.description = f"picam:{number}"
+        self.fps: float | None = None
+        self.skipped = self.corrupt = 0
+        self._number = number
+        self._settings = settings
+        self._exposure = Exposure(settings)
+        self._camera: Any = None
+        self._job: Any = None
+        self._held = ExitStack()
+        self._closer: threading.Thread | None = None
+        self._failed_opens = 0
+
+    def open(self) -> None:
+        self.close()
+        if self._closer and self._closer.is_alive():
+            raise EdgethreshError(f"{self._name} is stuck in libcamera. Check the ribbon, and start again.")
+        self._library = load_picamera2()
+        self._camera = self._acquire()
+        try:
+            self._start()
+        except (RuntimeError, OSError) as error:
+            self.close()
+            raise SourceLost(
+                f"{self._name} did not start: {error}. Check the ribbon, or lower size."
+            ) from None
+        except EdgethreshError:
+            self.close()
+            raise
+
+    def read(self, timeout: float) -> Frame | None:
+        assert self._camera, "open the source first"
+        deadline = time.monotonic() + timeout
+        try:
+            while True:
+                self._held.close()
+                # A job that times out stays queued and takes the next frame, so it is kept and asked again.
+                waited_before = self._job is not None
+                self._job = self._job or self._camera.capture_request(wait=False)
+                request = self._job.get_result(timeout=max(0.0, deadline - time.monotonic()))
+                self._job = None
+                self._held.callback(request.release)
+                if frame := self._frame_of(request, may_be_old=waited_before):
+                    return frame
+                if time.monotonic() >= deadline:
+                    return None
+        except TimeoutError:
+            return None
+        except (RuntimeError, OSError, CancelledError) as error:
+            raise SourceLost(f"{self._name} failed: {error}. Check the ribbon.") from None
+
+    def lock_exposure(self, locked: bool) -> bool:
+        return self._exposure.lock(locked)
+
+    def close(self) -> None:
+        if not self._camera:
+            return
+        self._exposure.detach()
+        parts = (self._camera, self._job, self._held)
+        self._camera, self._job, self._held = None, None, ExitStack()
+        self._closer = threading.Thread(target=_shut_down, args=parts, name="edgethresh-picam", daemon=True)
+        self._closer.start()
+        self._closer.join(CLOSING_SECONDS)
+
+    def _acquire(self) -> Any:
+        cameras = self._library.Picamera2
+        try:
+            if self._number >= len(cameras.global_camera_info()):
+                raise SourceLost(
+                    f"{self._name} is not there. Check the ribbon with `rpicam-hello --list-cameras`."
+                )
+            camera = cameras(self._number)
+        except (RuntimeError, IndexError, OSError) as error:
+            # Each failed construction leaks a pipe, so after a few only a new process will do.
+            self._failed_opens += 1
+            kind = SourceLost if self._failed_opens < MOST_FAILED_OPENS else EdgethreshError
+            reason = error.__cause__ or error
+            raise kind(
+                f"{self._name} is busy or broken ({reason}). Stop any other program that uses it."
+            ) from None
+        self._failed_opens = 0
+        return camera
+
+    def _start(self) -> None:
+        camera, fps = self._camera, self._settings.fps or DEFAULT_FPS
+        self._configure({})
+        if "FrameDurationLimits" in camera.camera_controls:
+            if 1e6 / fps < 0.98 * camera.camera_controls["FrameDurationLimits"][0]:
+                self._configure(_mode_fast_enough(camera.sensor_modes, fps))
+            shortest, longest, _ = camera.camera_controls["FrameDurationLimits"]
+            period = min(max(round(1e6 / fps), shortest), longest)
+            camera.set_controls({"FrameDurationLimits": (period, period)})
+            fps = 1e6 / period
+        stream = camera.camera_configuration()["main"]
+        if stream["format"] != "YUV420":
+            raise EdgethreshError(f"{self._name} is a USB camera. Use its name from `edgethresh cameras`.")
+        self._size, self._period_ns, self.fps = tuple(stream["size"]), 1e9 / fps, round(fps, 2)
+        self._controls = PiControls(camera)
+        self._exposure.attach(self._controls)
+        self._stamp_ns: int | None = None
+        self._seq = 0
+        camera.start()
+        self.description = describe(
+            self._name, self._size, self.fps, camera.camera_properties.get("Model", "")
+        )
+
+    def _configure(self, sensor: dict[str, Any]) -> None:
+        import libcamera
+
+        configuration = self._camera.create_video_configuration(
+            main={"format": "YUV420", "size": self._settings.size or DEFAULT_SIZE},
+            colour_space=libcamera.ColorSpace.Sycc(),  # full range, which video's own default is not
+            buffer_count=_BUFFERS,
+            sensor=sensor,
+            display=None,
+            encode=None,
+        )
+        self._camera.configure(configuration)
+
+    def _frame_of(self, request: Any, may_be_old: bool) -> Frame | None:
+        metadata, now = request.get_metadata(), time.monotonic_ns()
+        stamp = metadata.get("SensorTimestamp", now)
+        if stamp == self._stamp_ns:
+            self.corrupt += 1
+            return None
+        captured_ns = stamp if 0 <= now - stamp < 60e9 else now
+        if may_be_old and now - captured_ns > 2 * self._period_ns:
+            return None
+        if self._stamp_ns is not None:  # picamera2 passes over frames without counting them
+            step = max(1, round((stamp - self._stamp_ns) / self._period_ns))
+            self._seq += step
+            self.skipped += step - 1
+        self._stamp_ns = stamp
+        self._controls.metadata = metadata
+        self._exposure.on_frame()
+        planes = self._held.enter_context(self._library.MappedArray(request, "main", write=False)).array
+        luma = _Lease(planes[: self._size[1], : self._size[0]], self._camera.allocator)
+        return Frame(np.asarray(luma), self._seq, captured_ns)
+
+
+class _Lease:
+    """Keeps picamera2's allocator until a view of its memory has gone.
+
+    Closing a camera closes the allocator, which fails, and leaks every buffer, if a view is still held.
+    """
+
+    def __init__(self, view: np.ndarray, allocator: Any) -> None:
+        self._view, self._allocator = view, allocator
+        self.__array_interface__ = view.__array_interface__
+
+    def __del__(self) -> None:
+        del self._view  # before the allocator
+
+
+def _mode_fast_enough(modes: list[dict[str, Any]], fps: float) -> dict[str, Any]:
+    """picamera2 picks a sensor mode by size alone. This is the largest that has the rate, or the fastest."""
+    timed = [mode for mode in modes if "fps" in mode]
+    if not timed:
+        return {}
+    best = max(timed, key=lambda mode: (min(mode["fps"], 0.98 * fps), mode["size"][0] * mode["size"][1]))
+    return {"output_size": best["size"], "bit_depth": best["bit_depth"]}
+
+
+def _shut_down(camera: Any, job: Any, held: ExitStack) -> None:
+    """In this order, because `stop` queues behind any job that still waits for a frame."""
+
+    def release_late_frame() -> None:
+        with suppress(CancelledError, TimeoutError):
+            if job:
+                job.get_result(timeout=0.2).release()
+
+    atexit.unregister(camera.close)  # if it hangs here, it would hang there
+    for step in (held.close, camera.cancel_all_and_flush, release_late_frame, camera.stop, camera.close):
+        try:
+            step()
+        except Exception as error:
+            log.debug("Closing the Pi camera: %r", error)

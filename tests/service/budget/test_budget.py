@@ -1,0 +1,93 @@
+from concurrent.futures import Future
+from itertools import groupby
+
+import numpy as np
+import pytest
+
+import edgethresh as et
+from edgethresh.methods.catalogue import METHODS
+from edgethresh.pipeline.recipe import resolve
+from edgethresh.service.budget.governor import Governor
+from edgethresh.service.budget.ladder import ladder
+from tests.service.fakes import Clock
+
+BUDGET_MS, FPS = 10, 50
+
+
+def simulate(seconds, cost_ms, trial_ms=None):
+    """The rung of each frame, where `cost_ms(rung, second)` is what a frame takes."""
+    clock = Clock()
+    governor, rungs = Governor(3, clock.monotonic), []
+    for frame in range(seconds * FPS):
+
+        def try_rung(rung, second=frame / FPS):
+            trial = Future()
+            trial.set_result((trial_ms or cost_ms)(rung, second))
+            return trial
+
+        rungs.append(governor.rung)
+        governor.update(cost_ms(governor.rung, frame / FPS), BUDGET_MS, try_rung)
+        clock.sleep(1 / FPS)
+    return rungs
+
+
+def visited(rungs):
+    return [rung for rung, _ in groupby(rungs)]
+
+
+def test_it_steps_down_until_it_fits_and_stays():
+    rungs = simulate(600, lambda rung, _: (40, 12, 1)[rung])
+    assert visited(rungs) == [0, 1, 2]
+    assert rungs.index(2) <= 10
+
+
+def test_it_steps_back_up_when_the_load_has_gone():
+    rungs = simulate(40, lambda rung, second: (6, 3, 1)[rung] * (5 if 10 < second < 20 else 1))
+    assert visited(rungs) == [0, 1, 2, 1, 0]
+    assert rungs[25 * FPS] == 0
+
+
+def test_single_slow_frames_change_nothing():
+    assert visited(simulate(60, lambda _, second: 500 if round(second * FPS) % 10 == 0 else 5)) == [0]
+
+
+def test_a_cost_that_hovers_around_the_budget_does_not_oscillate():
+    noise = np.random.default_rng(1)
+    assert visited(simulate(600, lambda rung, _: (10, 4, 1)[rung] * noise.uniform(0.9, 1.1))) == [0, 1]
+
+
+def test_misleading_trials_are_believed_ever_less_often():
+    rungs = simulate(900, lambda rung, _: (20, 4, 1)[rung], trial_ms=lambda *_: 1)
+    stays = [len(list(frames)) / FPS for rung, frames in groupby(rungs) if rung == 1]
+    assert stays[:8] == pytest.approx([2, 4, 8, 16, 32, 64, 120, 120], abs=0.3)
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_every_ladder_ends_in_a_plain_global_method_and_keeps_the_meaning(method):
+    meaning = {"roi": (1, 2, 30, 20), "invert": True, "measure": ("centroid",)}
+    recipe = resolve(
+        method, meaning | {"smooth": "median", "smooth_size": 9, "tophat": "dark", "min_area": 5}
+    )
+    rungs = ladder(recipe)
+    assert rungs[0] is recipe
+    assert all(rung[name] == value for rung in rungs for name, value in meaning.items())
+    last = rungs[-1]
+    assert last.method.name == (method if METHODS[method].family == "global" else "otsu")
+    assert not any(last[name] for name in ("smooth", "tophat", "tiles", "edges", "min_area"))
+
+
+def test_a_ladder_tries_the_nearest_stand_ins_first():
+    rungs = ladder(resolve("isauvola", {"window": 51}))
+    assert [rung.method.name for rung in rungs] == ["isauvola", "sauvola", "bradley", "otsu"]
+    assert rungs[1]["window"] == rungs[2]["window"] == 51
+
+
+@pytest.mark.parametrize("is_hinted", [True, False])
+@pytest.mark.parametrize("objects", ["dark", "bright"])
+def test_every_stand_in_for_auto_keeps_objects_on_their_side(objects, is_hinted):
+    is_object = np.zeros((240, 320), bool)
+    is_object[:, 150:170] = True
+    is_white = is_object if objects == "bright" else ~is_object
+    image = np.where(is_white, 190, 60).astype(np.uint8)
+    for rung in ladder(resolve("auto", {"objects": objects if is_hinted else None}))[1:]:
+        assert np.array_equal(et.binarize(image, rung.method.name, **rung.given) > 0, is_white)
