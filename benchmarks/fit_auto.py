@@ -12,8 +12,8 @@ from benchmarks import public_data as data
 from edgethresh.batch.scores import f_measure
 from edgethresh.kernels.auto.tuning import Tuning
 from edgethresh.kernels.runtime.workspace import Workspace
-from edgethresh.methods.auto import auto
-from edgethresh.methods.job import Job
+from edgethresh.methods.auto.surface import decide
+from edgethresh.workpiece import Goal, Workpiece
 
 RANGES = {
     "frame_share": (0.05, 0.5),
@@ -29,11 +29,11 @@ RANGES = {
 
 
 def scores_of(grey, truth, tunings):
-    job = Job(grey, np.empty_like(grey), Workspace())
+    piece = Workpiece(grey, grey, grey.shape, Workspace(), Goal.MASK, out=np.empty_like(grey))
     scores = []
     for tuning in tunings:
-        auto(job, tuning=tuning)
-        scores.append(f_measure(job.out, truth))
+        decide(piece, None, tuning)
+        scores.append(f_measure(piece.out, truth))
     return scores
 
 

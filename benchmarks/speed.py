@@ -2,6 +2,7 @@
 
 import argparse
 import hashlib
+import importlib
 import os
 import platform
 import subprocess
@@ -19,6 +20,7 @@ from skimage.filters import threshold_multiotsu
 
 import edgethresh as et
 from benchmarks import public_data as data
+from benchmarks.earlier import RELEASE, earlier
 from benchmarks.speed_peers import opencv_bernsen, peers_of, use_one_thread
 from benchmarks.timing import race, reporting_theft
 from edgethresh.methods.catalogue import METHODS
@@ -62,19 +64,19 @@ def heading(title, *columns):
 
 
 def versus(job, peers, inputs, target):
-    """Our time, the fastest peer and its time, and the ratio beside its target."""
+    """Our time, the fastest peer and its time, and the ratio, marked if it is under `target`."""
     times = race({"ours": job, **peers}, inputs)
     our_time = times.pop("ours")
     if not times:
         return our_time, "none", ""
     fastest = min(times, key=times.get)
     ratio = times[fastest] / our_time
-    verdict = f"**{ratio:.2f}x** ({target}x{'' if ratio >= target else ', missed'})"
+    verdict = f"{ratio:.2f}x" + f" (under {target}x)" * (ratio < target)
     return our_time, f"{fastest} {times[fastest]:.3g}", verdict
 
 
 def headline():
-    columns = ("Fastest peer", "Ratio (target)")
+    columns = ("Fastest peer", "Ratio")
     heading("The main jobs", "Job", "640x480, ms", *columns, "1920x1080, ms", *columns)
 
     def both_sizes(label, targets, measure):
@@ -100,7 +102,7 @@ def headline():
 
 
 def methods():
-    columns = ("1920x1080, ms", "Fastest peer", "Ratio (target)", "640x480, fps", "From a histogram, ms")
+    columns = ("1920x1080, ms", "Fastest peer", "Ratio", "640x480, fps", "From a histogram, ms")
     heading("Every method, at its defaults", "Method", *columns)
     histograms = [np.bincount(grey.ravel(), minlength=256) for grey in pictures(HD)]
     joint = [
@@ -152,6 +154,32 @@ def scaling():
         row(f"`{name}`", *sizes, *windows, *gain_from_threads(name))
 
 
+def against_release():
+    heading(f"Our time over that of {RELEASE}", "Job", "640x480", "1920x1080")
+    jobs = [(name, {}) for name in METHODS if name != "local-otsu"] + [("local-otsu", {"step": 8})]
+    jobs += [(name, {"window": window}) for name in WINDOW_TARGETS for window in (15, 75)]
+
+    def ratio(make_job, inputs):
+        times = race({"now": make_job(et), "then": make_job(then)}, inputs)
+        return f"{times['now'] / times['then']:.2f}"
+
+    def still(name, settings, shape):
+        out = np.empty(shape, np.uint8)
+        return ratio(lambda each: partial(each.binarize, method=name, out=out, **settings), pictures(shape))
+
+    def streamed(name, shape):
+        out = np.empty(shape, np.uint8)
+        return ratio(lambda each: partial(each.Binarizer(name), out=out), clip(CLIPS[0], shape, 30))
+
+    with earlier(RELEASE) as then:
+        for name, settings in jobs:
+            if name in importlib.import_module(f"{then.__name__}.methods.catalogue").METHODS:
+                label = " ".join([f"`{name}`", *(f"{key} {value}" for key, value in settings.items())])
+                row(label, *(still(name, settings, shape) for shape in (VGA, HD)))
+        for name in ("auto", "otsu"):
+            row(f"`{name}` on a stream", *(streamed(name, shape) for shape in (VGA, HD)))
+
+
 def start_up():
     heading("Start-up", "Command", "Cold, s", "From the cache, s")
     commands = [["--help"]] + [
@@ -170,7 +198,7 @@ def start_up():
 
 
 def main():
-    tables = {table.__name__: table for table in (headline, methods, scaling, start_up)}
+    tables = {table.__name__: table for table in (headline, methods, scaling, against_release, start_up)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", choices=tables, action="append")
     chosen = parser.parse_args().only or tables

@@ -8,8 +8,6 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-import msgspec
-
 
 @dataclass(frozen=True, slots=True)
 class Centroid:
@@ -59,10 +57,14 @@ class Measurements:
     line: Line | None = None
 
     def record(self) -> dict[str, Any]:
+        import msgspec  # not above, since declaring a measure must stay quick
+
         return {name: value for name, value in msgspec.to_builtins(self).items() if value is not None}
 
     @classmethod
     def from_record(cls, record: Mapping[str, Any]) -> "Measurements | None":
         """What a result's record holds of these, or a `msgspec.ValidationError`."""
+        import msgspec
+
         found = msgspec.convert(record, cls)
         return None if found == cls() else found

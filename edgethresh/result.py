@@ -1,21 +1,19 @@
 """What the library hands back. Needs NumPy alone, because subscribers use it too."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-import numpy as np
-
+from edgethresh.lazy import np
 from edgethresh.measurements import Measurements
 
 # Darkest class first, as (blue, green, red). Neighbours differ in both hue and lightness.
-_FALSE_COLOURS = np.array(
-    [
-        (70, 20, 20), (200, 120, 30), (60, 200, 250), (60, 60, 220), (110, 190, 70), (190, 80, 160),
-        (230, 220, 110), (30, 130, 250), (190, 170, 250), (40, 100, 30), (160, 250, 210),
-        (40, 60, 120), (250, 180, 190), (120, 120, 0), (140, 140, 140), (250, 250, 250),
-    ],
-    np.uint8,
+_FALSE_COLOURS = (
+    (70, 20, 20), (200, 120, 30), (60, 200, 250), (60, 60, 220), (110, 190, 70), (190, 80, 160),
+    (230, 220, 110), (30, 130, 250), (190, 170, 250), (40, 100, 30), (160, 250, 210),
+    (40, 60, 120), (250, 180, 190), (120, 120, 0), (140, 140, 140), (250, 250, 250),
 )  # fmt: skip
 
 

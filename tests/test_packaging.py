@@ -1,6 +1,5 @@
 """The package as a user gets it."""
 
-import ast
 import subprocess
 import sys
 import zipfile
@@ -12,15 +11,6 @@ import edgethresh as et
 
 ROOT = Path(__file__).parents[1]
 PACKAGE = ROOT / "edgethresh"
-LAYERS = [
-    {"kernels"},
-    {"files", "methods"},
-    {"pipeline"},
-    {"sources", "outputs"},
-    {"service"},
-    {"web"},
-    {"cli"},
-]
 
 
 def test_every_exported_name_loads():
@@ -29,13 +19,9 @@ def test_every_exported_name_loads():
         et.binarise_all  # noqa: B018
 
 
-def test_imports_point_one_way():
-    rank = {name: index for index, layer in enumerate(LAYERS) for name in layer}
-    for path in PACKAGE.glob("*/**/*.py"):
-        for node in ast.walk(ast.parse(path.read_text())):
-            if isinstance(node, ast.ImportFrom) and node.module.startswith("edgethresh."):
-                imported = rank.get(node.module.split(".")[1], -1)
-                assert imported <= rank[path.relative_to(PACKAGE).parts[0]], f"{path} imports {node.module}"
+def test_no_folder_lists_over_twenty_entries():
+    for folder in (path.parent for path in PACKAGE.rglob("__init__.py") if path.parent != PACKAGE):
+        assert len([path for path in folder.iterdir() if not path.name.startswith("__")]) <= 20, folder
 
 
 def test_a_wheel_holds_every_file_and_runs_outside_the_checkout(tmp_path):

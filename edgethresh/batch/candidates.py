@@ -10,7 +10,7 @@ from typing import Any
 from edgethresh.errors import SettingError, suggest
 from edgethresh.methods.catalogue import METHODS, find_method
 from edgethresh.methods.method import Method
-from edgethresh.pipeline.recipe import methods_taking, resolve, settings_of
+from edgethresh.pipeline.recipe import RECIPE_SETTINGS, methods_taking, resolve, settings_of
 from edgethresh.settings.setting import Setting
 
 MOST_CANDIDATES = 144
@@ -82,15 +82,16 @@ def _split_sweeps(sweeps: Sequence[str], settings: Mapping[str, Any]) -> dict[st
         if not values.strip(" ,"):
             raise SettingError(f"Write a sweep as window=15,31,63 or k=0.1:0.5:5, not {sweep!r}.", "sweep")
         if not methods_taking(name):
-            known = {setting: None for method in METHODS.values() for setting in settings_of(method)}
-            raise SettingError(f"There is no setting {name!r} to sweep. {suggest(name, known)}", "sweep")
+            raise SettingError(
+                f"There is no setting {name!r} to sweep. {suggest(name, RECIPE_SETTINGS)}", "sweep"
+            )
         if name in swept or name in settings:
             raise SettingError(f"{name} is given twice. Either set it or sweep it, once.", name)
         swept[name] = values
     return swept
 
 
-def _default_methods(swept: Mapping[str, str]) -> list[Method]:
+def _default_methods(swept: Mapping[str, str]) -> list[type[Method]]:
     methods = [method for method in METHODS.values() if swept.keys() <= settings_of(method).keys()]
     if swept and len(methods) != 1:
         choice = ", ".join(method.name for method in methods) or "none has both settings"
@@ -98,7 +99,7 @@ def _default_methods(swept: Mapping[str, str]) -> list[Method]:
     return methods
 
 
-def _settings_taken(method: Method, settings: Mapping[str, Any]) -> dict[str, Any]:
+def _settings_taken(method: type[Method], settings: Mapping[str, Any]) -> dict[str, Any]:
     declared, taken = settings_of(method), {}
     for name in [name for name in settings if name in declared]:
         with suppress(SettingError):  # two methods may mean different things by one name

@@ -12,12 +12,12 @@ from edgethresh.batch.candidates import Candidate
 from edgethresh.batch.sheet import shrink
 from edgethresh.errors import SettingError
 from edgethresh.kernels.histogram.counting import count_levels
-from edgethresh.kernels.runtime.workspace import Workspace
+from edgethresh.methods.catalogue import DEFAULT_METHOD
 from edgethresh.pipeline import stills
 from edgethresh.pipeline.binarizer import Binarizer
-from edgethresh.pipeline.preparation import Preparation
-from edgethresh.pipeline.recipe import INPUT_SETTINGS, PREPARATION_SETTINGS, resolve
-from edgethresh.pipeline.region import region_of
+from edgethresh.pipeline.pipeline import Pipeline
+from edgethresh.pipeline.recipe import RECIPE_SETTINGS, resolve
+from edgethresh.workpiece import Goal
 
 _MOST_RUNS = 5
 _TIMING_SECONDS = 0.15
@@ -84,9 +84,6 @@ def rank(outcomes: Sequence[Outcome], measure: str) -> list[Outcome]:
 
 def prepared_histogram(image: np.ndarray, settings: Mapping[str, Any]) -> np.ndarray:
     """Of the picture as the methods see it, after the conversion and preparation among `settings`."""
-    conversion, preparation = (
-        {setting.name: settings[setting.name] for setting in group if setting.name in settings}
-        for group in (INPUT_SETTINGS, PREPARATION_SETTINGS)
-    )
-    grey, recipe, workspace = stills.to_grey(image, **conversion), resolve("otsu", preparation), Workspace()
-    return count_levels(Preparation(recipe, workspace)(grey, region_of(recipe["roi"], grey.shape)), workspace)
+    before = {name: v for name, v in settings.items() if RECIPE_SETTINGS[name].group in ("input", "before")}
+    piece = Pipeline(resolve(DEFAULT_METHOD, before), Goal.PREPARED).run(image)
+    return count_levels(piece.plane, piece.workspace)

@@ -11,9 +11,8 @@ from edgethresh.cli.options import Command, method_options
 from edgethresh.errors import SettingError
 from edgethresh.methods.catalogue import METHODS, find_method
 from edgethresh.pipeline.recipe import Recipe, resolve, settings_of
-from edgethresh.service.settings import SOURCE_KEYS
 from edgethresh.settings.setting import Setting
-from edgethresh.sources.settings import DEFAULT_FPS
+from edgethresh.sources.settings import DEFAULT_FPS, SourceSettings
 
 if TYPE_CHECKING:
     from edgethresh.service.budget.capacity import Capacity
@@ -49,8 +48,8 @@ def command(
     the methods that have it. The first run also compiles them, which is not timed.
     """
     recipes = _recipes(names, settings)
-    frame_sizes = [SOURCE_KEYS["size"].parse(size) for size in sizes or SIZES]
-    rate, duration = SOURCE_KEYS["fps"].parse(fps), _SECONDS.parse(seconds)
+    frame_sizes = [SourceSettings.declared["size"].parse(size) for size in sizes or SIZES]
+    rate, duration = SourceSettings.declared["fps"].parse(fps), _SECONDS.parse(seconds)
 
     from edgethresh.service.budget.capacity import COMFORT, demo_clip, measure
 

@@ -5,7 +5,7 @@ from pathlib import Path
 import click
 
 from edgethresh.errors import EdgethreshError, SettingError
-from edgethresh.pipeline.recipe import Recipe, settings_of
+from edgethresh.pipeline.recipe import PICTURE_SETTINGS, Recipe
 from edgethresh.service.health.logs import printable
 
 
@@ -26,7 +26,7 @@ def command(file: Path) -> None:
     config = configuration.load()
     with configuration.locating_errors():
         if config.source:
-            make_source(config.source, **config.source_settings)
+            make_source(config.source, **config.source_settings.given)
         make_workers(config, live=True)
         _check_pictures(config.recipe)
     shown = {"method": config.recipe.method.name} | dict(config.given)
@@ -39,7 +39,7 @@ def command(file: Path) -> None:
 
 def _check_pictures(recipe: Recipe) -> None:
     for name, path in recipe.given.items():
-        if settings_of(recipe.method)[name].kind == "picture":
+        if name in PICTURE_SETTINGS:
             from edgethresh.files.reading import read_image
 
             try:

@@ -10,13 +10,14 @@ from typing import Any
 import click
 
 from edgethresh.errors import EdgethreshError, SettingError
+from edgethresh.pipeline.recipe import PICTURE_SETTINGS
 
 overwrite_option = click.option("--overwrite", is_flag=True, help="Replace earlier results; never an input.")
 
 
 def pictures_among(settings: Mapping[str, Any]) -> list[Path]:
     """The files that these settings read."""
-    return [Path(settings[name]) for name in ("flat_field", "mask") if settings.get(name)]
+    return [Path(settings[name]) for name in PICTURE_SETTINGS if settings.get(name)]
 
 
 def check_output(output: Path, extensions: tuple[str, ...], inputs: Iterable[Path], overwrite: bool) -> None:

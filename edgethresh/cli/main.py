@@ -48,11 +48,6 @@ class _Commands(click.Group):
         except (EdgethreshError, OSError, MemoryError) as error:
             log.error("%s", str(error) or "Out of memory.", exc_info=ctx.params["verbose"])
             ctx.exit(2 if isinstance(error, SettingError) else 1)
-        except UnicodeEncodeError as error:
-            log.error(
-                "This locale cannot spell %a. Set LC_ALL=C.UTF-8, or use plain letters.", error.object[:200]
-            )
-            ctx.exit(2)
         except KeyboardInterrupt:
             log.info("Stopped.")
             ctx.exit(0)

@@ -4,15 +4,9 @@ import shutil
 
 import click
 
-from edgethresh.methods.catalogue import DEFAULT_METHOD, METHODS, find_method
+from edgethresh.methods.catalogue import DEFAULT_METHOD, FAMILIES, METHODS, find_method
 from edgethresh.methods.method import Method
 from edgethresh.settings.setting import Setting
-
-_FAMILIES = {
-    "auto": "No tuning",
-    "global": "Global: one threshold for the frame, from its histogram",
-    "local": "Local: a threshold for each pixel, from the window around it",
-}
 
 
 @click.command(short_help="List the methods, their parameters and when to use each.")
@@ -28,7 +22,7 @@ def command(names: tuple[str, ...]) -> None:
 
 
 def _list_all(page: click.HelpFormatter) -> None:
-    for family, heading in _FAMILIES.items():
+    for family, heading in FAMILIES.items():
         with page.section(click.style(heading, bold=True)):
             for method in METHODS.values():
                 if method.family == family:
@@ -52,7 +46,7 @@ def _padded(name: str) -> str:
     return name + " " * (max(map(len, METHODS)) - len(click.unstyle(name)))
 
 
-def _explain(page: click.HelpFormatter, method: Method) -> None:
+def _explain(page: click.HelpFormatter, method: type[Method]) -> None:
     with page.section(click.style(" or ".join((method.name, *method.aliases)), bold=True)):
         page.write_text(f"{method.summary}\n\nWhen to use it: {method.use}")
         if method.parameters:

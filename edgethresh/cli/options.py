@@ -14,15 +14,8 @@ from edgethresh.settings.setting import Setting
 
 Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
 
-STREAM_ONLY = ("histogram_update", "deadband", "measure", "max_blobs", "line_bands")
-"""Settings that mean nothing to a command that turns still pictures into pictures."""
+STREAM_ONLY = tuple(name for name, setting in recipe.RECIPE_SETTINGS.items() if setting.of_streams)
 
-_RECIPE_SECTIONS = {
-    "Input": recipe.INPUT_SETTINGS,
-    "Before the method": recipe.PREPARATION_SETTINGS,
-    "Global methods": recipe.HISTOGRAM_SETTINGS,
-    "After the method": recipe.FINISH_SETTINGS,
-}
 _PLACEHOLDERS = {"int": "N", "float": "X", "text": "TEXT", "picture": "FILE", "choices": "NAMES"}
 _MOST_METHODS_NAMED = 4
 
@@ -56,10 +49,11 @@ def method_options(default: str | None = DEFAULT_METHOD, exclude: Collection[str
     """
     declared = _method_parameters()
     options = [_option(same[0], "Method", _describe_shared(name)) for name, same in declared.items()]
-    for section, settings in _RECIPE_SECTIONS.items():
-        options += [_option(setting, section) for setting in settings]
-        for setting in settings:
-            declared.setdefault(setting.name, []).append(setting)
+    for group, section in recipe.GROUPS.items():
+        for setting in recipe.RECIPE_SETTINGS.values():
+            if setting.group == group and setting.name not in declared:
+                options.append(_option(setting, section))
+                declared[setting.name] = [setting]
     chooser = Option(
         ["-m", "--method"],
         section="Method",
@@ -90,9 +84,10 @@ def setting_options(settings: Iterable[Setting], section: str, into: str) -> Dec
 
 def source_options(exclude: Collection[str] = ()) -> Decorator:
     """Adds --size, --fps and the like. The command receives `source_settings`, for `make_source`."""
-    from edgethresh.sources.settings import SOURCE_SETTINGS
+    from edgethresh.sources.settings import SourceSettings
 
-    return setting_options([s for s in SOURCE_SETTINGS if s.name not in exclude], "Source", "source_settings")
+    settings = [setting for name, setting in SourceSettings.declared.items() if name not in exclude]
+    return setting_options(settings, "Source", "source_settings")
 
 
 def _gathering(options: Sequence[Option], gather: Callable[[dict[str, Any]], Mapping[str, Any]]) -> Decorator:

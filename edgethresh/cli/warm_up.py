@@ -26,10 +26,11 @@ def command(configs: tuple[Path, ...], every_method: bool) -> None:
     from edgethresh.service.reload.configuration import Configuration
 
     started = time.monotonic()
-    packing.warm_up()
     for configuration in [Configuration(path) for path in configs] or [Configuration()]:
         config = configuration.with_saved_tuning(configuration.load())
         log.info("Compiling %s.", config.recipe.method.name)
+        if any(spec.startswith(("tcp://", "ipc://")) for spec in config.outputs):
+            packing.warm_up()
         with configuration.locating_errors():
             Plan(config.recipe, on_overrun=config.on_overrun).compile()
     for name in METHODS if every_method else ():

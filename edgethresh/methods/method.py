@@ -1,28 +1,103 @@
-"""A method's one declaration."""
+"""What every method provides."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
-from functools import cached_property
-from pkgutil import resolve_name
-from typing import Any, Literal
+from __future__ import annotations
 
+from dataclasses import replace
+from enum import Enum, auto
+from typing import TYPE_CHECKING, Any, ClassVar
+
+from edgethresh.lazy import np
+from edgethresh.settings.declaring import Declared, choice
 from edgethresh.settings.setting import Setting
+from edgethresh.workpiece import Goal, Workpiece
+
+if TYPE_CHECKING:
+    from edgethresh.methods.memory import Memory
+    from edgethresh.result import Threshold
+    from edgethresh.scale import Scale
 
 
-@dataclass(frozen=True)
-class Method:
-    name: str
-    family: Literal["auto", "global", "local"]
-    code: str
-    """`module:function` under `edgethresh.methods`. Only named, so that declarations load no Numba."""
-    summary: str
+class Saving(Enum):
+    """The rungs of the budget's ladder, from the top. Each adds to those before it."""
+
+    QUICKER = auto()
+    """The quick form of the same work."""
+    SIMPLER = auto()
+    """A near relative."""
+    ROUGHER = auto()
+    """The cheapest that still follows the light."""
+    BARE = auto()
+    """One threshold, and only what keeps the mask's meaning."""
+
+
+class Method(Declared):
+    """One serves one stream. Making it loads no NumPy."""
+
+    name: ClassVar[str]
+    aliases: ClassVar[tuple[str, ...]] = ()
+    family: ClassVar[str]
+    summary: ClassVar[str]
     """What it computes, in a line."""
-    use: str
+    use: ClassVar[str]
     """When to choose it, in a line."""
-    parameters: tuple[Setting, ...] = ()
-    aliases: tuple[str, ...] = ()
+    parameters: ClassVar[tuple[Setting, ...]]
+    """The settings that are its own."""
+    group = "method"
 
-    @cached_property
-    def function(self) -> Callable[..., Any]:
-        """Global: `(counts, **parameters) -> Cut | None`. Otherwise: `(job, **parameters)`."""
-        return resolve_name(f"edgethresh.methods.{self.code}")
+    classes = 2
+    usual_deadband = 0.0
+    has_surface = True
+    """Whether one threshold for each pixel describes its mask."""
+
+    histogram_update = choice(
+        "incremental",
+        "In a stream, recount a part of each frame or all of it.",
+        "incremental",
+        "full",
+        group="histogram",
+        of_streams=True,
+    )
+
+    def __init_subclass__(cls) -> None:
+        super().__init_subclass__()
+        cls.parameters = tuple(setting for setting in cls.declared.values() if setting.group == "method")
+
+    def check(self) -> None:
+        """Raises a `SettingError` if its settings do not go together."""
+
+    def run(self, piece: Workpiece) -> None:
+        """Fill `piece.out`."""
+        raise NotImplementedError
+
+    def threshold_to_steady(self, piece: Workpiece, memory: Memory) -> float | np.ndarray | None:
+        """The level or the surface that a deadband goes around; None if it has written that mask itself."""
+        surface = piece.scratch("steady surface", np.float32)
+        self.run(replace(piece, out=surface))
+        return surface
+
+    def counts_for(self, goal: Goal) -> bool:
+        """Whether it takes a histogram on the way there."""
+        return False
+
+    def fit_scale(self, scale: Scale | None) -> Scale | None:
+        """The scale that deep input is to be mapped by, given the usual one."""
+        return scale
+
+    def in_input_units(self, found: Threshold, scale: Scale) -> Threshold:
+        return scale.threshold_to_input(found)
+
+    def cheaper(self, saving: Saving) -> dict[str, Any]:
+        """The settings to change on that rung, `method` among them. None drops one."""
+        if saving is Saving.QUICKER:
+            return {"histogram_update": "incremental"}
+        return {"method": "otsu"} if saving is Saving.BARE else {}
+
+    def for_warm_up(self, blank: np.ndarray) -> dict[str, Any]:
+        """The settings to change for drawn frames of the size of `blank`."""
+        return {}
+
+    def warm_up(self) -> None:
+        """Compile what drawn frames may not reach."""
+
+    def reset(self) -> None:
+        """Forget the frames so far."""

@@ -1,6 +1,8 @@
 """A quick look at a whole plane."""
 
-import numpy as np
+from __future__ import annotations
+
+from edgethresh.lazy import np
 
 _SAMPLES_A_SIDE = 32
 

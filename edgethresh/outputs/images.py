@@ -13,9 +13,7 @@ log = logging.getLogger(__name__)
 class PngFolder:
     """A file's number is the frame's `seq`, plus whatever puts it after the files of earlier runs."""
 
-    def __init__(
-        self, name: str, folder: Path, overwrite: bool = False, cap_bytes: int | None = None
-    ) -> None:
+    def __init__(self, name: str, folder: Path, overwrite: bool, cap_bytes: int | None, live: bool) -> None:
         self.name = name
         self.series = Series(folder, "mask_", 10, ".png", overwrite, cap_bytes)
         self._offset: int | None = None

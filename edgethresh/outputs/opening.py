@@ -4,7 +4,8 @@ import os
 import re
 from collections.abc import Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING
+from pkgutil import resolve_name
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from edgethresh.errors import SettingError
 from edgethresh.outputs.output import Output
@@ -14,7 +15,25 @@ if TYPE_CHECKING:
     from edgethresh.outputs.records import RecordFile
     from edgethresh.outputs.video import VideoFile
 
-_KINDS = "folder/ (with the slash), x.mkv, x.mp4, x.jsonl, -, tcp://HOST:PORT, ipc://PATH or ros2:/topic"
+
+class _Kind(NamedTuple):
+    pattern: str
+    maker: str
+    """`module:class` under `edgethresh.outputs`."""
+    example: str
+
+
+_ON_DISK = (  # made from the name, the path, `overwrite`, the cap in bytes and `live`
+    _Kind(r".*/", "images:PngFolder", "folder/ (with the slash)"),
+    _Kind(r"(?i).*\.(mkv|mp4)", "video:VideoFile", "x.mkv, x.mp4"),
+    _Kind(r"(?i).*\.(jsonl|ndjson)", "records:RecordFile", "x.jsonl"),
+)
+_ELSEWHERE = (  # made from the name alone
+    _Kind(r"-", "records:StandardOutput", "-"),
+    _Kind(r"(tcp|ipc)://.*", "zmq:ZmqOutput", "tcp://HOST:PORT, ipc://PATH"),
+    _Kind(r"ros2:.*", "ros2:Ros2Output", "ros2:/topic"),
+)
+_EXAMPLES = ", ".join(kind.example for kind in (*_ON_DISK, *_ELSEWHERE))
 _PICTURE_SUFFIXES = (".png", ".jpg", ".jpeg", ".tif", ".tiff", ".pbm", ".bmp")
 
 
@@ -35,12 +54,8 @@ def make_output(
     source: str | None = None,
 ) -> Output:
     """The output that `spec` names, not yet open. One that could harm `source` is refused."""
-    if spec == "-":
-        from edgethresh.outputs.records import StandardOutput
-
-        return StandardOutput()
-    if is_network(spec):
-        return _network_output(spec)
+    if not is_on_disk(spec):
+        return _other_output(spec)
     try:
         output = _disk_output(spec, overwrite, round(rotate_mb * 1e6) if rotate_mb else None, live)
         if source is not None and _endangers(output, Path(source), deletes=overwrite or bool(rotate_mb)):
@@ -59,19 +74,18 @@ def check_distinct(specs: Sequence[str]) -> None:
             raise SettingError(f"The output {spec} is named twice. Keep one.", "output")
 
 
-def _network_output(spec: str) -> Output:
+def _maker(kinds: tuple[_Kind, ...], name: str) -> Any:
+    kind = next((kind for kind in kinds if re.fullmatch(kind.pattern, name, re.DOTALL)), None)
+    return kind and resolve_name(f"edgethresh.outputs.{kind.maker}")
+
+
+def _other_output(spec: str) -> Output:
+    if not (make := _maker(_ELSEWHERE, spec)):
+        raise SettingError(f"An output cannot be {spec.partition(':')[0]}://. Write {_EXAMPLES}.", "output")
     try:
-        if spec.startswith("ros2:"):
-            from edgethresh.outputs.ros2 import Ros2Output
-
-            return Ros2Output(spec)
-        if spec.startswith(("tcp://", "ipc://")):
-            from edgethresh.outputs.zmq import ZmqOutput
-
-            return ZmqOutput(spec)
+        return make(spec)
     except SettingError as error:
         raise SettingError(str(error), "output") from None
-    raise SettingError(f"An output cannot be {spec.partition(':')[0]}://. Write {_KINDS}.", "output")
 
 
 def _disk_output(
@@ -82,20 +96,10 @@ def _disk_output(
     for folder in (path, *path.parents) if is_folder else path.parents:
         if folder.exists() and not folder.is_dir():
             raise SettingError(f"Cannot write {spec}: {folder} is a file. Choose another place.", "output")
-    if is_folder:
-        from edgethresh.outputs.images import PngFolder
-
-        return PngFolder(spec, path, overwrite, cap_bytes)
-    if path.suffix.lower() in (".jsonl", ".ndjson"):
-        from edgethresh.outputs.records import RecordFile
-
-        return RecordFile(spec, path, overwrite, cap_bytes)
-    if path.suffix.lower() in (".mkv", ".mp4"):
-        from edgethresh.outputs.video import VideoFile
-
-        return VideoFile(spec, path, overwrite, cap_bytes, live)
+    if make := _maker(_ON_DISK, spec + "/" * is_folder):
+        return make(spec, path, overwrite, cap_bytes, live)
     hint = " For one picture, use `edgethresh convert`." if path.suffix.lower() in _PICTURE_SUFFIXES else ""
-    raise SettingError(f"{spec} is no kind of output. Write {_KINDS}.{hint}", "output")
+    raise SettingError(f"{spec} is no kind of output. Write {_EXAMPLES}.{hint}", "output")
 
 
 def _endangers(output: "PngFolder | RecordFile | VideoFile", source: Path, deletes: bool) -> bool:

@@ -21,7 +21,7 @@ def _write_line(descriptor: int, result: Result) -> int:
 
 
 class RecordFile:
-    def __init__(self, name: str, path: Path, overwrite: bool = False, cap_bytes: int | None = None) -> None:
+    def __init__(self, name: str, path: Path, overwrite: bool, cap_bytes: int | None, live: bool) -> None:
         self.name = name
         self.series = Parts(path, overwrite, cap_bytes)
         self._descriptor: int | None = None
@@ -56,7 +56,8 @@ class RecordFile:
 
 
 class StandardOutput:
-    name = "-"
+    def __init__(self, name: str) -> None:
+        self.name = name
 
     def open(self, fps: float | None) -> None:
         pass

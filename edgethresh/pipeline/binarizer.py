@@ -1,19 +1,18 @@
 """`Binarizer`: one for each stream."""
 
 import threading
-from dataclasses import replace
-from itertools import pairwise
-from time import monotonic_ns
+from time import monotonic_ns, perf_counter
 from typing import Any
 
 import numpy as np
 
 from edgethresh.kernels.runtime.workspace import Workspace
-from edgethresh.methods import solve
+from edgethresh.measurements import Measurements
 from edgethresh.methods.catalogue import DEFAULT_METHOD
+from edgethresh.pipeline.pipeline import Pipeline
 from edgethresh.pipeline.recipe import Recipe, resolve
-from edgethresh.pipeline.stages import STAGES, Stages
 from edgethresh.result import Result
+from edgethresh.workpiece import Goal, Workpiece
 
 _WARM_UP_SHAPE = (128, 160)
 
@@ -31,7 +30,9 @@ class Binarizer:
 
     def __init__(self, method: str = DEFAULT_METHOD, **settings: Any) -> None:
         self.recipe = resolve(method, settings)
-        self._stages = Stages(self.recipe, Workspace(self.recipe["threads"]))
+        self._pipeline = Pipeline(self.recipe, Goal.RESULT)
+        self._grey: np.ndarray | None = None
+        self._stage_ms: dict[str, float] = {}
         self._lock = threading.Lock()
         self._frames = 0
         _warm_up(self.recipe)
@@ -53,8 +54,11 @@ class Binarizer:
         captured_ns = monotonic_ns()
         with self._lock:
             if still:
-                self._stages.reset()
-            result = self._stages.result(frame, out, not still, bit_depth)
+                self._pipeline.reset()
+            started = perf_counter()
+            piece = self._pipeline.run(frame, out, not still, bit_depth, self._stage_ms)
+            result, self._grey = _result_of(piece, self.recipe), piece.grey
+            result.process_ms = result.latency_ms = (perf_counter() - started) * 1000
             result.seq, result.captured_ns = self._frames, captured_ns
             self._frames += 1
         return result
@@ -62,18 +66,29 @@ class Binarizer:
     def reset(self) -> None:
         """Forget the frames so far, as after a cut or a reconnection."""
         with self._lock:
-            self._stages.reset()
+            self._pipeline.reset()
+            self._grey = None
 
     @property
     def grey(self) -> np.ndarray | None:
         """The last frame as 8-bit grey, before preparation. Valid until the next call."""
-        return self._stages.grey
+        return self._grey
 
     @property
     def stage_ms(self) -> dict[str, float]:
         """How long the last frame spent in each stage."""
-        spans = pairwise(self._stages.clock)
-        return {stage: (left - entered) * 1000 for stage, (entered, left) in zip(STAGES, spans, strict=False)}
+        return dict(self._stage_ms)
+
+
+def _result_of(piece: Workpiece, recipe: Recipe) -> Result:
+    result = Result(piece.answer, recipe.method.name, classes=recipe.method.classes, palette=recipe.palette)
+    result.low_contrast = piece.low_contrast
+    if found := piece.found:
+        result.thresholds, result.normalized = found.values, found.normalized
+        result.separability, result.fallback = found.separability, found.fallback
+    if piece.measured:
+        result.measurements = Measurements(**piece.measured)
+    return result
 
 
 def _warm_up(recipe: Recipe) -> None:
@@ -81,10 +96,10 @@ def _warm_up(recipe: Recipe) -> None:
     rows, columns = np.indices(_WARM_UP_SHAPE)
     pattern = ((rows // 16 + columns // 16) % 2 * 160 + (rows * 7 + columns * 13) % 41).astype(np.uint8)
     blank = np.full(_WARM_UP_SHAPE, 128, np.uint8)
-    stand_ins = {name: blank for name in ("flat_field", "mask") if recipe.values.get(name) is not None}
-    tiles = {"tiles": (2, 2)} if recipe.values.get("tiles") else {}
-    stages = Stages(replace(recipe, values={**recipe.values, **stand_ins, **tiles, "roi": None}), Workspace())
+    changes = recipe.method.for_warm_up(blank)
+    for step in recipe.steps:
+        changes |= step.for_warm_up(blank)
+    pipeline = Pipeline(recipe.changed(changes), Goal.RESULT, Workspace())
     for frame, streaming in ((pattern, True), (pattern, True), (blank, True), (pattern, False)):
-        stages.result(frame, None, streaming)
-    if recipe.method.family == "global":
-        solve.warm_up(recipe.method, recipe.parameters)
+        pipeline.run(frame, None, streaming)
+    pipeline.recipe.method.warm_up()

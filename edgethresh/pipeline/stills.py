@@ -7,15 +7,16 @@ from typing import Any
 import cv2
 import numpy as np
 
+from edgethresh.arrays import check_histogram, check_out
 from edgethresh.errors import SettingError, suggest
 from edgethresh.kernels.runtime.workspace import Workspace
 from edgethresh.methods.catalogue import DEFAULT_METHOD
-from edgethresh.methods.solve import solve
-from edgethresh.pipeline.arrays import check_histogram, check_image, check_out
-from edgethresh.pipeline.colour import luma_of
-from edgethresh.pipeline.recipe import Recipe, resolve
-from edgethresh.pipeline.stages import Stages
+from edgethresh.methods.histogram.method import HistogramMethod
+from edgethresh.pipeline.order import STEPS
+from edgethresh.pipeline.pipeline import Pipeline
+from edgethresh.pipeline.recipe import PICTURE_SETTINGS, resolve
 from edgethresh.result import Threshold
+from edgethresh.workpiece import Goal, Workpiece
 
 _KEPT_RECIPES = 32
 _KEPT_PIXELS = 1 << 24
@@ -32,10 +33,7 @@ def binarize(
     >>> binarize(np.array([[10, 20, 200]], np.uint8), "otsu").tolist()
     [[0, 0, 255]]
     """
-    stages = _stages_for(method, settings)
-    mask = stages.mask(image, out)
-    _tidy(stages, mask)
-    return mask
+    return _run(_pipeline_for(Goal.MASK, method, settings), image, out).answer
 
 
 def threshold(
@@ -50,18 +48,21 @@ def threshold(
         image, method = None, image
     if (image is None) == (histogram is None):
         raise TypeError("threshold needs either an image or histogram=, and not both.")
-    stages = _stages_for(method, settings)
-    recipe = stages.recipe
-    if recipe.method.family != "global" or recipe["tiles"]:
-        subject = f"{method} with tiles" if recipe.method.family == "global" else method
+    pipeline = _pipeline_for(Goal.THRESHOLD, method, settings)
+    solver = pipeline.recipe.method
+    if not isinstance(solver, HistogramMethod) or solver.tiles:
+        subject = f"{method} with tiles" if isinstance(solver, HistogramMethod) else method
         raise SettingError(
             f"The threshold of {subject} varies across the picture. Call threshold_map.", "method"
         )
-    if image is None:
-        return _from_histogram(recipe, histogram)
-    found = stages.threshold(image)
-    _tidy(stages, np.asarray(image))
-    return found
+    if image is not None:
+        found = _run(pipeline, image).found
+        assert found
+        return found
+    for name in pipeline.recipe.given.keys() - {parameter.name for parameter in solver.parameters}:
+        raise SettingError(f"{name} needs the picture itself. Pass an image, or drop {name}.", name)
+    solver.fit_scale(None)
+    return solver.solve(check_histogram(histogram, solver.takes_joint_counts))
 
 
 def threshold_map(
@@ -72,14 +73,12 @@ def threshold_map(
     >>> threshold_map(np.full((1, 2), 100, np.uint8), "sauvola").tolist()
     [[80.0, 80.0]]
     """
-    stages = _stages_for(method, settings)
-    if stages.recipe.method.name == "band" or stages.recipe.values.get("classes", 2) > 2:
+    pipeline = _pipeline_for(Goal.MAP, method, settings)
+    if not pipeline.recipe.method.has_surface or pipeline.recipe.method.classes > 2:
         raise SettingError(
             f"{method} gives several thresholds here, and no surface. Call threshold.", "method"
         )
-    surface = stages.surface(image, out)
-    _tidy(stages, surface)
-    return surface
+    return _run(pipeline, image, out).answer
 
 
 def quantize(
@@ -90,12 +89,9 @@ def quantize(
     >>> quantize(np.array([[10, 80, 81, 200]], np.uint8), (80, 177)).tolist()
     [[0, 0, 1, 2]]
     """
-    recipe = _input_stages("quantize", settings, ("luma", "order")).recipe
-    cuts = _check_cuts(thresholds)
-    plane = check_image(image)
-    out = np.empty(plane.shape[:2], np.uint8) if out is None else check_out(out, plane.shape[:2], np.uint8)
-    if plane.ndim == 3:
-        plane = luma_of(plane, recipe["luma"], recipe["order"], Workspace())
+    pipeline, cuts = _input_pipeline(Goal.PLANE, "quantize", settings), _check_cuts(thresholds)
+    plane = _run(pipeline, image).plane
+    out = np.empty(plane.shape, np.uint8) if out is None else check_out(out, plane.shape, np.uint8)
     if plane.dtype == np.uint8:
         out[:] = cv2.LUT(plane, np.searchsorted(cuts, np.arange(256)).astype(np.uint8))
     else:
@@ -110,11 +106,9 @@ def to_grey(image: np.ndarray, *, out: np.ndarray | None = None, **settings: Any
     >>> to_grey(np.array([[[0, 0, 255]]], np.uint8)).tolist()
     [[76]]
     """
-    stages = _input_stages("to_grey", settings, ("luma", "order", "levels"))
-    grey, _ = stages.to_grey(image)
+    grey = _run(_input_pipeline(Goal.GREY, "to_grey", settings), image).plane
     out = np.empty(grey.shape, np.uint8) if out is None else check_out(out, grey.shape, np.uint8)
     out[:] = grey
-    _tidy(stages, out)
     return out
 
 
@@ -124,9 +118,9 @@ class _ThreadState(threading.local):
     def __init__(self) -> None:
         workspace_for = lru_cache(maxsize=2)(Workspace)
 
-        def build(method: str, /, **settings: Any) -> Stages:
+        def build(goal: Goal, method: str, /, **settings: Any) -> Pipeline:
             recipe = resolve(method, settings)
-            return Stages(recipe, workspace_for(recipe["threads"]))
+            return Pipeline(recipe, goal, workspace_for(recipe.threads))
 
         self.build = build
         self.recall = lru_cache(_KEPT_RECIPES, typed=True)(build)
@@ -135,25 +129,28 @@ class _ThreadState(threading.local):
 _state = _ThreadState()
 
 
-def _stages_for(method: str, settings: dict[str, Any]) -> Stages:
-    if "flat_field" not in settings and "mask" not in settings:  # a file or an array may have changed
+def _pipeline_for(goal: Goal, method: str, settings: dict[str, Any]) -> Pipeline:
+    if PICTURE_SETTINGS.isdisjoint(settings):  # a file or an array may have changed
         try:
-            return _state.recall(method, **settings)
+            return _state.recall(goal, method, **settings)
         except TypeError:  # a list cannot be a key
             pass
-    return _state.build(method, **settings)
+    return _state.build(goal, method, **settings)
 
 
-def _tidy(stages: Stages, picture: np.ndarray) -> None:
-    if picture.size > _KEPT_PIXELS:
-        stages.workspace.release()
-
-
-def _input_stages(caller: str, settings: dict[str, Any], known: tuple[str, ...]) -> Stages:
-    for name in settings:
-        if name not in known:
+def _input_pipeline(goal: Goal, caller: str, settings: dict[str, Any]) -> Pipeline:
+    if settings:
+        known = [name for step in STEPS if step.goal <= goal for name in step.declared]
+        for name in settings.keys() - known:
             raise SettingError(f"{caller} has no setting {name!r}. {suggest(name, known)}", name)
-    return _stages_for("otsu", settings)
+    return _pipeline_for(goal, DEFAULT_METHOD, settings)
+
+
+def _run(pipeline: Pipeline, image: Any, out: Any = None) -> Workpiece:
+    piece = pipeline.run(image, out)
+    if piece.image.size > _KEPT_PIXELS:
+        pipeline.workspace.release()
+    return piece
 
 
 def _check_cuts(thresholds: Any) -> np.ndarray:
@@ -166,10 +163,3 @@ def _check_cuts(thresholds: Any) -> np.ndarray:
     if cuts.ndim != 1 or not 0 < len(cuts) < 256 or np.isnan(cuts).any() or (np.diff(cuts) < 0).any():
         raise SettingError(f"thresholds must be 1 to 255 rising numbers, not {thresholds!r}.", "thresholds")
     return cuts
-
-
-def _from_histogram(recipe: Recipe, histogram: Any) -> Threshold:
-    parameters = recipe.parameters
-    for name in recipe.given.keys() - parameters.keys():
-        raise SettingError(f"{name} needs the picture itself. Pass an image, or drop {name}.", name)
-    return solve(recipe.method, parameters, check_histogram(histogram, recipe.method.name == "otsu-2d"))

@@ -6,10 +6,9 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Literal, Protocol
 
 if TYPE_CHECKING:
-    import numpy as np
-
     from edgethresh.pipeline.recipe import Recipe
     from edgethresh.result import Result
+    from edgethresh.sources.source import Frame
 
 State = Literal["starting", "running", "offline", "stopped"]
 
@@ -64,8 +63,8 @@ class Status:
 class Snapshot:
     """One frame. Viewers share it, so nobody changes it."""
 
-    grey: "np.ndarray"
-    """uint8 (H, W), the same size as the mask."""
+    frame: "Frame"
+    """As the source gave it, with an image of its own."""
     result: "Result"
     recipe: "Recipe"
 

@@ -5,6 +5,7 @@ import threading
 import time
 from collections.abc import Callable
 from concurrent.futures import Future
+from dataclasses import replace
 
 import numpy as np
 
@@ -104,7 +105,7 @@ class Loop:
         )
         self.latest, self._proven, self._problem = result, plan, ""
         if self._viewers:
-            self._show(Snapshot(np.array(plan.binarizer.grey), result, plan.recipe))
+            self._show(Snapshot(replace(frame, image=frame.image.copy()), result, plan.recipe))
         if budget_ms is not None:
             plan.adapt(frame, result.process_ms, budget_ms)
 

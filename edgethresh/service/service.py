@@ -12,7 +12,7 @@ from typing import Any, TypeVar
 from edgethresh.errors import EdgethreshError, SettingError
 from edgethresh.outputs.opening import is_on_disk
 from edgethresh.outputs.worker import OutputWorker
-from edgethresh.pipeline.recipe import Recipe, resolve
+from edgethresh.pipeline.recipe import RECIPE_SETTINGS, Recipe, resolve
 from edgethresh.result import Result
 from edgethresh.service.budget.plan import Plan
 from edgethresh.service.control import OutputStatus, Snapshot, Status
@@ -21,7 +21,7 @@ from edgethresh.service.output_workers import close_workers, make_workers
 from edgethresh.service.reload import saving
 from edgethresh.service.reload.configuration import Configuration
 from edgethresh.service.scheduling import Scheduling, limit_opencv_threads
-from edgethresh.service.settings import RECIPE_KEYS, Config, Listener
+from edgethresh.service.settings import Config, Listener
 from edgethresh.service.watched_source import WatchedSource
 from edgethresh.sources.opening import ANY_CAMERA, make_source
 from edgethresh.sources.source import Source
@@ -51,10 +51,8 @@ class Service:
             source = self._make_source(config)
             self.workers = make_workers(config, source.live)
             self._scheduling.pin(config.cpus)
-        self.loop = Loop(
-            WatchedSource(source, config.source_settings.get("exposure")), _plan(config), unattended
-        )
-        self._exposure_locked = bool(config.source_settings.get("lock_exposure"))
+        self.loop = Loop(WatchedSource(source, config.source_settings.exposure), _plan(config), unattended)
+        self._exposure_locked = config.source_settings.lock_exposure
         self._changes = 0
         self._changing = threading.Lock()
         self._errands: SimpleQueue[tuple[Callable[[], Any], Future[Any]]] = SimpleQueue()
@@ -64,7 +62,7 @@ class Service:
     def prepare(self, warm: Callable[[], None] = lambda: None) -> None:
         """Compile, call `warm`, try the source once, and open the outputs."""
         with self._changing, self.configuration.locating_errors():
-            limit_opencv_threads(self.config.recipe["threads"])
+            limit_opencv_threads(self.config.recipe.threads)
             self.loop.plan.compile()
             warm()
             self.loop.watched.connect()
@@ -152,7 +150,9 @@ class Service:
     def metrics(self) -> bytes:
         from edgethresh.service.health.metrics import render
 
-        return render(self.status(), self.loop, self.workers)
+        status, loop = self.status(), self.loop
+        latest = loop.latest if status.healthy else None
+        return render(status, latest, loop.tally, loop.watched.corrupt, self.workers)
 
     def latest(self) -> Result | None:
         return self.loop.latest if self.loop.condition()[0] == "running" and not self._is_stopping else None
@@ -165,7 +165,7 @@ class Service:
 
     def tune(self, method: str, settings: Mapping[str, Any]) -> Recipe:
         for name in settings:
-            if name in RECIPE_KEYS and not RECIPE_KEYS[name].tunable:
+            if name in RECIPE_SETTINGS and not RECIPE_SETTINGS[name].tunable:
                 raise SettingError(f"{name} cannot be tuned. Set it in the config file or by flag.", name)
         with self._changing:
             fixed = saving.retuned(self.config.recipe.given, {"method": method})
@@ -198,7 +198,7 @@ class Service:
 
     def _make_source(self, config: Config) -> Source:
         return make_source(
-            config.source or (ANY_CAMERA if self._unattended else None), **config.source_settings
+            config.source or (ANY_CAMERA if self._unattended else None), **config.source_settings.given
         )
 
     def _is_wanted(self) -> bool:
@@ -220,17 +220,17 @@ class Service:
         workers = make_workers(config, source.live, running)
         for worker in workers:
             if worker not in running:
-                worker.start(source.fps or config.source_settings.get("fps"))
+                worker.start(source.fps or config.source_settings.fps)
                 undo.callback(close_workers, [worker])
         return workers
 
     def _switch(self, config: Config, source: Source | None, plan: Plan, workers: list[OutputWorker]) -> None:
-        watched, locked = self.loop.watched, bool(config.source_settings.get("lock_exposure"))
+        watched, locked = self.loop.watched, config.source_settings.lock_exposure
         if source:
-            watched.replace(source, config.source_settings.get("exposure"))
+            watched.replace(source, config.source_settings.exposure)
         elif locked != self._exposure_locked:
             watched.source.lock_exposure(locked)
-        limit_opencv_threads(config.recipe["threads"])
+        limit_opencv_threads(config.recipe.threads)
         for worker in workers:
             worker.lossless = not watched.source.live
         self.config, self.loop.plan, self.workers, self._exposure_locked = config, plan, workers, locked
@@ -268,4 +268,6 @@ def _plan(config: Config) -> Plan:
 
 def _source_of(config: Config) -> tuple[str | None, dict[str, Any]]:
     """Less the exposure lock, which changes without reopening."""
-    return config.source, {key: v for key, v in config.source_settings.items() if key != "lock_exposure"}
+    return config.source, {
+        key: v for key, v in config.source_settings.given.items() if key != "lock_exposure"
+    }

@@ -8,10 +8,10 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from edgethresh.errors import SettingError, suggest
-from edgethresh.methods.catalogue import DEFAULT_METHOD, METHODS
-from edgethresh.pipeline.recipe import Recipe, resolve, settings_of
+from edgethresh.methods.catalogue import DEFAULT_METHOD
+from edgethresh.pipeline.recipe import RECIPE_SETTINGS, Recipe, resolve
 from edgethresh.settings.setting import Setting
-from edgethresh.sources.settings import SOURCE_SETTINGS
+from edgethresh.sources.settings import SourceSettings, check_source_settings
 
 TOKEN_VARIABLE = "EDGETHRESH_TOKEN"
 
@@ -49,10 +49,8 @@ HTTP_SETTINGS = (
     Setting("token", "text", None, f"Needed for any other address. Also read from {TOKEN_VARIABLE}."),
 )
 
-SOURCE_KEYS = {setting.name: setting for setting in SOURCE_SETTINGS}
-RECIPE_KEYS = {name: setting for method in METHODS.values() for name, setting in settings_of(method).items()}
 _SERVICE_KEYS = {setting.name: setting for setting in (*OUTPUT_SETTINGS, *REAL_TIME_SETTINGS, *HTTP_SETTINGS)}
-DECLARED = RECIPE_KEYS | SOURCE_KEYS | _SERVICE_KEYS
+DECLARED = RECIPE_SETTINGS | SourceSettings.declared | _SERVICE_KEYS
 KEYS = ("source", "output", "method", *DECLARED)
 
 
@@ -69,7 +67,7 @@ class Config:
     given: Mapping[str, Any]
     """What the user set, by key."""
     source: str | None
-    source_settings: Mapping[str, Any]
+    source_settings: SourceSettings
     recipe: Recipe
     outputs: tuple[str, ...]
     cpus: frozenset[int] | None
@@ -98,8 +96,10 @@ def make_config(given: Mapping[str, Any]) -> Config:
     return Config(
         given=given,
         source=_check_name("source", given["source"]) if "source" in given else None,
-        source_settings={key: SOURCE_KEYS[key].check(given[key]) for key in given if key in SOURCE_KEYS},
-        recipe=resolve(given.get("method", DEFAULT_METHOD), {k: given[k] for k in given if k in RECIPE_KEYS}),
+        source_settings=check_source_settings({k: given[k] for k in given if k in SourceSettings.declared}),
+        recipe=resolve(
+            given.get("method", DEFAULT_METHOD), {k: given[k] for k in given if k in RECIPE_SETTINGS}
+        ),
         outputs=tuple(_check_name("output", spec) for spec in _as_list(given.get("output", []))),
         cpus=_parse_cpus(given["cpus"]) if "cpus" in given else None,
         listener=_parse_listener(given["http"], given.get("token")) if "http" in given else None,

@@ -7,14 +7,15 @@ from typing import Any
 
 from edgethresh.errors import EdgethreshError, SettingError, suggest
 from edgethresh.methods.catalogue import DEFAULT_METHOD
-from edgethresh.pipeline.recipe import resolve
+from edgethresh.pipeline.recipe import RECIPE_SETTINGS, resolve
 from edgethresh.result import Result
 from edgethresh.service.budget.plan import Plan
 from edgethresh.service.loop import Loop
-from edgethresh.service.settings import BUDGET, FRAMES, ON_OVERRUN, RECIPE_KEYS, SOURCE_KEYS
+from edgethresh.service.settings import BUDGET, FRAMES, ON_OVERRUN
 from edgethresh.service.watched_source import WatchedSource
 from edgethresh.settings.setting import Setting
 from edgethresh.sources.opening import make_source
+from edgethresh.sources.settings import SourceSettings
 
 _TIMEOUT = Setting("timeout", "float", None, "Seconds to wait for a frame.", 0)
 
@@ -48,11 +49,11 @@ def stream(
         ...     print(result.mask.shape)
         (240, 320)
     """
-    known = [*RECIPE_KEYS, *SOURCE_KEYS, "frames", "timeout", "budget_ms", "on_overrun"]
+    known = [*RECIPE_SETTINGS, *SourceSettings.declared, "frames", "timeout", "budget_ms", "on_overrun"]
     for name in settings:
         if name not in known:
             raise SettingError(f"stream has no setting {name!r}. {suggest(name, known)}", name)
-    of_source = {name: settings.pop(name) for name in list(settings) if name in SOURCE_KEYS}
+    of_source = {name: settings.pop(name) for name in list(settings) if name in SourceSettings.declared}
     plan = Plan(resolve(method, settings), BUDGET.check(budget_ms), ON_OVERRUN.check(on_overrun))
     limits = FRAMES.check(frames), _TIMEOUT.check(timeout)
     watched = WatchedSource(make_source(source, **of_source), of_source.get("exposure"))

@@ -36,6 +36,11 @@ class Setting:
     """The useful range, where the allowed one is too wide for a slider."""
     tunable: bool = True
     """Whether the tuning page may change it."""
+    needs: str | None = None
+    """The setting without which this one does nothing."""
+    of_streams: bool = False
+    """It means nothing to a command that turns still pictures into pictures."""
+    group: str = ""
 
     @property
     def flag(self) -> str:

@@ -11,7 +11,7 @@ class FirstCamera:
     live = True
     length: int | None = None
 
-    def __init__(self, settings: SourceSettings) -> None:
+    def __init__(self, name: str, settings: SourceSettings) -> None:
         self.description = "the first camera"
         self.fps: float | None = None
         self.skipped = self.corrupt = 0
@@ -46,4 +46,4 @@ class FirstCamera:
         cameras = list_cameras()
         if not cameras:
             raise SourceLost("No camera is attached. `edgethresh doctor` says why one may not be seen.")
-        return make_source(cameras[0].source, **vars(self._settings))
+        return make_source(cameras[0].source, **self._settings.given)

@@ -3,13 +3,15 @@
 import logging
 import os
 import re
+from collections.abc import Callable
 from difflib import get_close_matches
 from pathlib import Path
-from typing import Any
+from pkgutil import resolve_name
+from typing import Any, NamedTuple
 
 from edgethresh.errors import SettingError
 from edgethresh.sources.addresses import is_address
-from edgethresh.sources.settings import SourceSettings, check_source_settings
+from edgethresh.sources.settings import check_source_settings
 from edgethresh.sources.source import Source, SourceLost
 
 log = logging.getLogger(__name__)
@@ -17,8 +19,49 @@ log = logging.getLogger(__name__)
 ANY_CAMERA = "camera"
 """The source that waits for the first camera, where no source at all would be an error."""
 
-_CAMERA_SETTINGS = ("exposure", "gain", "white_balance")
-_V4L2_SETTINGS = ("pixel_format", "luma_range")
+_EXPOSURE = ("exposure", "gain", "white_balance")
+_V4L2 = ("pixel_format", "luma_range")
+
+
+class _Kind(NamedTuple):
+    is_named_by: Callable[[str], object]
+    maker: str
+    """`module:callable` under `edgethresh.sources`, which takes the name and the settings."""
+    noun: str = ""
+    lacks: tuple[str, ...] = ()
+    """The settings that mean nothing to it."""
+
+
+def _is_device(name: str) -> bool:
+    try:
+        in_dev = re.match(r"/dev/(?!shm/)", os.path.realpath(name))
+        return bool(Path(name).is_char_device() or in_dev) and not Path(name).is_dir()
+    except OSError as error:
+        raise SettingError(f"Cannot read {name}: {error.strerror}.", "source") from None
+
+
+def _is_pictures(name: str) -> bool:
+    from edgethresh.sources.pictures import is_still
+
+    return Path(name).is_dir() or (Path(name).is_file() and is_still(Path(name)))
+
+
+_NAMED: tuple[_Kind, ...] = (
+    _Kind(ANY_CAMERA.__eq__, "first_camera:FirstCamera"),
+    _Kind(re.compile("picam(:|$)").match, "picamera.camera:PiCamera", "a Pi camera", _V4L2),
+    _Kind("demo".__eq__, "demo.source:Demo", "the demo", _EXPOSURE + _V4L2),
+    _Kind(re.compile("ros2:").match, "ros2:Ros2Source", "a ROS topic", ("size", "fps", *_EXPOSURE, *_V4L2)),
+    _Kind(is_address, "ffmpeg.network:NetworkStream", "a network stream", _EXPOSURE + _V4L2),
+)
+_ON_DISK: tuple[_Kind, ...] = (
+    _Kind(_is_device, "v4l2.camera:V4l2Camera"),
+    _Kind(_is_pictures, "pictures:play", "a file", _EXPOSURE + _V4L2),
+    _Kind(os.path.isfile, "ffmpeg.video:play", "a file", _EXPOSURE + _V4L2),
+)
+
+
+def is_path(spec: str) -> bool:
+    return not any(kind.is_named_by(spec) for kind in _NAMED)
 
 
 def make_source(spec: str | os.PathLike[str] | None, **source_settings: Any) -> Source:
@@ -27,11 +70,19 @@ def make_source(spec: str | os.PathLike[str] | None, **source_settings: Any) -> 
     if spec is None:
         _require_camera()
         spec = ANY_CAMERA
-    if isinstance(spec, os.PathLike):
-        return _from_path(Path(spec), settings)
-    if not isinstance(spec, str) or not spec or "\0" in spec:
+    if not isinstance(spec, os.PathLike) and (not isinstance(spec, str) or not spec or "\0" in spec):
         raise SettingError(f"source must be a name such as /dev/video0 or demo, not {spec!r}.", "source")
-    return _from_name(spec, settings) or _from_path(Path(os.path.expanduser(spec)), settings)  # noqa: PTH111
+    if isinstance(spec, str) and not is_path(spec):
+        name, kinds = spec, _NAMED
+    else:
+        name, kinds = os.path.expanduser(spec), _ON_DISK  # noqa: PTH111
+    kind = next((kind for kind in kinds if kind.is_named_by(name)), None)
+    if kind is None:
+        raise SettingError(_why_no_source(Path(name)), "source")
+    # Not an error, so that a camera's config file can be tried out on a recording.
+    if unused := [setting for setting in kind.lacks if getattr(settings, setting) is not None]:
+        log.warning("Ignoring %s, which %s does not have.", " and ".join(unused), kind.noun)
+    return resolve_name(f"edgethresh.sources.{kind.maker}")(name, settings)
 
 
 def _require_camera() -> None:
@@ -44,64 +95,10 @@ def _require_camera() -> None:
         )
 
 
-def _from_name(spec: str, settings: SourceSettings) -> Source | None:
-    if spec == ANY_CAMERA:
-        from edgethresh.sources.first_camera import FirstCamera
-
-        return FirstCamera(settings)
-    if spec == "picam" or spec.startswith("picam:"):
-        from edgethresh.sources.picamera.camera import PiCamera
-
-        if not re.fullmatch(r"picam(:[0-9]{1,3})?", spec):
-            raise SettingError(f"There is no source {spec!r}. Write picam, or picam:1 and so on.", "source")
-        _warn_of_unused(settings, _V4L2_SETTINGS, "a Pi camera")
-        return PiCamera(int(spec.partition(":")[2] or 0), settings)
-    if spec == "demo":
-        from edgethresh.sources.demo.source import Demo
-
-        _warn_of_unused(settings, _CAMERA_SETTINGS + _V4L2_SETTINGS, "the demo")
-        return Demo(settings)
-    if spec.startswith("ros2:"):
-        from edgethresh.sources.ros2 import Ros2Source
-
-        _warn_of_unused(settings, ("size", "fps", *_CAMERA_SETTINGS, *_V4L2_SETTINGS), "a ROS topic")
-        return Ros2Source(spec)
-    if is_address(spec):
-        from edgethresh.sources.ffmpeg.network import NetworkStream
-
-        _warn_of_unused(settings, _CAMERA_SETTINGS + _V4L2_SETTINGS, "a network stream")
-        return NetworkStream(spec, settings)
-    return None
-
-
-def _from_path(path: Path, settings: SourceSettings) -> Source:
-    try:
-        is_device = path.is_char_device() or re.match(r"/dev/(?!shm/)", os.path.realpath(path))
-        is_folder, exists = path.is_dir(), path.exists()
-    except OSError as error:
-        raise SettingError(f"Cannot read {path}: {error.strerror}.", "source") from None
-    if is_device and not is_folder:
-        from edgethresh.sources.v4l2.camera import V4l2Camera
-
-        return V4l2Camera(path, settings)
-    if not exists:
-        raise SettingError(f"There is no source {str(path)!r}. {_advice_on_missing(path)}", "source")
-
-    if not is_folder and not path.is_file():
-        raise SettingError(
-            f"{path} is a pipe or a socket. Send its video to a tcp:// or udp:// address.", "source"
-        )
-
-    from edgethresh.sources.pictures import Pictures, is_still
-    from edgethresh.sources.playback import Playback
-
-    _warn_of_unused(settings, _CAMERA_SETTINGS + _V4L2_SETTINGS, "a file")
-    if is_folder or is_still(path):
-        return Playback(Pictures(path), settings)
-
-    from edgethresh.sources.ffmpeg.video import Video
-
-    return Playback(Video(path), settings)
+def _why_no_source(path: Path) -> str:
+    if path.exists():
+        return f"{path} is a pipe or a socket. Send its video to a tcp:// or udp:// address."
+    return f"There is no source {str(path)!r}. {_advice_on_missing(path)}"
 
 
 def _advice_on_missing(path: Path) -> str:
@@ -115,9 +112,3 @@ def _advice_on_missing(path: Path) -> str:
     if nearest := get_close_matches(path.name, neighbours, n=1, cutoff=0.7):
         return f"Did you mean {neighbours[nearest[0]]!r}?"
     return "Name a video, a picture, a folder, a camera from `edgethresh cameras`, an address, or demo."
-
-
-def _warn_of_unused(settings: SourceSettings, names: tuple[str, ...], kind: str) -> None:
-    # Not an error, so that a camera's config file can be tried out on a recording.
-    if unused := [name for name in names if getattr(settings, name) is not None]:
-        log.warning("Ignoring %s, which %s does not have.", " and ".join(unused), kind)

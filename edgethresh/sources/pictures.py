@@ -11,7 +11,8 @@ from PIL import Image
 
 from edgethresh.errors import SettingError
 from edgethresh.files.reading import PictureError, is_picture, page_resolutions, read_image, read_pages
-from edgethresh.sources.playback import Picture
+from edgethresh.sources.playback import Picture, Playback
+from edgethresh.sources.settings import SourceSettings
 
 log = logging.getLogger(__name__)
 
@@ -82,3 +83,7 @@ def _natural_order(path: Path) -> tuple[list[str | int], str]:
     """frame2 comes before frame10."""
     parts = re.split(r"([0-9]+)", path.stem.casefold())
     return [int(part) if place % 2 else part for place, part in enumerate(parts)], path.name
+
+
+def play(name: str, settings: SourceSettings) -> Playback:
+    return Playback(Pictures(Path(name)), settings)

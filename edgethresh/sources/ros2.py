@@ -8,6 +8,7 @@ import cv2
 import numpy as np
 
 from edgethresh import ros
+from edgethresh.sources.settings import SourceSettings
 from edgethresh.sources.source import Frame, SourceLost, describe
 from edgethresh.sources.v4l2.formats import FORMATS, FrameLayout
 from edgethresh.sources.v4l2.unpacking import Unpacker
@@ -37,7 +38,7 @@ class Ros2Source:
     length: int | None = None
     _node: Any = None
 
-    def __init__(self, spec: str) -> None:
+    def __init__(self, spec: str, settings: SourceSettings | None = None) -> None:
         self._topic = ros.Topic.parse(spec, _OPTIONS)
         self.description = f"ros2:{self._topic.name}"
         self.skipped = self.corrupt = 0

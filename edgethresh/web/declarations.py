@@ -3,23 +3,21 @@
 import math
 from typing import Any
 
-from edgethresh.methods.catalogue import METHODS
+from edgethresh.methods.catalogue import FAMILIES, FIRST_COMPARED, METHODS
 from edgethresh.methods.method import Method
 from edgethresh.pipeline import recipe
 from edgethresh.settings.setting import Setting
 
-_GROUPS = {
-    "before": recipe.INPUT_SETTINGS + recipe.PREPARATION_SETTINGS,
-    "histogram": recipe.HISTOGRAM_SETTINGS,
-    "after": recipe.FINISH_SETTINGS,
-}
+
+def describe_catalogue() -> dict[str, Any]:
+    return {
+        "methods": [_describe_method(method) for method in METHODS.values()],
+        "families": {family: heading.partition(":")[0] for family, heading in FAMILIES.items()},
+        "firstCompared": [method.name for method in FIRST_COMPARED],
+    }
 
 
-def describe_methods() -> list[dict[str, Any]]:
-    return [_describe_method(method) for method in METHODS.values()]
-
-
-def _describe_method(method: Method) -> dict[str, Any]:
+def _describe_method(method: type[Method]) -> dict[str, Any]:
     settings = recipe.settings_of(method).values()
     return {
         "name": method.name,
@@ -41,6 +39,6 @@ def _describe_setting(setting: Setting) -> dict[str, Any]:
         "odd": setting.odd,
         "parts": setting.parts,
         "slider": span if all(map(math.isfinite, span)) else None,
-        "needs": recipe._NEEDS.get(setting.name),
-        "group": next((name for name, members in _GROUPS.items() if setting in members), "method"),
+        "needs": setting.needs,
+        "group": "before" if setting.group == "input" else setting.group,
     }

@@ -8,9 +8,8 @@ from aiohttp import web
 
 from edgethresh.errors import EdgethreshError, SettingError
 from edgethresh.methods.catalogue import find_method
-from edgethresh.pipeline.recipe import settings_of
 from edgethresh.service.control import Control
-from edgethresh.web.declarations import describe_methods
+from edgethresh.web.declarations import describe_catalogue
 from edgethresh.web.live import next_snapshot
 from edgethresh.web.pictures import try_method
 from edgethresh.web.workers import Worker
@@ -55,11 +54,11 @@ class Tuning:
         ]
 
     async def _methods(self, request: web.Request) -> web.Response:
-        return web.json_response({"methods": describe_methods(), "maxCompared": MAX_COMPARED})
+        return web.json_response(describe_catalogue() | {"maxCompared": MAX_COMPARED})
 
     async def _settings(self, request: web.Request) -> web.Response:
         status, recipe = self._control.status(), self._control.recipe()
-        declared = settings_of(recipe.method)
+        declared = recipe.settings
         return web.json_response(
             {
                 "method": recipe.method.name,

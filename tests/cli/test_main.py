@@ -163,4 +163,5 @@ def test_a_name_that_the_locale_cannot_spell_gets_advice(tmp_path):
     command = [sys.executable, "-m", "edgethresh", "check-config", tmp_path / "a.toml"]
     ran = subprocess.run(command, env=ascii_only, capture_output=True, text=True)
     assert ran.returncode == 2
+    assert "a.toml, line 1: output has" in ran.stderr
     assert "LC_ALL=C.UTF-8" in ran.stderr

@@ -12,7 +12,7 @@ import numpy as np
 import edgethresh as et
 from edgethresh.kernels.masks import packing
 from edgethresh.kernels.runtime import workspace
-from edgethresh.methods.local_catalogue import LOCAL_METHODS
+from tests.methods.families import LOCAL_METHODS
 from tests.pictures import blotches
 
 mprotect = ctypes.CDLL(None).mprotect

@@ -6,17 +6,18 @@ import numpy as np
 import pytest
 from skimage.measure import label, regionprops
 
-from edgethresh.kernels.runtime.workspace import Workspace
+import edgethresh as et
 from edgethresh.measurements import Blobs, Centroid, Line, Measurements
-from edgethresh.pipeline.measure import measure
-from edgethresh.pipeline.recipe import resolve
 
 ROWS, COLUMNS = np.mgrid[:480, :640]
 
 
 def measured(mask, origin=(0, 0), frame_shape=None, **settings):
-    recipe = resolve("otsu", {"measure": ("centroid", "blobs", "line"), **settings})
-    return measure(mask, origin, frame_shape or mask.shape, recipe, Workspace())
+    (left, top), (height, width) = origin, mask.shape
+    frame = np.zeros(frame_shape or mask.shape, np.uint8)
+    frame[top : top + height, left : left + width] = mask
+    settings = {"measure": ("centroid", "blobs", "line"), "roi": (left, top, width, height), **settings}
+    return et.Binarizer("fixed", **settings)(frame).measurements
 
 
 def white(where):

@@ -27,7 +27,7 @@ def shown(default):
 
 
 def parameter_table():
-    rows = ["| Method | Setting | Default | Takes | Meaning |", "|---|---|---|---|---|"]
+    rows = ["| Method | Parameter | Default | Takes | Meaning |", "|---|---|---|---|---|"]
     for method in METHODS.values():
         for index, parameter in enumerate(method.parameters):
             name = "" if index else f"`{method.name}`"

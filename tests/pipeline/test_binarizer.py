@@ -75,3 +75,11 @@ def test_a_frame_allocates_nothing_of_its_own_size(method):
     _, peak = tracemalloc.get_traced_memory()
     tracemalloc.stop()
     assert peak < out.size / 8
+
+
+def test_several_classes_give_evenly_spaced_greys_or_colours():
+    image = np.array([[10, 12, 100, 103, 220, 221]], np.uint8)
+    assert et.binarize(image, "otsu", classes=3).tolist() == [[0, 0, 128, 128, 255, 255]]
+    assert et.binarize(image, "otsu", classes=3, invert=True).tolist() == [[255, 255, 128, 128, 0, 0]]
+    coloured = et.Binarizer("otsu", classes=3, palette="colour")(image).picture()
+    assert len(np.unique(coloured[0], axis=0)) == 3

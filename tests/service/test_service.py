@@ -96,7 +96,7 @@ def test_a_snapshot_pairs_the_picture_with_its_mask_and_is_shared(serve, camera)
         first, second = (wish.result(60) for wish in wishes)
     camera.image[:] = 0
     assert first is second
-    assert np.array_equal(first.grey, picture())
+    assert np.array_equal(first.frame.image, picture())
     assert np.array_equal(first.result.mask > 0, picture() > 127)
 
 
@@ -152,7 +152,7 @@ def test_tuning_that_turns_out_not_to_fit_is_undone(serve, camera):
         service.tune("otsu", {"roi": (600, 400, 50, 50)})
         camera.fault = None
         eventually(service.latest)
-        assert service.recipe()["roi"] is None
+        assert service.recipe().values["roi"] is None
         assert "roi" in service.status().notice
 
 

@@ -3,7 +3,6 @@ import pytest
 
 import edgethresh as et
 from benchmarks.public_data import flicker, with_noise
-from edgethresh.pipeline.steady import Steadier
 from edgethresh.sources.demo.scene import Scene
 from tests.pictures import blotches
 
@@ -21,12 +20,6 @@ def passing_square(ground, square, deviation=0.0, step=3):
         frame = np.full((120, 300), ground)
         frame[45:75, 10 + step * number : 40 + step * number] = square
         yield with_noise(frame, deviation, number)
-
-
-def two_peaks(dark, light, share=0.5):
-    counts = np.zeros(256, np.int64)
-    counts[dark], counts[light] = 10_000 * share, 10_000 * (1 - share)
-    return counts
 
 
 @pytest.mark.parametrize("invert", [False, True])
@@ -106,30 +99,3 @@ def test_threads_give_the_same_masks(method, settings):
     frames = [scene.draw(number) for number in range(8)]
     one, three = (masks_of(frames, method, deadband=4, threads=count, **settings) for count in (1, 3))
     assert np.array_equal(one, three)
-
-
-def test_a_jittering_level_is_calmed():
-    steadier = Steadier(4)
-    levels = [steadier.steady_level(value, two_peaks(50, 200)) for value in [125, 140, 110] * 10]
-    assert max(levels) - min(levels) < 3
-
-
-def test_a_level_reaches_its_new_value_in_the_end():
-    steadier = Steadier(4)
-    levels = [steadier.steady_level(value, two_peaks(50, 200)) for value in [125] + [140] * 120]
-    assert levels[10] == 125
-    assert levels[-1] == 140
-
-
-def test_a_level_keeps_pace_with_the_light():
-    steadier = Steadier(4)
-    for rise in (0, 2, 4, 6, 40):
-        assert steadier.steady_level(125 + rise, two_peaks(50 + rise, 200 + rise)) == pytest.approx(
-            125 + rise
-        )
-
-
-def test_a_level_jumps_to_a_small_object_that_enters_an_empty_scene():
-    steadier, empty = Steadier(4), two_peaks(50, 51)
-    steadier.steady_level(50, empty)
-    assert steadier.steady_level(125, empty + two_peaks(200, 201) // 100) == 125

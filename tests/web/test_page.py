@@ -168,7 +168,7 @@ def test_a_change_from_elsewhere_and_its_measurements_show(site, page):
     site.tune("otsu", invert=True, measure=["centroid", "blobs", "line"])
     expect(page.locator("#setting-invert")).to_be_checked()
     expect(page.locator("#measurements")).to_contain_text("Centroid: 15.5, 23.5")
-    expect(page.locator("#mask-pane .blob")).to_have_attribute("d", "M0 0h32v48h-32z")
+    expect(page.locator("#mask-pane .boxes")).to_have_attribute("d", "M0 0h32v48h-32z")
 
 
 def test_it_says_when_the_camera_or_the_service_is_away_and_recovers(site, page):

@@ -90,7 +90,7 @@ def test_a_bad_value_or_one_that_is_no_tuning_is_refused_by_name(site, name, val
 def test_settings_that_are_not_tunable_outlast_tuning(tmp_path):
     with serving(tmp_path, "palette = 'colour'") as site:
         assert site.tune("otsu", invert=True).json()["settings"] == {"invert": True}
-        assert site.service.recipe()["palette"] == "colour"
+        assert site.service.recipe().values["palette"] == "colour"
 
 
 @pytest.mark.parametrize(
@@ -113,7 +113,7 @@ def test_exposure_locks_or_says_why_not(site):
 
 def test_methods_are_compared_on_one_frame_with_the_shared_settings(site):
     site.tune("otsu", invert=True)
-    eventually(lambda: site.service.next_snapshot().result(60).recipe["invert"])
+    eventually(lambda: site.service.next_snapshot().result(60).recipe.values["invert"])
     candidates = site.ask("/api/compare", "POST", {"methods": ["otsu", "mean"]}).json()["candidates"]
     assert [candidate["method"] for candidate in candidates] == ["otsu", "mean"]
     for candidate in candidates:

@@ -1,1 +1,10 @@
 """Kernels that read or clean a finished mask."""
+
+from typing import TYPE_CHECKING
+
+from edgethresh.lazy import submodules
+
+if TYPE_CHECKING:
+    from edgethresh.kernels.masks import components, moments, packing
+else:
+    __getattr__ = submodules(__name__)

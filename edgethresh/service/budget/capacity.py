@@ -52,7 +52,7 @@ def demo_clip(size: tuple[int, int]) -> list[np.ndarray]:
 def measure(
     recipe: Recipe, clips: Sequence[Sequence[np.ndarray]], fps: float, seconds: float
 ) -> list[Capacity]:
-    limit_opencv_threads(recipe["threads"])
+    limit_opencv_threads(recipe.threads)
     binarizer = Binarizer(recipe.method.name, **recipe.given)
     row = []
     for clip in clips:

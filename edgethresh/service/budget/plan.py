@@ -11,7 +11,7 @@ from edgethresh.errors import SettingError
 from edgethresh.pipeline.recipe import Recipe
 from edgethresh.result import Result
 from edgethresh.service.budget.governor import Governor
-from edgethresh.service.budget.ladder import ladder
+from edgethresh.service.budget.ladder import describe, ladder
 from edgethresh.sources.source import Frame
 
 if TYPE_CHECKING:
@@ -59,7 +59,7 @@ class Plan:
         if self._governor.rung == before:
             return
         self.binarizer.reset()
-        now = _describe(self._recipes[self._governor.rung])
+        now = describe(self._recipes[self._governor.rung], self._recipes)
         if self._governor.rung > before:
             log.warning("Frames take over the budget of %.3g ms. Stepping down to %s.", budget_ms, now)
         else:
@@ -87,10 +87,3 @@ class Plan:
 
 def _process(binarizer: "Binarizer", frame: Frame) -> Result:
     return binarizer(frame.image, still=frame.still, bit_depth=frame.bit_depth)
-
-
-def _describe(recipe: Recipe) -> str:
-    shown = [
-        f"{name}={recipe[name]}" for name in ("step", "tiles", "edges", "smooth") if recipe.values.get(name)
-    ]
-    return recipe.method.name + (f" ({', '.join(shown)})" if shown else "")

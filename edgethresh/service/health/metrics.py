@@ -9,16 +9,20 @@ from prometheus_client.registry import Collector
 from edgethresh import __version__
 from edgethresh.outputs.timing import BOUNDS_MS, Timing
 from edgethresh.outputs.worker import OutputWorker
+from edgethresh.result import Result
 from edgethresh.service.control import Status
 from edgethresh.service.health.logs import printable
-from edgethresh.service.loop import Loop
+from edgethresh.service.health.tally import Tally
 
 _BOUNDS = [*(f"{bound / 1000:g}" for bound in BOUNDS_MS), "+Inf"]
 
 
-def render(status: Status, loop: Loop, workers: Sequence[OutputWorker]) -> bytes:
+def render(
+    status: Status, latest: Result | None, tally: Tally, corrupt: int, workers: Sequence[OutputWorker]
+) -> bytes:
     registry = CollectorRegistry()
-    registry.register(_Gathered([*_of_state(status, loop), *_of_loop(status, loop), *_of_outputs(workers)]))
+    metrics = [*_of_state(status, latest), *_of_loop(status, tally, corrupt), *_of_outputs(workers)]
+    registry.register(_Gathered(metrics))
     ProcessCollector(registry=registry)
     return generate_latest(registry)
 
@@ -31,11 +35,10 @@ class _Gathered(Collector):
         return self._metrics
 
 
-def _of_state(status: Status, loop: Loop) -> Iterator[Metric]:
+def _of_state(status: Status, latest: Result | None) -> Iterator[Metric]:
     info = GaugeMetricFamily("edgethresh_info", "The release and the method.", labels=["version", "method"])
     info.add_metric([__version__, status.method], 1)
     yield info
-    latest = loop.latest if status.healthy else None
     for name, meaning, value in (
         ("up", "1 while frames flow.", status.healthy),
         ("fps", "Frames a second, over the last few seconds.", status.fps),
@@ -57,21 +60,19 @@ def _of_state(status: Status, loop: Loop) -> Iterator[Metric]:
         yield GaugeMetricFamily(f"edgethresh_{name}", meaning, None if value is None else float(value))
 
 
-def _of_loop(status: Status, loop: Loop) -> Iterator[Metric]:
+def _of_loop(status: Status, tally: Tally, corrupt: int) -> Iterator[Metric]:
     for name, meaning, value in (
         ("frames", "Masks made.", status.frames),
         ("dropped_frames", "Frames skipped for a newer one, lost or corrupt.", status.dropped),
-        ("corrupt_frames", "Those that were short or damaged.", loop.watched.corrupt),
+        ("corrupt_frames", "Those that were short or damaged.", corrupt),
         ("overruns", "Frames that took longer than the budget.", status.overruns),
-        ("degraded_frames", "Masks made with cheaper settings.", loop.tally.degraded),
+        ("degraded_frames", "Masks made with cheaper settings.", tally.degraded),
         ("reconnects", "Times that frames came back after a reopening.", status.reconnects),
     ):
         yield CounterMetricFamily(f"edgethresh_{name}", meaning, value)
-    yield _histogram("process", "From frame to mask.", None, {"": loop.tally.process})
-    yield _histogram(
-        "latency", "From capture until the outputs have the mask.", None, {"": loop.tally.latency}
-    )
-    yield _histogram("stage", "Time in each stage.", "stage", loop.tally.stages.copy())
+    yield _histogram("process", "From frame to mask.", None, {"": tally.process})
+    yield _histogram("latency", "From capture until the outputs have the mask.", None, {"": tally.latency})
+    yield _histogram("stage", "Time in each stage.", "stage", tally.stages.copy())
 
 
 def _of_outputs(workers: Sequence[OutputWorker]) -> Iterator[Metric]:

@@ -9,8 +9,9 @@ from typing import Any
 
 from edgethresh.errors import SettingError
 from edgethresh.outputs.opening import is_on_disk
+from edgethresh.pipeline.recipe import PICTURE_SETTINGS
 from edgethresh.service.settings import DECLARED, check_key
-from edgethresh.sources.addresses import is_address
+from edgethresh.sources.opening import is_path
 
 MAX_BYTES = 1 << 20
 
@@ -21,7 +22,6 @@ _MARKS = (  # UTF-32 first, because its mark starts like UTF-16's
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _UNDECODED = re.compile("[\udc80-\udcff]")
-_NAMED_SOURCE = re.compile(r"demo|camera|picam(:.*)?|ros2:.*")
 
 
 def read_text(path: Path) -> str:
@@ -95,12 +95,14 @@ class ConfigFile:
         texts = value if isinstance(value, list) else [value]
         if any(isinstance(text, str) and _UNDECODED.search(text) for text in texts):
             raise SettingError(f"{key} has a letter in an unknown encoding. Save the file as UTF-8.", key)
+        if key in ("source", "output", *PICTURE_SETTINGS):
+            _check_spelling(key, texts)
         if key == "output":
             return [self._place(s) if isinstance(s, str) and is_on_disk(s) else s for s in texts]
         if not isinstance(value, str):
             return value
         if key == "source":
-            return value if is_address(value) or _NAMED_SOURCE.fullmatch(value) else self._place(value)
+            return self._place(value) if is_path(value) else value
         setting = DECLARED.get(key)
         if setting and (setting.parts or setting.kind == "choices"):
             return setting.parse(value)
@@ -111,3 +113,11 @@ class ConfigFile:
     def _place(self, name: str) -> str:
         # os.path keeps the final slash that marks a folder.
         return name and os.path.join(self.path.absolute().parent, os.path.expanduser(name))  # noqa: PTH111, PTH118
+
+
+def _check_spelling(key: str, names: list[Any]) -> None:
+    try:
+        os.fsencode(" ".join(map(str, names)))
+    except UnicodeEncodeError:
+        advice = "Set LC_ALL=C.UTF-8, or use plain letters."
+        raise SettingError(f"{key} has a letter that this locale cannot spell. {advice}", key) from None

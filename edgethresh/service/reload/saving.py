@@ -15,9 +15,9 @@ from typing import Any
 
 from edgethresh.errors import EdgethreshError, SettingError
 from edgethresh.methods.catalogue import find_method
-from edgethresh.pipeline.recipe import Recipe, settings_of
+from edgethresh.pipeline.recipe import RECIPE_SETTINGS, Recipe, settings_of
 from edgethresh.service.reload.config_file import read_text
-from edgethresh.service.settings import DECLARED, RECIPE_KEYS, Config, make_config
+from edgethresh.service.settings import DECLARED, Config, make_config
 from edgethresh.sources.addresses import without_secrets
 
 log = logging.getLogger(__name__)
@@ -29,7 +29,7 @@ _FOR_ONE_RUN = ("frames", "overwrite", "token")
 
 def is_tuning(key: str) -> bool:
     """Whether the tuning page may change this setting."""
-    return key in ("method", "lock_exposure") or (key in RECIPE_KEYS and RECIPE_KEYS[key].tunable)
+    return key in ("method", "lock_exposure") or (key in RECIPE_SETTINGS and RECIPE_SETTINGS[key].tunable)
 
 
 def settings_in(recipe: Recipe, exposure_locked: bool) -> dict[str, Any]:
@@ -45,7 +45,7 @@ def tuning_of(recipe: Recipe, exposure_locked: bool) -> dict[str, Any]:
 def retuned(given: Mapping[str, Any], tuning: Mapping[str, Any]) -> dict[str, Any]:
     """`given` with `tuning` in place of its own, less what the new method does not take."""
     taken = settings_of(find_method(tuning.get("method")))
-    kept = [key for key in given if not is_tuning(key) and (key in taken or key not in RECIPE_KEYS)]
+    kept = [key for key in given if not is_tuning(key) and (key in taken or key not in RECIPE_SETTINGS)]
     return {key: given[key] for key in kept} | dict(tuning)
 
 
@@ -138,8 +138,8 @@ class SavedTuning:
 
 def _fingerprint(config: Config) -> str:
     """Of what tuning replaces or depends on. A hash, because a source may hold a password."""
-    basis = tuning_of(config.recipe, config.source_settings.get("lock_exposure", False))
-    basis |= {"source": config.source, "size": config.source_settings.get("size")}
+    basis = tuning_of(config.recipe, config.source_settings.lock_exposure)
+    basis |= {"source": config.source, "size": config.source_settings.size}
     return hashlib.sha256(json.dumps(basis, sort_keys=True).encode()).hexdigest()[:16]
 
 

@@ -12,11 +12,11 @@ class Demo:
     live = True
     length: int | None = None
 
-    def __init__(self, settings: SourceSettings) -> None:
+    def __init__(self, name: str, settings: SourceSettings) -> None:
         self._size = settings.size or DEFAULT_SIZE
         self._rate = settings.fps or DEFAULT_FPS
         self.fps: float | None = self._rate
-        self.description = describe("demo", self._size, self._rate)
+        self.description = describe(name, self._size, self._rate)
         self.skipped = self.corrupt = 0
         self._scene: Scene | None = None
         self._upcoming = 0

@@ -10,7 +10,8 @@ import av
 
 from edgethresh.errors import EdgethreshError
 from edgethresh.sources.ffmpeg.decoding import Converter, Decoder, open_container
-from edgethresh.sources.playback import Picture
+from edgethresh.sources.playback import Picture, Playback
+from edgethresh.sources.settings import SourceSettings
 from edgethresh.sources.source import describe
 
 log = logging.getLogger(__name__)
@@ -70,3 +71,7 @@ def _explain(error: Exception) -> str:
     if isinstance(error, PermissionError | FileNotFoundError):
         return f"{str(error.strerror).lower()}. Check the path and its permissions."
     return "it is not a video or a picture, or it is damaged or cut short. Copy or save it again."
+
+
+def play(name: str, settings: SourceSettings) -> Playback:
+    return Playback(Video(Path(name)), settings)

@@ -2,6 +2,7 @@
 
 import atexit
 import logging
+import re
 import threading
 import time
 from concurrent.futures import CancelledError
@@ -10,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from edgethresh.errors import EdgethreshError
+from edgethresh.errors import EdgethreshError, SettingError
 from edgethresh.sources.exposure import Exposure
 from edgethresh.sources.picamera.controls import PiControls
 from edgethresh.sources.picamera.library import load_picamera2
@@ -29,7 +30,10 @@ class PiCamera:
     live = True
     length: int | None = None
 
-    def __init__(self, number: int, settings: SourceSettings) -> None:
+    def __init__(self, name: str, settings: SourceSettings) -> None:
+        if not re.fullmatch(r"picam(:[0-9]{1,3})?", name):
+            raise SettingError(f"There is no source {name!r}. Write picam, or picam:1 and so on.", "source")
+        number = int(name.partition(":")[2] or 0)
         self._name = self.description = f"picam:{number}"
         self.fps: float | None = None
         self.skipped = self.corrupt = 0

@@ -32,7 +32,8 @@ class V4l2Camera:
     live = True
     length: int | None = None
 
-    def __init__(self, path: Path, settings: SourceSettings) -> None:
+    def __init__(self, name: str, settings: SourceSettings) -> None:
+        path = Path(name)
         self.description = str(path)
         self.fps: float | None = None
         self.skipped = self.corrupt = 0

@@ -4,10 +4,9 @@ import { call } from "./api.js";
 import { byId, element, setText } from "./dom.js";
 import { methodOptions } from "./tuning.js";
 
-const FIRST_CHOICE = ["auto", "otsu", "sauvola", "bernsen"];
-
-export function enableComparison({ methods, maxCompared }, choose) {
-  const chosen = new Set(FIRST_CHOICE);
+export function enableComparison(catalogue, choose) {
+  const { firstCompared, maxCompared } = catalogue;
+  const chosen = new Set(firstCompared);
   const [adder, button] = [byId("add-compared"), byId("compare")];
   const note = (text) => setText(byId("compare-note"), text);
 
@@ -32,7 +31,7 @@ export function enableComparison({ methods, maxCompared }, choose) {
     return element("button", { title: `Use ${method}`, onclick: () => choose(method) }, mask, caption);
   }
 
-  adder.append(new Option("Add…", ""), ...methodOptions(methods));
+  adder.append(new Option("Add…", ""), ...methodOptions(catalogue));
   adder.onchange = () => {
     chosen.add(adder.value);
     showChosen();

@@ -11,12 +11,12 @@ import { Tuning } from "./tuning.js";
 if (location.search) history.replaceState(null, "", location.pathname);
 
 function start(catalogue) {
-  const tuning = new Tuning(catalogue.methods, showKept);
+  const tuning = new Tuning(catalogue, showKept);
   // A failure needs no word of its own: the live view says that the service is away.
   const refresh = (revision) => tuning.refresh(revision).catch(() => {});
   enableKeeping(() => tuning.settled());
   refresh();
-  enableRegion((region) => tuning.set("roi", region));
+  enableRegion((region) => tuning.setRegion(region));
   enableComparison(catalogue, (method) => tuning.choose(method));
   watch({
     onConnect: refresh,

@@ -50,20 +50,17 @@ function paint(canvas, bitmap, { width, height }) {
 
 const rectangle = ([x, y, width, height]) => `M${x} ${y}h${width}v${height}h${-width}z`;
 const dot = (x, y) => `M${x + 0.5} ${y + 0.5}h0.01`;
+const dots = (points) => points.map((point) => dot(...point)).join("");
+const OUTLINES = { boxes: (boxes) => boxes.map(rectangle).join(""), path: (points) => `M${points.join("L")}`, dots, spot: dots };
 
 function annotate() {
   const whole = [0, 0, ...frameSize()];
-  const region = sketch ?? shown.roi;
+  const region = sketch ?? shown.region;
   for (const svg of panes.querySelectorAll("svg")) {
     svg.setAttribute("viewBox", whole.join(" "));
     svg.replaceChildren();
     if (region) svg.append(path("outside", rectangle(whole) + rectangle(region)), path("region", rectangle(region)));
   }
-  const { blobs, line, centroid } = shown.record;
-  const marks = byId("mask-pane").querySelector("svg");
-  if (blobs?.valid) marks.append(path("blob", blobs.largest.map(({ box }) => rectangle(box)).join("")));
-  if (line?.valid) {
-    marks.append(path("line", `M${line.points.join("L")}`), path("dot", line.points.map((p) => dot(...p)).join("")));
-  }
-  if (centroid?.valid) marks.append(path("centroid", dot(centroid.x, centroid.y)));
+  const marks = shown.measured.flatMap(({ marks }) => marks);
+  byId("mask-pane").querySelector("svg").append(...marks.map(([kind, places]) => path(kind, OUTLINES[kind](places))));
 }

@@ -45,7 +45,7 @@ export function showReadings({ status, frame }) {
   if (!frame) return;
   write("coverage", (100 * frame.record.coverage).toFixed(1));
   showHistogram(frame);
-  showLines("measurements", measurements(frame.record));
+  showLines("measurements", frame.measured.map(({ words }) => words));
   showLines("warnings", warnings(status, frame.record));
 }
 
@@ -64,15 +64,6 @@ function showLines(id, lines) {
   const text = lines.filter(Boolean).join("\n");
   write(id, text);
   byId(id).hidden = !text;
-}
-
-function measurements({ centroid, blobs, line }) {
-  const say = (name, found, describe) => found && `${name}: ${found.valid ? describe() : "none"}`;
-  return [
-    say("Centroid", centroid, () => `${centroid.x.toFixed(1)}, ${centroid.y.toFixed(1)}`),
-    say("Blobs", blobs, () => `${blobs.count}, the largest of ${blobs.largest[0].area} pixels`),
-    say("Line", line, () => `offset ${line.offset.toFixed(1)} pixels, heading ${line.heading.toFixed(1)}°`),
-  ];
 }
 
 function warnings(status, record) {

@@ -4,13 +4,13 @@ import { call } from "./api.js";
 import { byId, element, setText } from "./dom.js";
 import { makeControl } from "./widgets.js";
 
-const FAMILIES = { auto: "Nothing to tune", global: "One threshold", local: "A threshold for each pixel" };
+const RECTANGLE = ["x", "y", "width", "height"];
 const SLOW_MS = 300;
 
 const same = (a, b) => JSON.stringify(a) === JSON.stringify(b);
 
-export function methodOptions(methods) {
-  return Object.entries(FAMILIES).map(([family, label]) =>
+export function methodOptions({ methods, families }) {
+  return Object.entries(families).map(([family, label]) =>
     element("optgroup", { label }, ...methods.filter((m) => m.family === family).map((m) => new Option(m.name))),
   );
 }
@@ -25,10 +25,10 @@ export class Tuning {
   #isBusy = false;
   #onSettled = [];
 
-  constructor(methods, onAccepted) {
-    this.#methods = new Map(methods.map((method) => [method.name, method]));
+  constructor(catalogue, onAccepted) {
+    this.#methods = new Map(catalogue.methods.map((method) => [method.name, method]));
     this.#onAccepted = onAccepted;
-    byId("method").append(...methodOptions(methods));
+    byId("method").append(...methodOptions(catalogue));
     byId("method").onchange = ({ target }) => this.choose(target.value);
     byId("reset").onclick = () => this.#want({ method: this.#wanted.method, settings: {} });
     byId("exposure").onchange = ({ target }) => this.#lockExposure(target.checked);
@@ -67,6 +67,14 @@ export class Tuning {
       }
     }
     this.#want({ method: this.#wanted.method, settings }, name);
+  }
+
+  setRegion(region) {
+    this.set(this.#regionSetting(), region);
+  }
+
+  #regionSetting() {
+    return this.#methods.get(this.#wanted.method).settings.find(({ parts }) => same(parts, RECTANGLE)).name;
   }
 
   #want(wanted, changed) {
@@ -135,7 +143,7 @@ export class Tuning {
     const { method, settings } = this.#wanted;
     if (method !== this.#builtFor) this.#build(this.#methods.get(method));
     for (const control of this.#controls.values()) control.show(settings);
-    byId("clear-region").hidden = !settings.roi;
+    byId("clear-region").hidden = !settings[this.#regionSetting()];
   }
 
   #build(method) {

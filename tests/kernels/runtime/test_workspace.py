@@ -3,6 +3,7 @@ import multiprocessing
 import random
 import threading
 import time
+from functools import partial
 
 import numpy as np
 import pytest
@@ -80,3 +81,10 @@ def test_a_forked_child_gets_threads_of_its_own():
     child.start()
     child.join(20)
     assert child.exitcode == 0
+
+
+def test_a_partial_is_shared_like_any_other_work():
+    def rows(scale, band, first, end):
+        return scale * (end - first)
+
+    assert sum(Workspace(2).in_bands(100, partial(rows, 3))) == 300

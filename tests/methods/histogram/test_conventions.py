@@ -10,9 +10,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import edgethresh as et
-from edgethresh.methods.global_catalogue import GLOBAL_METHODS
-from edgethresh.methods.solve import solve
 from edgethresh.pipeline.recipe import resolve
+from tests.methods.families import GLOBAL_METHODS
 
 AUTOMATIC = [(method.name, {}) for method in GLOBAL_METHODS if method.name not in ("fixed", "band")]
 AUTOMATIC += [("median-otsu", {"variant": "xue"}), ("min-error", {"variant": "iterative"})]
@@ -28,8 +27,7 @@ def each(cases):
 def solved(name, settings, counts_by_level):
     counts = np.zeros(256, np.int64)
     counts[list(counts_by_level)] = list(counts_by_level.values())
-    recipe = resolve(name, settings)
-    return solve(recipe.method, recipe.parameters, counts)
+    return resolve(name, settings).method.solve(counts)
 
 
 @each(AUTOMATIC)
@@ -127,18 +125,16 @@ def test_warm_up_leaves_nothing_to_compile():
     program = """
 import numpy as np
 from edgethresh.kernels.runtime.compiler import Kernel
-from edgethresh.methods.global_catalogue import GLOBAL_METHODS
-from edgethresh.methods.solve import solve, warm_up
+from tests.methods.families import GLOBAL_METHODS
 
 def compiled():
     return sum(len(kernel.variants) for kernel in Kernel.every)
 
 for method in GLOBAL_METHODS:
-    parameters = {parameter.name: parameter.default for parameter in method.parameters}
-    warm_up(method, parameters)
+    method({}).warm_up()
     before = compiled()
     for counts in (np.zeros(256, np.int64), np.arange(256), np.arange(256) % 7):
-        solve(method, parameters, np.diag(counts) if method.name == "otsu-2d" else counts)
+        method({}).solve(np.diag(counts) if method.name == "otsu-2d" else counts)
     assert compiled() == before > 0, method.name
 """
     subprocess.run([sys.executable, "-c", program], check=True)

@@ -9,7 +9,6 @@ from hypothesis import strategies as st
 import edgethresh as et
 from edgethresh.kernels.histogram.solvers.qir import _best_ratio
 from edgethresh.methods.catalogue import METHODS
-from edgethresh.methods.solve import solve
 from tests.methods.histogram import reference
 
 filters = pytest.importorskip("skimage.filters")
@@ -127,7 +126,7 @@ def test_otsu_2d_equals_brute_force(seed):
     joint = np.zeros((256, 256), np.int64)
     np.add.at(joint, (picture, means), 1)
     s, t = reference.otsu_2d(picture, means)
-    found = solve(METHODS["otsu-2d"], {}, joint)
+    found = METHODS["otsu-2d"]({}).solve(joint)
     assert np.array_equal(picture > found.details["s"], picture > s)
     assert np.array_equal(means > found.value, means > t)
     assert np.array_equal(et.binarize(picture, "otsu-2d") > 0, means > t)
@@ -136,7 +135,7 @@ def test_otsu_2d_equals_brute_force(seed):
 def test_otsu_2d_of_a_plain_histogram_is_otsu():
     counts = np.bincount(PICTURES[0].ravel(), minlength=256)
     for histogram in (counts, np.diag(counts)):
-        assert solve(METHODS["otsu-2d"], {}, histogram).value == reference.otsu(PICTURES[0])
+        assert METHODS["otsu-2d"]({}).solve(histogram).value == reference.otsu(PICTURES[0])
 
 
 def parabolic_flanks(ink_width, paper_width):

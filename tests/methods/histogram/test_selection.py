@@ -9,8 +9,8 @@ from scipy import ndimage
 import edgethresh as et
 from edgethresh.kernels.histogram.counting import count_levels
 from edgethresh.kernels.runtime.workspace import Workspace
-from edgethresh.methods.global_catalogue import GLOBAL_METHODS
 from tests import reference
+from tests.methods.families import GLOBAL_METHODS
 from tests.pictures import blotches, noise, pictures
 
 IMAGE = blotches(90, 120, sigma=25)

@@ -6,8 +6,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import edgethresh as et
-from edgethresh.methods.local_catalogue import LOCAL_METHODS
 from tests import reference
+from tests.methods.families import LOCAL_METHODS
 from tests.pictures import blotches, noise, pictures
 
 NAMES = [method.name for method in LOCAL_METHODS]

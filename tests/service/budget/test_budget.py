@@ -70,16 +70,16 @@ def test_every_ladder_ends_in_a_plain_global_method_and_keeps_the_meaning(method
     )
     rungs = ladder(recipe)
     assert rungs[0] is recipe
-    assert all(rung[name] == value for rung in rungs for name, value in meaning.items())
+    assert all(rung.values[name] == value for rung in rungs for name, value in meaning.items())
     last = rungs[-1]
     assert last.method.name == (method if METHODS[method].family == "global" else "otsu")
-    assert not any(last[name] for name in ("smooth", "tophat", "tiles", "edges", "min_area"))
+    assert not any(last.values[name] for name in ("smooth", "tophat", "tiles", "edges", "min_area"))
 
 
 def test_a_ladder_tries_the_nearest_stand_ins_first():
     rungs = ladder(resolve("isauvola", {"window": 51}))
     assert [rung.method.name for rung in rungs] == ["isauvola", "sauvola", "bradley", "otsu"]
-    assert rungs[1]["window"] == rungs[2]["window"] == 51
+    assert rungs[1].values["window"] == rungs[2].values["window"] == 51
 
 
 @pytest.mark.parametrize("is_hinted", [True, False])

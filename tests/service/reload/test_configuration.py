@@ -12,7 +12,7 @@ from edgethresh.methods.catalogue import METHODS
 from edgethresh.pipeline.recipe import resolve
 from edgethresh.service.reload import saving
 from edgethresh.service.reload.configuration import Configuration
-from edgethresh.service.settings import KEYS, RECIPE_KEYS, make_config
+from edgethresh.service.settings import KEYS, RECIPE_SETTINGS, make_config
 
 SAMPLES = Path(__file__).parent / "samples"
 TUNED = resolve("niblack", {"window": 51, "roi": (1, 2, 30, 40)})
@@ -61,7 +61,12 @@ def save(path, recipe=TUNED, locked=False, **flags):
 def test_the_first_releases_config_file_still_opens():
     config = Configuration(SAMPLES / "0.1.toml").load()
     assert config.source == "/dev/video2"
-    assert config.source_settings == {"size": (1280, 720), "fps": 60, "exposure": 4.5, "lock_exposure": True}
+    assert config.source_settings.given == {
+        "size": (1280, 720),
+        "fps": 60,
+        "exposure": 4.5,
+        "lock_exposure": True,
+    }
     assert config.recipe.method.name == "sauvola"
     assert config.recipe.given == {
         "window": 41,
@@ -86,16 +91,20 @@ def test_the_shipped_example_is_valid_with_all_its_lines_switched_on(load):
     text = (Path(__file__).parents[3] / "deploy/edgethresh.toml").read_text()
     assert load(text).recipe.method.name == "auto"
     lines = {found[2]: found[1] for found in re.finditer(r"^# ((\w+) = .*)$", text, re.MULTILINE)}
-    assert load("\n".join((lines | {"cpus": "cpus = [0]"}).values())).recipe["window"] == 31
+    assert load("\n".join((lines | {"cpus": "cpus = [0]"}).values())).recipe.values["window"] == 31
 
 
 def test_no_two_kinds_of_setting_share_a_name_and_methods_agree_on_what_is_tunable():
     from edgethresh.service import settings
 
-    others = (*settings.SOURCE_SETTINGS, *settings.OUTPUT_SETTINGS, *settings.REAL_TIME_SETTINGS)
-    assert not {setting.name for setting in others} & RECIPE_KEYS.keys()
+    others = (
+        *settings.SourceSettings.declared.values(),
+        *settings.OUTPUT_SETTINGS,
+        *settings.REAL_TIME_SETTINGS,
+    )
+    assert not {setting.name for setting in others} & RECIPE_SETTINGS.keys()
     assert len(KEYS) == len(set(KEYS))
-    assert all(p.tunable == RECIPE_KEYS[p.name].tunable for m in METHODS.values() for p in m.parameters)
+    assert all(p.tunable == RECIPE_SETTINGS[p.name].tunable for m in METHODS.values() for p in m.parameters)
 
 
 @pytest.mark.parametrize("line_end", ["\n", "\r\n", "\r"])
@@ -113,11 +122,11 @@ def test_no_two_kinds_of_setting_share_a_name_and_methods_agree_on_what_is_tunab
 def test_how_the_file_was_saved_makes_no_difference(load, mark, encoding, line_end):
     text = line_end.join(['method = "mean"', "window = 5  # größer", 'output = "/tmp/größe/"', ""])
     config = load(mark + text.encode(encoding))
-    assert (config.recipe["window"], config.outputs) == (5, ("/tmp/größe/",))
+    assert (config.recipe.values["window"], config.outputs) == (5, ("/tmp/größe/",))
 
 
 def test_a_legacy_code_page_is_fine_in_comments_but_never_guessed_in_values(load):
-    assert load("fps = 5  # größer".encode("cp1252")).source_settings == {"fps": 5}
+    assert load("fps = 5  # größer".encode("cp1252")).source_settings.given == {"fps": 5}
     with pytest.raises(SettingError, match=r"line 1: output .* Save the file as UTF-8"):
         load('output = "größe/"'.encode("cp1252"))
 
@@ -186,7 +195,10 @@ def test_relative_paths_start_from_the_files_folder(load, tmp_path):
     config = load(
         "source = 'clip.avi'\nflat_field = 'wall.png'\noutput = ['masks/', '-', 'ipc://x', '/a.mkv']"
     )
-    assert (config.source, config.recipe["flat_field"]) == (f"{tmp_path}/clip.avi", f"{tmp_path}/wall.png")
+    assert (config.source, config.recipe.values["flat_field"]) == (
+        f"{tmp_path}/clip.avi",
+        f"{tmp_path}/wall.png",
+    )
     assert config.outputs == (f"{tmp_path}/masks/", "-", "ipc://x", "/a.mkv")
     assert load("source = 'picam:1'").source == "picam:1"
 
@@ -220,7 +232,7 @@ def test_saved_tuning_outlives_a_restart_and_leaves_the_config_alone(path, state
     assert str(state) in save(path, locked=True)
     config = start(path)
     assert (config.recipe.method.name, config.recipe.given) == ("niblack", {"threads": 2, **TUNED.given})
-    assert config.source_settings == {"lock_exposure": True}
+    assert config.source_settings.given == {"lock_exposure": True}
     assert path.read_text() == text
 
 
@@ -229,7 +241,7 @@ def test_an_unrelated_edit_applies_and_keeps_saved_tuning(path, state):
     save(path)
     path.write_text("# Now faster\nfps = 60\nmethod = 'otsu'")
     config = start(path)
-    assert (config.recipe.method.name, config.source_settings) == ("niblack", {"fps": 60})
+    assert (config.recipe.method.name, config.source_settings.given) == ("niblack", {"fps": 60})
 
 
 @pytest.mark.parametrize(

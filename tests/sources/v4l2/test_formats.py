@@ -7,7 +7,7 @@ import videodev2 as v4l2
 import edgethresh as et
 from edgethresh.errors import EdgethreshError
 from edgethresh.sources.demo.scene import Scene
-from edgethresh.sources.settings import PIXEL_FORMATS, SOURCE_SETTINGS, SourceSettings
+from edgethresh.sources.settings import PIXEL_FORMATS
 from edgethresh.sources.v4l2.formats import FORMATS
 from tests.sources.clips import flat, jpeg
 from tests.sources.v4l2.fake_v4l2 import CAMERA, MULTIPLANAR
@@ -50,7 +50,6 @@ def padded(plane, stride, more_rows=0):
 def test_the_settings_and_the_formats_agree():
     assert {each.name for each in FORMATS.values()} == set(PIXEL_FORMATS)
     assert {each.fourcc for each in FORMATS.values()} == {*LAYOUTS, "MJPG", "JPEG"}
-    assert vars(SourceSettings()) == {setting.name: setting.default for setting in SOURCE_SETTINGS}
 
 
 @pytest.mark.parametrize("abilities", [CAMERA, MULTIPLANAR])

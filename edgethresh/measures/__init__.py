@@ -1,0 +1,1 @@
+"""The numbers that can be taken from a mask: one file each."""

@@ -1,0 +1,22 @@
+"""The centre of all white pixels."""
+
+from edgethresh.lazy import cv2, np
+from edgethresh.measurements import Centroid
+from edgethresh.measures.measure import Mark, Measure, in_frame
+from edgethresh.workpiece import Workpiece
+
+
+class FindCentroid(Measure):
+    name = "centroid"
+
+    def take(self, piece: Workpiece) -> Centroid:
+        columns, rows = (cv2.reduce(piece.out, a, cv2.REDUCE_SUM, dtype=cv2.CV_32S).ravel() for a in (0, 1))
+        total = int(rows.sum())
+        if not total:
+            return Centroid()
+        x, y = (int(sums @ np.arange(sums.size)) / total for sums in (columns, rows))
+        return Centroid(True, *in_frame(piece, x, y))
+
+    @staticmethod
+    def show(found: Centroid) -> tuple[str, list[Mark]]:
+        return f"{found.x:.1f}, {found.y:.1f}", [("spot", [(found.x, found.y)])]

@@ -1,0 +1,48 @@
+"""A mask's connected white shapes, each reduced to its box and moments."""
+
+from __future__ import annotations
+
+import math
+from typing import TYPE_CHECKING, NamedTuple
+
+from edgethresh.kernels import masks
+from edgethresh.lazy import np
+
+if TYPE_CHECKING:
+    from edgethresh.kernels.runtime.workspace import Workspace
+
+
+class Shape(NamedTuple):
+    area: int
+    left: int
+    top: int
+    width: int
+    height: int
+    x: float
+    y: float
+    xx: float
+    """The covariance of the pixels' positions: xx, xy and yy."""
+    xy: float
+    yy: float
+
+    @property
+    def angle(self) -> float:
+        # Rounded, so that rounding errors give a square or a disc no direction.
+        across, along = round(2 * self.xy, 6) + 0.0, round(self.xx - self.yy, 6) + 0.0
+        degrees = round(math.degrees(math.atan2(across, along)) / 2, 3)
+        return 90.0 if degrees == -90 else degrees
+
+
+def largest_shapes(
+    mask: np.ndarray, limit: int, workspace: Workspace, min_height: int = 1
+) -> tuple[list[Shape], int]:
+    """At most `limit` shapes, largest first, and the number of all shapes."""
+    runs = masks.components.find_runs(mask, 255, workspace)
+    table, count = masks.moments.largest_components(runs, limit, min_height)
+    return [_shape(row) for row in table.tolist()], count
+
+
+def _shape(row: list[float]) -> Shape:
+    area, left, top, right, bottom = map(int, row[:5])
+    x, y, xx, xy, yy = (total / area for total in row[5:])
+    return Shape(area, left, top, right - left, bottom - top, x, y, xx - x * x, xy - x * y, yy - y * y)

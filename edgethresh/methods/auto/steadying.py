@@ -1,0 +1,39 @@
+"""What `auto` carries from one frame of a steadied stream to the next."""
+
+import numpy as np
+
+from edgethresh.kernels.auto.grids import LEFT, Cell
+from edgethresh.kernels.auto.memory import DARK, Recall, Rest, recall_thresholds
+from edgethresh.kernels.runtime.workspace import Workspace
+from edgethresh.kernels.steady import STATE, WHITE, Hold
+from edgethresh.methods.sampling import sample_of
+
+_PLAIN_GRADIENT = 14.0
+"""The deadband is as given where edges have this gradient, and in proportion elsewhere."""
+_LEAST_SCALE, _MOST_SCALE = 0.25, 4.0
+_TOLERANCE, _ASTIR = 1.75, 1.0
+"""How far a cell may be from its rest and still keep its threshold, or not be astir, in deadbands."""
+_MOVING_SHARE = 0.35
+"""With this share of its cells astir, it is the camera that moves, and nothing is at rest."""
+
+
+def steady_cells(
+    cells: np.ndarray, width: int, gradient: float, hold: Hold, forget: bool, workspace: Workspace
+) -> Hold:
+    """Gives cells at rest their old thresholds. Returns the deadband, scaled to the scene's contrast."""
+    scale = min(max(gradient / _PLAIN_GRADIENT, _LEAST_SCALE), _MOST_SCALE)
+    deadband = hold.deadband * scale
+    tolerance = deadband * _TOLERANCE
+    rest = workspace.buffer("auto rest", (len(Rest), *cells.shape[1:]), np.float32)
+    now, before = (
+        sample_of(means[:, LEFT : LEFT + width]) + DARK for means in (cells[Cell.MEAN], rest[Rest.MEAN])
+    )
+    gain = float(np.sort(now / before)[now.size // 2])
+    astir = np.count_nonzero(np.abs(now - before * gain) >= deadband * _ASTIR) > _MOVING_SHARE * now.size
+    recall_thresholds(cells, rest, width, Recall(gain, tolerance), int(hold.fresh or astir or forget))
+    return Hold.of(deadband, 2.5 * deadband, bool(hold.fresh))
+
+
+def was_mostly_white(history: np.ndarray) -> bool:
+    states = sample_of(history[:, STATE])
+    return bool(2 * np.count_nonzero(states >= WHITE) > states.size)

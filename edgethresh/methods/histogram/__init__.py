@@ -1,0 +1,1 @@
+"""The global methods: each is a function of the histogram."""

@@ -1,0 +1,34 @@
+"""A stream's histogram, of which each frame recounts a part."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from edgethresh.kernels import histogram
+from edgethresh.lazy import np
+
+if TYPE_CHECKING:
+    from edgethresh.kernels.runtime.workspace import Workspace
+
+# A smaller frame is counted in less time than it takes to decide whether to.
+_FEWEST_PIXELS = 1 << 14
+
+
+class RunningCount:
+    def __init__(self) -> None:
+        self._stripes = np.zeros((histogram.counting.STRIPES + 1, 256), np.int64)
+        self._turn = 0
+        self.reset()
+
+    def reset(self) -> None:
+        self._shape: tuple[int, ...] | None = None
+
+    def update(self, grey: np.ndarray, workspace: Workspace) -> np.ndarray:
+        if grey.size < _FEWEST_PIXELS or len(grey) < histogram.counting.STRIPES:
+            return histogram.counting.count_levels(grey, workspace)
+        counts, tally = np.empty(256, np.int64), histogram.counting.tally_of(workspace)
+        # Steps of three spread consecutive turns over the rows, so that a thin object is met sooner.
+        self._turn = (self._turn + 3) % histogram.counting.STRIPES
+        restart, self._shape = grey.shape != self._shape, grey.shape
+        histogram.stripes.update_stripes(grey, self._turn, restart, self._stripes, counts, tally)
+        return counts

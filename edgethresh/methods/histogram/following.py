@@ -1,0 +1,56 @@
+"""A global threshold that keeps pace with the light, and otherwise drifts slowly."""
+
+from __future__ import annotations
+
+import math
+
+from edgethresh.lazy import np
+
+_GAIN = 1 / 16
+_PATIENCE = 24
+"""Frames for which a leap to another split that is about as good is taken to be passing."""
+_SIMILAR_SPLIT = 0.6
+
+
+class LevelFollower:
+    def __init__(self) -> None:
+        self.reset()
+
+    def reset(self) -> None:
+        self._cumulative: np.ndarray | None = None
+        self._level = 0.0
+        self._frames_apart = 0
+
+    def follow(self, value: float, counts: np.ndarray, deadband: float) -> float:
+        """The threshold to use in place of `value`, which was found from the histogram `counts`."""
+        shares = counts / max(counts.sum(), 1)
+        before, self._cumulative = self._cumulative, shares.cumsum()
+        gap = value - self._level
+        self._frames_apart = self._frames_apart + 1 if abs(gap) > 2 * deadband else 0
+        # Summed, the cumulative histogram's change is the mean rise; summed unsigned, the mean move.
+        if before is None or np.abs(before - self._cumulative).sum() > deadband:
+            step = math.inf
+        else:
+            rise = float((before - self._cumulative).sum())
+            drift = 0.0 if 0 < self._frames_apart < _PATIENCE else max(abs(gap), 1) * _GAIN
+            step = max(drift, rise if gap > 0 else -rise)
+        if step >= abs(gap) or (self._frames_apart and self._is_outdated(value, shares)):
+            self._level, self._frames_apart = value, 0
+        else:
+            self._level += math.copysign(step, gap)
+        return self._level
+
+    def _is_outdated(self, value: float, shares: np.ndarray) -> bool:
+        """A small object moves the histogram little, but may change where it is best split."""
+        worse, better = sorted(_between_class_variance(shares, level) for level in (value, self._level))
+        return worse <= _SIMILAR_SPLIT * better
+
+
+def _between_class_variance(shares: np.ndarray, level: float) -> float:
+    levels = np.arange(256.0)
+    dark = level >= levels
+    weight = float(shares[dark].sum())
+    if not 1e-12 < weight < 1 - 1e-12:
+        return 0.0
+    moments = shares * levels
+    return float(moments.sum() * weight - moments[dark].sum()) ** 2 / (weight * (1 - weight))

@@ -1,0 +1,1 @@
+"""The local methods: each compares a pixel with a statistic of the window around it."""

@@ -1,0 +1,66 @@
+"""The local methods that run on a sliding histogram."""
+
+from typing import Any
+
+from edgethresh.kernels import window
+from edgethresh.lazy import np
+from edgethresh.methods.method import Saving
+from edgethresh.methods.window.method import OFFSET, WindowMethod
+from edgethresh.settings.declaring import whole
+from edgethresh.workpiece import Workpiece
+
+_COARSE_STEP = 16
+
+
+class LocalOtsu(WindowMethod):
+    name = "local-otsu"
+    summary = "Otsu's threshold of each window."
+    use = "Every window holds both classes. Slow unless step is raised."
+    step = whole(1, "Solve once for each step x step block.", 1, 64, slider=(1, 16))
+
+    def run(self, piece: Workpiece) -> None:
+        grey, buffer, width = piece.plane, piece.workspace.buffer, piece.plane.shape[1]
+        low, high = piece.scratch("darkest"), piece.scratch("brightest")
+        for extremes in (low, high):
+            formula = window.extremes.Extreme(brightest=extremes is high)
+            window.extremes.over_extremes(grey, extremes, self.window, formula, piece.workspace)
+
+        def work(band: int, first: int, end: int) -> None:
+            scratch = (
+                buffer("column bins", (width, 256), np.uint16, band),
+                buffer("window bins", (256,), np.int32, band),
+                buffer("thresholds", (width,), np.float32, band),
+            )
+            window.otsu.threshold_by_otsu(
+                grey, low, high, piece.out, first, end, self.window // 2, self.step, piece.flip, *scratch
+            )
+
+        piece.workspace.in_bands(len(grey), work)
+
+    def cheaper(self, saving: Saving) -> dict[str, Any]:
+        coarse = {"step": max(self.step, _COARSE_STEP)} if saving is Saving.QUICKER else {}
+        return super().cheaper(saving) | coarse
+
+
+class LocalMedian(WindowMethod):
+    name = "local-median"
+    summary = "The window's median, less c."
+    use = "Like mean, but glints and specks do not move it."
+    stand_in = Saving.SIMPLER, "mean"
+    c = OFFSET
+
+    def run(self, piece: Workpiece) -> None:
+        grey, buffer, bins = piece.plane, piece.workspace.buffer, window.median.BINS
+        column_type, window_type = (np.uint8, np.int16) if self.window**2 < 2**15 else (np.uint16, np.int32)
+
+        def work(band: int, first: int, end: int) -> None:
+            scratch = (
+                buffer("column bins", (bins + 1, grey.shape[1], bins), column_type, band),
+                buffer("window bins", (bins, bins), window_type, band),
+                buffer("thresholds", (grey.shape[1],), np.float32, band),
+            )
+            window.median.threshold_medians(
+                grey, piece.out, first, end, self.window // 2, self.c, piece.flip, *scratch
+            )
+
+        piece.workspace.in_bands(len(grey), work)

@@ -1,0 +1,50 @@
+"""Runs a formula over every window's sums, in the quickest way that is precise enough."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from edgethresh.kernels import window
+from edgethresh.lazy import np
+from edgethresh.workpiece import Workpiece
+
+# Within these limits, the quicker ways to the spread keep T within 0.01 of its definition.
+_QUICK_WINDOW = 127
+_QUICK_GAIN = 2.0
+_INT32_WINDOW = 511
+
+
+def way_for(side: int, gain: float) -> Any:
+    """For a formula whose T moves by `gain` for each level of deviation."""
+    if side <= _QUICK_WINDOW and abs(gain) <= _QUICK_GAIN:
+        return window.spreads.AboutPixel(side**2)
+    return (window.spreads.AboutMean if side <= _INT32_WINDOW else window.spreads.InDoubles)(side**2)
+
+
+def over_sums(piece: Workpiece, side: int, formula: Any, way: Any = None) -> None:
+    """A formula that needs no deviation has no `way`."""
+    grey, out, flip, chosen = piece.plane, piece.out, piece.flip, way or window.spreads.AboutZero(side**2)
+
+    def work(band: int, first: int, end: int) -> None:
+        scratch = integrals(piece, side, band, way) if way else (integral(piece, "sums", side, band), None)
+        window.sums.threshold_windows(grey, out, first, end, side // 2, formula, flip, chosen, *scratch)
+
+    piece.workspace.in_bands(len(grey), work)
+
+
+def largest_deviation(piece: Workpiece, side: int, way: Any) -> float:
+    def measure(band: int, first: int, end: int) -> float:
+        scratch = integrals(piece, side, band, way)
+        return window.sums.largest_deviation(piece.plane, first, end, side // 2, way, *scratch)
+
+    return max(piece.workspace.in_bands(len(piece.plane), measure))
+
+
+def integral(piece: Workpiece, name: str, side: int, band: int, dtype: type | None = None) -> np.ndarray:
+    shape = window.integral.integral_shape(piece.plane.shape[1], side // 2)
+    return piece.workspace.buffer(name, shape, dtype or np.int32, band)
+
+
+def integrals(piece: Workpiece, side: int, band: int, way: Any) -> tuple[np.ndarray, np.ndarray]:
+    dtype = np.float64 if isinstance(way, window.spreads.InDoubles) else np.int32
+    return integral(piece, "sums", side, band), integral(piece, "squares", side, band, dtype)

@@ -1,0 +1,103 @@
+"""The local methods that run on window sums. Their formulas are in `kernels/window/formulas.py`."""
+
+import math
+
+from edgethresh.kernels import window
+from edgethresh.methods.method import Saving
+from edgethresh.methods.window.method import OFFSET, WindowMethod
+from edgethresh.methods.window.summing import largest_deviation, over_sums, way_for
+from edgethresh.settings.declaring import number
+from edgethresh.workpiece import Workpiece
+
+
+def _weight(default: float, slider: tuple[float, float]) -> float:
+    return number(default, "Weight of the local deviation.", -10, 10, slider=slider)
+
+
+class Mean(WindowMethod):
+    name = "mean"
+    summary = "The window's mean, less c."
+    use = "The cheapest cure for uneven light. Raise c to quieten flat areas."
+    c = OFFSET
+
+    def run(self, piece: Workpiece) -> None:
+        over_sums(piece, self.window, window.formulas.Mean(self.c))
+
+
+class Bradley(WindowMethod):
+    name = "bradley"
+    summary = "t per cent below the window's mean."
+    use = "Dark marks under changing exposure, at the cost of mean."
+    t = number(15.0, "Per cent below the mean.", -100, 100, slider=(0, 50))
+
+    def run(self, piece: Workpiece) -> None:
+        over_sums(piece, self.window, window.formulas.Bradley(self.t / 100))
+
+
+class Niblack(WindowMethod):
+    name = "niblack"
+    summary = "The window's mean plus k deviations, less c."
+    use = "Dense, faint detail. Flat areas turn to noise unless c is raised."
+    stand_in = Saving.ROUGHER, Mean.name
+    k = _weight(-0.2, (-1, 1))
+    c = OFFSET
+
+    def run(self, piece: Workpiece) -> None:
+        over_sums(piece, self.window, window.formulas.Niblack(self.k, self.c), way_for(self.window, self.k))
+
+
+class Sauvola(WindowMethod):
+    name = "sauvola"
+    summary = "The window's mean, lowered where the deviation is small."
+    use = "Dark text or lines on a bright, unevenly lit ground."
+    stand_in = Saving.ROUGHER, Bradley.name
+    k = _weight(0.2, (0, 1))
+    r = number(128.0, "Deviation that counts as full contrast.", 1, 1e6, slider=(16, 255))
+
+    def run(self, piece: Workpiece) -> None:
+        way = way_for(self.window, 255 * self.k / self.r)
+        # A pixel near T is far from the mean, so its own window is not flat. There, a rough spread
+        # moves T by at most 0.007 * window / r.
+        if isinstance(way, window.spreads.AboutPixel) and self.window <= self.r:
+            way = window.spreads.AboutZero(*way)
+        over_sums(piece, self.window, window.formulas.Sauvola(self.k, self.r), way)
+
+
+class Wolf(WindowMethod):
+    name = "wolf"
+    summary = "Sauvola, scaled to the picture's darkest level and largest deviation."
+    use = "Dark text of low contrast."
+    stand_in = Sauvola.stand_in
+    k = _weight(0.5, (0, 1))
+
+    def run(self, piece: Workpiece) -> None:
+        way = way_for(self.window, math.inf)
+        # On a flat picture the deviation's term is zero whatever divides it.
+        deviation = largest_deviation(piece, self.window, way) or 1.0
+        over_sums(piece, self.window, window.formulas.Wolf(self.k, deviation, int(piece.plane.min())), way)
+
+
+class Nick(WindowMethod):
+    name = "nick"
+    summary = "The window's mean plus k times its root mean square."
+    use = "Pale pages with little ink."
+    stand_in = Sauvola.stand_in
+    k = _weight(-0.2, (-0.5, 0))
+
+    def run(self, piece: Workpiece) -> None:
+        over_sums(piece, self.window, window.formulas.Nick(self.k), way_for(self.window, self.k))
+
+
+class Phansalkar(WindowMethod):
+    name = "phansalkar"
+    summary = "Sauvola, with the threshold raised in dark areas."
+    use = "Dim, low-contrast pictures, such as stained cells."
+    stand_in = Sauvola.stand_in
+    k = _weight(0.25, (0, 1))
+    r = number(0.5, "Deviation that counts as full contrast, on 0..1.", 0.004, 10, slider=(0.05, 1))
+    p = number(2.0, "How far dark areas raise the threshold.", 0, 10)
+    q = number(10.0, "How fast that fades with brightness.", 0, 50)
+
+    def run(self, piece: Workpiece) -> None:
+        formula = window.formulas.Phansalkar(self.k, 255 * self.r, self.p, self.q / 255)
+        over_sums(piece, self.window, formula, way_for(self.window, self.k / self.r))

@@ -1,0 +1,51 @@
+"""The one way that a frame goes."""
+
+from time import perf_counter
+from typing import Any
+
+from edgethresh.arrays import check_image
+from edgethresh.kernels.runtime.workspace import Workspace
+from edgethresh.pipeline.recipe import Recipe
+from edgethresh.steps.step import STAGES, Step
+from edgethresh.workpiece import Goal, Workpiece
+
+
+class Pipeline:
+    """Serves one caller at a time. It compiles a kernel when it first needs it."""
+
+    def __init__(self, recipe: Recipe, goal: Goal, workspace: Workspace | None = None) -> None:
+        own = Recipe(type(recipe.method), recipe.given)  # steps remember, and the recipe may be shared
+        self.recipe, self.goal, self.workspace = own, goal, workspace or Workspace(recipe.threads)
+        self._steps = [step for step in own.steps if step.serves(goal)]
+        self._last_first = [step for step in self._steps if type(step).hand_back is not Step.hand_back][::-1]
+        for step in self._steps:
+            step.start(own.given)
+
+    def run(
+        self,
+        image: Any,
+        out: Any = None,
+        streaming: bool = False,
+        bit_depth: int | None = None,
+        stage_ms: dict[str, float] | None = None,
+    ) -> Workpiece:
+        """`stage_ms`, if given, is filled with the time spent in each stage."""
+        image = check_image(image)
+        piece = Workpiece(image, image, image.shape[:2], self.workspace, self.goal, out, streaming, bit_depth)
+        if stage_ms is not None:
+            stage_ms.update(dict.fromkeys(STAGES, 0.0))
+            before = perf_counter()
+        for step in self._steps:
+            step.run(piece)
+            if stage_ms is not None:
+                now = perf_counter()
+                stage_ms[step.stage] += (now - before) * 1000
+                before = now
+        for step in self._last_first:
+            step.hand_back(piece)
+        return piece
+
+    def reset(self) -> None:
+        self.recipe.method.reset()
+        for step in self._steps:
+            step.reset()

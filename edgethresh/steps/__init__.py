@@ -1,0 +1,1 @@
+"""What comes before and after a method: one file each."""

@@ -1,0 +1,41 @@
+"""The region of interest."""
+
+from typing import Any
+
+from edgethresh.errors import SettingError
+from edgethresh.settings.declaring import wholes
+from edgethresh.steps.step import Preparation
+from edgethresh.workpiece import Workpiece
+
+_MAX_SIDE = 1 << 20
+
+
+class Crop(Preparation):
+    roi = wholes(
+        ("x", "y", "width", "height"),
+        "Work inside this rectangle alone; the mask is black outside it.",
+        0,
+        _MAX_SIDE,
+    )
+
+    def is_on(self) -> bool:
+        return self.roi is not None
+
+    def check(self) -> None:
+        if self.roi and 0 in self.roi[2:]:
+            raise SettingError(f"roi needs a width and a height of at least 1, not {self.roi}.", "roi")
+
+    def run(self, piece: Workpiece) -> None:
+        assert self.roi
+        (x, y, width, height), (rows, columns) = self.roi, piece.shape
+        if x + width > columns or y + height > rows:
+            raise SettingError(
+                f"roi {self.roi} (x, y, width, height) reaches outside the {columns}x{rows} picture. "
+                "Move it or make it smaller.",
+                "roi",
+            )
+        piece.region = slice(y, y + height), slice(x, x + width)
+        piece.plane = piece.plane[piece.region]
+
+    def for_warm_up(self, blank: object) -> dict[str, Any]:
+        return self.dropped()

@@ -1,0 +1,77 @@
+"""Chooses the pixels on strong edges, whose histogram is balanced however small the object is."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+from edgethresh.kernels import histogram
+from edgethresh.lazy import np
+from edgethresh.methods.method import Saving
+from edgethresh.settings.declaring import choice, number
+from edgethresh.steps.step import Selection
+from edgethresh.workpiece import Workpiece
+
+_SAMPLE_STEP = 61
+
+
+class StrongEdges(Selection):
+    edges = choice(None, "Count only the pixels on strong edges.", "gradient", "laplacian")
+    percentile = number(
+        99.7, "Edges are strong above this percentile.", 0, 100, slider=(80, 100), needs="edges"
+    )
+    edge_limit = number(
+        None, "Edges are strong above this, in place of a percentile.", 0, 2040, needs="edges"
+    )
+
+    def is_on(self) -> bool:
+        return self.edges is not None
+
+    def run(self, piece: Workpiece) -> None:
+        squared, chosen = self._measure(piece), piece.scratch("strong edges")
+        candidates = squared.size
+        if piece.counted is not None:
+            np.copyto(squared, -1, where=piece.counted == 0)
+            candidates = int(np.count_nonzero(piece.counted))
+        if self._choose(squared, candidates, chosen):
+            piece.counted = chosen
+        else:
+            piece.edges_in_vain = True
+
+    def cheaper(self, saving: Saving) -> dict[str, Any]:
+        return self.dropped() if saving is Saving.SIMPLER else {}
+
+    def _measure(self, piece: Workpiece) -> np.ndarray:
+        grey, squared = piece.plane, piece.scratch("edge strength", np.int32)
+        operator = histogram.edges.Gradient() if self.edges == "gradient" else histogram.edges.Laplacian()
+
+        def measure(band: int, first: int, end: int) -> None:
+            shape = histogram.edges.lines_shape(grey.shape[1])
+            lines = piece.workspace.buffer("edge lines", shape, np.uint8, band)
+            histogram.edges.measure_edges(grey, squared, first, end, operator, lines)
+
+        piece.workspace.in_bands(len(grey), measure)
+        return squared
+
+    def _choose(self, squared: np.ndarray, candidates: int, chosen: np.ndarray) -> bool:
+        choose_above = histogram.edges.choose_above
+        if self.edge_limit is not None:
+            return choose_above(squared, math.floor(self.edge_limit**2), chosen) > 0
+        limit = _nth_strongest(squared, candidates - int((candidates - 1) * self.percentile / 100), chosen)
+        if choose_above(squared, limit, chosen):
+            return True
+        # In a drawing the edges are all equally strong, so that none is above the percentile.
+        return limit > 0 and choose_above(squared, limit - 1, chosen) > 0
+
+
+def _nth_strongest(squared: np.ndarray, rank: int, scratch: np.ndarray) -> int:
+    """Exact. A sample gives a bound that leaves only a few pixels to be sorted."""
+    sample = np.sort(squared.reshape(-1)[::_SAMPLE_STEP])
+    bound = int(sample[max(len(sample) - 2 * rank // _SAMPLE_STEP - 16, 0)])
+    stronger = histogram.edges.choose_above(squared, bound, scratch)
+    if stronger < rank:
+        if histogram.edges.choose_above(squared, bound - 1, scratch) >= rank:
+            return bound
+        scratch[:] = 255
+    contenders = squared[scratch > 0]
+    return int(np.partition(contenders, -rank)[-rank])

@@ -1,0 +1,72 @@
+"""One frame on its way through the steps."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from enum import IntEnum
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    import numpy as np
+
+    from edgethresh.kernels.runtime.workspace import Workspace
+    from edgethresh.result import Threshold
+    from edgethresh.scale import Scale
+
+Region = tuple[slice, slice]
+
+
+class Goal(IntEnum):
+    """What the caller wants. Each takes the steps of those before it, and more."""
+
+    PLANE = 0
+    """One channel, at the input's own depth."""
+    GREY = 1
+    PREPARED = 2
+    THRESHOLD = 3
+    MAP = 4
+    MASK = 5
+    RESULT = 6
+
+
+@dataclass(slots=True)
+class Workpiece:
+    image: np.ndarray
+    """As the caller gave it. No step writes to it."""
+    plane: np.ndarray
+    """What the steps so far have made of it. A method gets uint8 (H, W), with adjacent columns."""
+    shape: tuple[int, ...]
+    """Of the whole frame: (H, W)."""
+    workspace: Workspace
+    goal: Goal
+    answer: Any = None
+    """The whole frame's mask or map: the caller's array, or else a new one."""
+    streaming: bool = False
+    bit_depth: int | None = None
+
+    grey: np.ndarray | None = None
+    """The whole frame in 8 bits, before preparation."""
+    scale: Scale | None = None
+    region: Region | None = None
+    """The part of the frame that `plane` and `out` cover, unless that is all of it."""
+    counted: np.ndarray | None = None
+    """Not zero at the pixels that a histogram counts, unless those are all."""
+    edges_in_vain: bool = False
+    out: np.ndarray = field(default=None)  # type: ignore[arg-type]
+    """Laid out like `plane`. uint8 asks for the mask, float32 for the surface T with mask = plane > T."""
+    flip: int = 0
+    """XORed into a mask: 255 inverts it."""
+    is_decided: bool = False
+
+    found: Threshold | None = None
+    low_contrast: bool = False
+    measured: dict[str, Any] = field(default_factory=dict)
+
+    def scratch(self, name: str, dtype: Any = "uint8") -> np.ndarray:
+        """A buffer of the plane's size, which is kept from frame to frame."""
+        return self.workspace.buffer(name, self.plane.shape[:2], dtype)
+
+    @property
+    def origin(self) -> tuple[int, int]:
+        """Where the plane starts in the whole frame: (x, y)."""
+        return (self.region[1].start, self.region[0].start) if self.region else (0, 0)
