@@ -2,6 +2,7 @@
 
 import importlib
 import io
+import re
 import subprocess
 import sys
 import tarfile
@@ -10,7 +11,6 @@ from contextlib import contextmanager
 from pathlib import Path
 
 RELEASE = "0d81827"
-_NAME = "edgethresh_earlier"
 
 
 @contextmanager
@@ -19,14 +19,15 @@ def earlier(commit):
     archive = subprocess.run(["git", "archive", commit, "edgethresh"], cwd=project, capture_output=True)
     if archive.returncode:
         sys.exit(f"Cannot read commit {commit}: {archive.stderr.decode().strip()}")
-    with tempfile.TemporaryDirectory() as folder, tarfile.open(fileobj=io.BytesIO(archive.stdout)) as files:
-        for member in files:
-            if member.name.endswith(".py"):
-                path = Path(folder, member.name.replace("edgethresh", _NAME, 1))
-                path.parent.mkdir(parents=True, exist_ok=True)
-                text = files.extractfile(member).read().decode()
-                path.write_text(
-                    text.replace("edgethresh.", f"{_NAME}.").replace("from edgethresh ", f"from {_NAME} ")
-                )
+    with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as files:
+        sources = {m.name: files.extractfile(m).read().decode() for m in files if m.name.endswith(".py")}
+    # Numba tells named tuples apart by their names alone.
+    tuples = re.findall(r"class (\w+)\(NamedTuple", "".join(sources.values()))
+    clashing = re.compile(rf"\b({'|'.join(tuples)}|edgethresh(?=\.| import|/))\b")
+    with tempfile.TemporaryDirectory() as folder:
+        for name, text in sources.items():
+            path = Path(folder, clashing.sub(r"\1_earlier", name))
+            path.parent.mkdir(parents=True, exist_ok=True)
+            path.write_text(clashing.sub(r"\1_earlier", text))
         sys.path.append(folder)
-        yield importlib.import_module(_NAME)
+        yield importlib.import_module("edgethresh_earlier")

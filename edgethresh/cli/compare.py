@@ -22,7 +22,7 @@ log = logging.getLogger(__name__)
 _MEASURES = {"f": "F", "psnr": "PSNR", "drd": "DRD"}
 
 
-@click.command(cls=options.Command, short_help="Try many methods or settings on a picture, on one sheet.")
+@click.command(cls=options.Command)
 @click.argument("image", type=Path)
 @click.option(
     "-o", "--output", required=True, metavar="FILE", type=Path, help="The sheet: .png, .jpg or .tif."

@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 log = logging.getLogger(__name__)
 
 
-@click.command(cls=options.Command, short_help="Turn pictures and folders into 1-bit PNG, TIFF or PBM.")
+@click.command(cls=options.Command)
 @click.argument("inputs", metavar="INPUT...", nargs=-1, required=True, type=click.Path(readable=False))
 @click.option(
     "-o", "--output", required=True, metavar="FILE|FOLDER", help="A file for one input, else a folder."

@@ -24,7 +24,7 @@ _PATIENCE_SECONDS = 10.0
 _POLL_SECONDS = 0.25
 
 
-@click.command(cls=options.Command, short_help="Record a blank surface, for --flat-field.")
+@click.command(cls=options.Command)
 @click.argument("source_name", metavar="[SOURCE]", required=False)
 @click.option("-o", "--output", required=True, metavar="FILE", type=Path, help="A .png or .tif file.")
 @click.option(

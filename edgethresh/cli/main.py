@@ -15,23 +15,28 @@ from edgethresh.service.health.logs import start_logging
 
 log = logging.getLogger(__name__)
 
-COMMANDS = (
-    "run",
-    "convert",
-    "compare",
-    "methods",
-    "cameras",
-    "doctor",
-    "bench",
-    "check-config",
-    "flat-field",
-    "warm-up",
-)
+# Here, and not with each command, so that `--help` loads none of them.
+COMMANDS = {
+    "run": "Turn a camera, stream or video into masks.",
+    "convert": "Turn pictures and folders into 1-bit PNG, TIFF or PBM.",
+    "compare": "Try many methods or settings on a picture, on one sheet.",
+    "methods": "List the methods, their parameters and when to use each.",
+    "cameras": "List the attached cameras, with their formats, sizes and rates.",
+    "doctor": "Check this machine, and say how to fix what is wrong.",
+    "bench": "Show which methods fit which size and rate here.",
+    "check-config": "Check a config file, and show what it sets.",
+    "flat-field": "Record a blank surface, for --flat-field.",
+    "warm-up": "Compile the kernels ahead of the first start.",
+}
 
 
 class _Commands(click.Group):
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(COMMANDS)
+
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        with formatter.section("Commands"):
+            formatter.write_dl(list(COMMANDS.items()))
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
         if cmd_name in COMMANDS:

@@ -9,7 +9,7 @@ from edgethresh.methods.method import Method
 from edgethresh.settings.setting import Setting
 
 
-@click.command(short_help="List the methods, their parameters and when to use each.")
+@click.command()
 @click.argument("names", metavar="[NAME]...", nargs=-1)
 def command(names: tuple[str, ...]) -> None:
     """List every method and when to use it. Name some to have their parameters explained."""
