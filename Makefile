@@ -63,5 +63,5 @@ $(BENCH)/.installed: pyproject.toml
 	$(BENCH_PYTHON) -m venv --clear $(BENCH)
 	$(BENCH)/bin/pip install --quiet --editable '.[peers]'
 	$(BENCH)/bin/pip uninstall --quiet --yes opencv-python-headless
-	$(BENCH)/bin/pip install --quiet opencv-contrib-python-headless
+	$(BENCH)/bin/pip install --quiet opencv-contrib-python-headless scikit-learn
 	touch $@

@@ -1,6 +1,6 @@
-"""`make quality`: how right and how steady `auto` is, beside its peers. Prints the tables of docs/auto.md.
+"""`make quality`: how right `auto`, colour and teaching are, beside their peers. Prints the docs' tables.
 
-Exits with 1 if `auto` misses a target.
+Exits with 1 if a figure is past its limit.
 """
 
 import argparse
@@ -16,6 +16,8 @@ from pupil_apriltags import Detector
 
 import edgethresh as et
 from benchmarks import public_data as data
+from benchmarks.quality_of_colour import judge_colour, judge_teaching
+from benchmarks.quality_table import Table
 from benchmarks.timing import race
 from edgethresh.batch.scores import f_measure
 
@@ -45,23 +47,8 @@ class TagDetector(Detector):
         """The library's own clean-up can crash the process."""
 
 
-class Table:
-    def __init__(self, *headings):
-        self.missed = []
-        print("\n| " + " | ".join(headings) + " |\n" + "|---" * len(headings) + "|")
-
-    def row(self, work, figures, least=None, most=None, digits=1):
-        """The target is for the first figure."""
-        limits = [f"{sign} {limit:g}" for sign, limit in (("≥", least), ("≤", most)) if limit is not None]
-        target = f"{least:g}" if len(limits) == 2 and least == most else ", ".join(limits)
-        if (least is not None and figures[0] < least) or (most is not None and figures[0] > most):
-            self.missed.append(work)
-            target += " MISSED"
-        cells = [work, target, *(f"{figure:.{digits}f}" for figure in figures)]
-        print("| " + " | ".join(cells) + " |", flush=True)
-
-    def compare(self, work, judge, **target):
-        self.row(work, [judge(method) for method in METHODS.values()], **target)
+def compare(table, work, judge, **limit):
+    table.row(work, [judge(method) for method in METHODS.values()], **limit)
 
 
 def judge_pages(table, folder):
@@ -81,7 +68,8 @@ def judge_pages(table, folder):
 def judge_codes(table, folder):
     codes = data.barcodes(folder)
     own = sum(data.reads_as(grey, text, is_mask=False) for grey, text in codes)
-    table.compare(
+    compare(
+        table,
         f"Barcodes read, of {len(codes)} (ZXing's own binariser: {own})",
         lambda method: sum(data.reads_as(method(grey), text) for grey, text in codes),
         least=139,
@@ -97,7 +85,8 @@ def judge_codes(table, folder):
         return [any(np.hypot(*(centre - other)) < 4 for other in found) for centre in centres(grey)]
 
     photographs = [data.read_grey(path) for path in sorted(folder.glob("apriltag/*.jpg"))]
-    table.compare(
+    compare(
+        table,
         f"AprilTags found, % of the {sum(len(centres(grey)) for grey in photographs)} found in grey",
         lambda method: 100 * fmean(found for grey in photographs for found in found_again(method, grey)),
         least=90,
@@ -108,28 +97,35 @@ def judge_objects(table, folder):
     truth = data.figure(folder, "1036a") > 127
     for number, trouble in (("1036b", "noise"), ("1040a", "heavy noise"), ("1046a", "shading")):
         grey = data.figure(folder, number)
-        table.compare(
+        compare(
+            table,
             f"Large object with {trouble}, Fig{number}: % of pixels right",
             lambda method, grey=grey: 100 * np.mean((method(grey) > 0) == truth),
             least=99.5,
             digits=2,
         )
     small = data.figure(folder, "1042a")
-    table.compare(
+    compare(
+        table,
         "Small object, Fig1042a: white blobs",
         lambda method: cv2.connectedComponents(method(small))[0] - 1,
         least=1,
         most=1,
         digits=0,
     )
-    table.compare(
-        "… % of the frame that is white", lambda method: method(small).mean() / 2.55, most=0.1, digits=3
+    compare(
+        table,
+        "… % of the frame that is white",
+        lambda method: method(small).mean() / 2.55,
+        most=0.1,
+        digits=3,
     )
 
 
 def judge_walls(table):
     walls = list(data.blank_walls())
-    table.compare(
+    compare(
+        table,
         f"Worst of {len(walls)} blank walls: % in one colour",
         lambda method: min(50 + abs(method(wall).mean() / 2.55 - 50) for wall in walls),
         least=99.9,
@@ -152,7 +148,7 @@ def streamed(frames, method, deadband):
 
 def judge_streams(folder):
     settings = [(method, deadband) for method in ("auto", "niblack", "otsu") for deadband in (4, 0)]
-    table = Table("Clip", "Target", *(f"`{method}`, deadband {deadband}" for method, deadband in settings))
+    table = Table("Clip", *(f"`{method}`, deadband {deadband}" for method, deadband in settings))
     for name in data.FIXED_CAMERAS:
         frames = [et.to_grey(frame) for frame in data.clip(folder, name)]
         flips = [data.flicker(frames, streamed(frames, *setting)) for setting in settings]
@@ -176,19 +172,26 @@ def save_shaded_text(folder, path):
     print(f"\nShaded text is in {path}: the picture, {', '.join(METHODS)}.")
 
 
-def main():
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--sheet", type=Path, default=Path("build/shaded-text.png"))
-    options = parser.parse_args()
-    folder = data.require_folder()
-    cv2.setNumThreads(1)
-    stills = Table("Work", "Target", *METHODS)
+def judge_auto(folder):
+    stills = Table("Work", *METHODS)
     for judge in (judge_pages, judge_codes, judge_objects):
         judge(stills, folder)
     judge_walls(stills)
     judge_time(stills, folder)
-    missed = stills.missed + judge_streams(folder).missed
-    save_shaded_text(folder, options.sheet)
+    stills.missed += judge_streams(folder).missed
+    save_shaded_text(folder, Path("build/shaded-text.png"))
+    return stills
+
+
+def main():
+    parts = {"auto": judge_auto, "colour": judge_colour, "teaching": judge_teaching}
+    parts["teaching-peers"] = partial(judge_teaching, with_peers=True)
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--only", choices=parts, action="append")
+    chosen = parser.parse_args().only or parts
+    folder = data.require_folder()
+    cv2.setNumThreads(1)
+    missed = [work for name in chosen for work in parts[name](folder).missed]
     return f"Missed: {'; '.join(missed)}" if missed else 0
 
 

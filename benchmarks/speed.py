@@ -19,11 +19,12 @@ import numpy as np
 from skimage.filters import threshold_multiotsu
 
 import edgethresh as et
+from benchmarks import labelled
 from benchmarks import public_data as data
 from benchmarks.earlier import RELEASE, earlier
 from benchmarks.speed_peers import opencv_bernsen, peers_of, use_one_thread
 from benchmarks.timing import race, reporting_theft
-from edgethresh.methods.catalogue import METHODS
+from edgethresh.methods.catalogue import METHODS, methods_for
 
 PICTURES = ("scenes/picam_img1.jpg", "apriltag/33369213973_9d9bb4cc96_c.jpg", "dibco/2016/H03.png")
 CLIPS = ("deeppicar_lane", "bgs_video", "bgs_video02")
@@ -109,7 +110,7 @@ def methods():
         np.histogram2d(grey.ravel(), cv2.blur(grey, (3, 3)).ravel(), np.arange(257))[0]
         for grey in pictures(HD)
     ]
-    for name, method in METHODS.items():
+    for name, method in ((method.name, method) for method in methods_for(())):
         target = 1.4 if name in ("fixed", "otsu", "triangle", "mean", "gaussian") else 2
         peers = peers_of(name, HD)
         if name == "auto":
@@ -126,6 +127,35 @@ def methods():
     row("`local-otsu`, step 8", race({0: coarse(HD)}, pictures(HD))[0], "", "", rate, "")
     five = {"scikit-image": partial(threshold_multiotsu, classes=5)}
     row("`otsu`, 5 classes", *versus(partial(et.threshold, classes=5), five, pictures(HD)[1:2], 100), "", "")
+
+
+def colour():
+    heading("Colour", "Job, from BGR", "1920x1080, ms", "Peer", "Ratio")
+    kinds = {kind: labelled.scenes(data.FOLDER, kind) for kind in labelled.KINDS}
+    frames = [cv2.resize(kinds[kind][0][0], HD[::-1]) for kind in ("plants", "markers", "lanes")]
+    hsv, out = np.empty_like(frames[0]), np.empty(HD, np.uint8)
+
+    def in_range(frame):
+        return cv2.inRange(cv2.cvtColor(frame, cv2.COLOR_BGR2HSV, hsv), (35, 80, 50), (85, 255, 255), out)
+
+    bounds = {"hue": (35, 85), "saturation": (80, 255), "brightness": (50, 255)}
+    for name, settings in (("hsv", bounds), ("colour", {"colour": "green"})):
+        row(
+            f"`{name}`",
+            *versus(ours(name, HD, **settings), {"`cvtColor` and `inRange`": in_range}, frames, 3),
+        )
+
+    heading("Teaching, at 640x480", "Kind", "Teaching, s", "The recipe, ms", "Over `auto`'s time")
+    for kind, scenes in kinds.items():
+        lessons = [scenes[number] for number in labelled.lesson_numbers(len(scenes))]
+        frames, labels = (
+            [cv2.resize(lesson[part], VGA[::-1], interpolation=way) for lesson in lessons]
+            for part, way in enumerate((cv2.INTER_LINEAR, cv2.INTER_NEAREST))
+        )
+        recipe = et.teach(frames, labels)
+        seconds = race({0: partial(et.teach, labels=labels)}, [frames])[0] / 1000
+        times = race({"taught": ours(shape=VGA, **recipe), "auto": ours("auto", VGA)}, frames)
+        row(kind, seconds, times["taught"], times["taught"] / times["auto"])
 
 
 def gain_from_threads(name):
@@ -198,7 +228,9 @@ def start_up():
 
 
 def main():
-    tables = {table.__name__: table for table in (headline, methods, scaling, against_release, start_up)}
+    tables = {
+        table.__name__: table for table in (headline, methods, colour, scaling, against_release, start_up)
+    }
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", choices=tables, action="append")
     chosen = parser.parse_args().only or tables

@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from edgethresh.result import Result, Threshold
     from edgethresh.service.streaming import stream
     from edgethresh.subscriber import CameraOffline, MalformedMessage, ServiceGone, subscribe
+    from edgethresh.teaching.teacher import teach
 
 __version__ = "0.1.0"
 
@@ -31,6 +32,7 @@ __all__ = [
     "read_image",
     "stream",
     "subscribe",
+    "teach",
     "threshold",
     "threshold_map",
     "to_grey",
@@ -44,6 +46,7 @@ _EXPORTS = {
     "result": ("Result", "Threshold"),
     "service.streaming": ("stream",),
     "subscriber": ("CameraOffline", "MalformedMessage", "ServiceGone", "subscribe"),
+    "teaching.teacher": ("teach",),
 }
 
 

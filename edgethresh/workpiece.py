@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from edgethresh.kernels.runtime.workspace import Workspace
     from edgethresh.result import Threshold
     from edgethresh.scale import Scale
+    from edgethresh.yuv import Image
 
 Region = tuple[slice, slice]
 
@@ -31,9 +32,9 @@ class Goal(IntEnum):
 
 @dataclass(slots=True)
 class Workpiece:
-    image: np.ndarray
-    """As the caller gave it. No step writes to it."""
-    plane: np.ndarray
+    image: Image
+    """As the caller gave it, but cropped. No step writes to it."""
+    plane: Any
     """What the steps so far have made of it. A method gets uint8 (H, W), with adjacent columns."""
     shape: tuple[int, ...]
     """Of the whole frame: (H, W)."""
@@ -45,7 +46,7 @@ class Workpiece:
     bit_depth: int | None = None
 
     grey: np.ndarray | None = None
-    """The whole frame in 8 bits, before preparation."""
+    """The plane as it was before preparation."""
     scale: Scale | None = None
     region: Region | None = None
     """The part of the frame that `plane` and `out` cover, unless that is all of it."""

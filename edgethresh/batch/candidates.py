@@ -8,10 +8,11 @@ from itertools import product
 from typing import Any
 
 from edgethresh.errors import SettingError, suggest
-from edgethresh.methods.catalogue import METHODS, find_method
+from edgethresh.methods.catalogue import METHODS, find_method, methods_for
 from edgethresh.methods.method import Method
 from edgethresh.pipeline.recipe import RECIPE_SETTINGS, methods_taking, resolve, settings_of
 from edgethresh.settings.setting import Setting
+from edgethresh.settings.spelling import key_of
 
 MOST_CANDIDATES = 144
 
@@ -36,7 +37,7 @@ class Plan:
 def plan_candidates(names: Sequence[str], settings: Mapping[str, Any], sweeps: Sequence[str]) -> Plan:
     """Each named method, or else every one, with those of `settings` that it takes, at each swept value."""
     swept = _split_sweeps(sweeps, settings)
-    methods = [find_method(name) for name in names] or _default_methods(swept)
+    methods = [find_method(name) for name in names] or _default_methods(swept, settings)
     taken = {method.name: _settings_taken(method, settings) for method in methods}
     for name in settings:
         if not any(name in own for own in taken.values()):
@@ -46,7 +47,8 @@ def plan_candidates(names: Sequence[str], settings: Mapping[str, Any], sweeps: S
     candidates, columns = [], None
     for name, own in taken.items():
         declared = settings_of(METHODS[name])
-        resolve(name, dict.fromkeys(swept))
+        if unknown := swept.keys() - declared.keys():
+            resolve(name, dict.fromkeys(unknown))
         axes = [_sweep_values(declared[key], text) for key, text in swept.items()]
         columns = len(axes[-1]) if axes else None
         for values in product(*axes):
@@ -78,7 +80,7 @@ def _split_sweeps(sweeps: Sequence[str], settings: Mapping[str, Any]) -> dict[st
     swept: dict[str, str] = {}
     for sweep in sweeps:
         name, _, values = sweep.partition("=")
-        name = name.strip().lstrip("-").replace("-", "_")
+        name = key_of(name.strip().lstrip("-"))
         if not values.strip(" ,"):
             raise SettingError(f"Write a sweep as window=15,31,63 or k=0.1:0.5:5, not {sweep!r}.", "sweep")
         if not methods_taking(name):
@@ -91,8 +93,10 @@ def _split_sweeps(sweeps: Sequence[str], settings: Mapping[str, Any]) -> dict[st
     return swept
 
 
-def _default_methods(swept: Mapping[str, str]) -> list[type[Method]]:
-    methods = [method for method in METHODS.values() if swept.keys() <= settings_of(method).keys()]
+def _default_methods(swept: Mapping[str, str], settings: Mapping[str, Any]) -> list[type[Method]]:
+    methods = [
+        method for method in methods_for({*swept, *settings}) if swept.keys() <= settings_of(method).keys()
+    ]
     if swept and len(methods) != 1:
         choice = ", ".join(method.name for method in methods) or "none has both settings"
         raise SettingError(f"Name the method to sweep with --method ({choice}).", "method")

@@ -84,6 +84,10 @@ def rank(outcomes: Sequence[Outcome], measure: str) -> list[Outcome]:
 
 def prepared_histogram(image: np.ndarray, settings: Mapping[str, Any]) -> np.ndarray:
     """Of the picture as the methods see it, after the conversion and preparation among `settings`."""
-    before = {name: v for name, v in settings.items() if RECIPE_SETTINGS[name].group in ("input", "before")}
+    before = {
+        name: v
+        for name, v in settings.items()
+        if RECIPE_SETTINGS[name].group in ("colour", "input", "before")
+    }
     piece = Pipeline(resolve(DEFAULT_METHOD, before), Goal.PREPARED).run(image)
     return count_levels(piece.plane, piece.workspace)

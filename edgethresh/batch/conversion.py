@@ -14,7 +14,7 @@ from edgethresh.pipeline.binarizer import Binarizer
 class Converter:
     """Decoders and kernels release the GIL, so threads keep every core busy."""
 
-    def __init__(self, method: str, settings: Mapping[str, Any], extension: str) -> None:
+    def __init__(self, method: str | None, settings: Mapping[str, Any], extension: str) -> None:
         self._method, self._settings, self._extension = method, settings, extension
         self._idle = [Binarizer(method, **settings)]  # a bad setting is refused before any work starts
         self._stopping = threading.Event()

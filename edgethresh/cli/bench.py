@@ -9,7 +9,7 @@ import click
 
 from edgethresh.cli.options import Command, method_options
 from edgethresh.errors import SettingError
-from edgethresh.methods.catalogue import METHODS, find_method
+from edgethresh.methods.catalogue import find_method, methods_for
 from edgethresh.pipeline.recipe import Recipe, resolve, settings_of
 from edgethresh.settings.setting import Setting
 from edgethresh.sources.settings import DEFAULT_FPS, SourceSettings
@@ -44,7 +44,7 @@ def command(
 ) -> None:
     """Show which methods fit which size and rate here.
 
-    Times each method on the moving demo scene, in grey as a camera gives it. A setting applies to
+    Times each method on the moving demo scene, in grey or YUV as a camera gives it. A setting applies to
     the methods that have it. The first run also compiles them, which is not timed.
     """
     recipes = _recipes(names, settings)
@@ -53,20 +53,22 @@ def command(
 
     from edgethresh.service.budget.capacity import COMFORT, demo_clip, measure
 
-    clips = [demo_clip(size) for size in frame_sizes]
+    clips = {
+        kind: [demo_clip(size, kind) for size in frame_sizes] for kind in {r.needs_colour for r in recipes}
+    }
     if not as_json:
         click.echo(f"Time for one frame (95th percentile) and the rate it allows, against {rate:g} fps.\n")
         titles = "".join(f"{width}x{height}".rjust(_CELL_WIDTH) for width, height in frame_sizes)
         click.secho("method".ljust(_NAME_WIDTH - 4) + titles, bold=True)
     for recipe in recipes:
-        row = measure(recipe, clips, rate, duration)
+        row = measure(recipe, clips[recipe.needs_colour], rate, duration)
         click.echo("\n".join(json.dumps(cell.record()) for cell in row) if as_json else _format(row))
     if not as_json:
         click.echo(f"\ntight: over {COMFORT:.0%} of the frame period, which capture and outputs need too.")
 
 
 def _recipes(names: Sequence[str], settings: dict[str, Any]) -> list[Recipe]:
-    methods = [find_method(name) for text in names for name in text.split(",")] or list(METHODS.values())
+    methods = [find_method(name) for text in names for name in text.split(",")] or methods_for(settings)
     for name in settings:
         if not any(name in settings_of(method) for method in methods):
             raise SettingError(f"None of these methods has {name}. Drop it, or name one that does.", name)

@@ -43,7 +43,7 @@ def command(
     file_format: str | None,
     jobs: int | None,
     overwrite: bool,
-    method: str,
+    method: str | None,
     settings: dict[str, Any],
 ) -> None:
     """Turn pictures, multi-page TIFFs and folders, with their subfolders, into masks.

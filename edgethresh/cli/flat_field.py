@@ -14,6 +14,7 @@ import click
 from edgethresh.cli import options
 from edgethresh.cli.file_commands import check_output, counted, overwrite_option, progress_bar
 from edgethresh.errors import EdgethreshError
+from edgethresh.lazy import np
 
 if TYPE_CHECKING:
     from edgethresh.sources.source import Frame, Source
@@ -70,7 +71,7 @@ def command(
         source.open()
         with progress_bar("Averaging", min(frames, source.length or frames)) as advance:
             for frame in islice(_frames(source, settle), frames):
-                average.add(frame.image, frame.bit_depth)
+                average.add(np.asarray(frame.image), frame.bit_depth)
                 advance()
         if not average.frames:
             raise EdgethreshError(f"{source.description} holds no frames. Check the source.")

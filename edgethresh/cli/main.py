@@ -18,6 +18,7 @@ log = logging.getLogger(__name__)
 # Here, and not with each command, so that `--help` loads none of them.
 COMMANDS = {
     "run": "Turn a camera, stream or video into masks.",
+    "teach": "Find the settings that pick out what a few pictures mark.",
     "convert": "Turn pictures and folders into 1-bit PNG, TIFF or PBM.",
     "compare": "Try many methods or settings on a picture, on one sheet.",
     "methods": "List the methods, their parameters and when to use each.",

@@ -62,6 +62,10 @@ def _flag(parameter: Setting) -> str:
     """The flag with its default, or in brackets where it is off by default."""
     default = parameter.default
     if default is None or default is False:
-        value = "" if default is False else f" {'|'.join(parameter.choices) or 'N'}"
+        value = (
+            ""
+            if default is False
+            else f" {'|'.join(parameter.choices) or ','.join(parameter.parts).upper() or 'N'}"
+        )
         return f"[{parameter.flag}{value}]"
     return f"{parameter.flag} {default:.4g}" if isinstance(default, float) else f"{parameter.flag} {default}"

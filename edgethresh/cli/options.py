@@ -16,7 +16,14 @@ Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
 
 STREAM_ONLY = tuple(name for name, setting in recipe.RECIPE_SETTINGS.items() if setting.of_streams)
 
-_PLACEHOLDERS = {"int": "N", "float": "X", "text": "TEXT", "picture": "FILE", "choices": "NAMES"}
+_PLACEHOLDERS = {
+    "int": "N",
+    "float": "X",
+    "text": "TEXT",
+    "picture": "FILE",
+    "choices": "NAMES",
+    "colours": "COLOUR",
+}
 _MOST_METHODS_NAMED = 4
 
 
@@ -41,10 +48,10 @@ class Command(click.Command):
                 formatter.write_dl(rows, col_max=26)
 
 
-def method_options(default: str | None = DEFAULT_METHOD, exclude: Collection[str] = ()) -> Decorator:
+def method_options(is_whole: bool = True, exclude: Collection[str] = ()) -> Decorator:
     """Adds --method and each setting's flag. The command receives `method` and `settings`.
 
-    `settings` holds only what was given. With a method, given or `default`, the two are checked together.
+    `settings` holds only what was given. It is checked together if it `is_whole`, with no file to come.
     A command that picks its methods itself excludes "method", and receives `settings` alone.
     """
     declared = _method_parameters()
@@ -58,15 +65,16 @@ def method_options(default: str | None = DEFAULT_METHOD, exclude: Collection[str
         ["-m", "--method"],
         section="Method",
         metavar="NAME",
-        help=f"Default: {DEFAULT_METHOD}. `edgethresh methods` says when to use which: {', '.join(METHODS)}.",
+        help=f"Default: {DEFAULT_METHOD}, or colour with --colour. "
+        f"`edgethresh methods` says when to use which: {', '.join(METHODS)}.",
     )
     options = [option for option in (chooser, *options) if option.name not in exclude]
 
     def gather(given: dict[str, Any]) -> dict[str, Any]:
-        name = None if "method" in exclude else given.pop("method", default)
+        name = None if "method" in exclude else given.pop("method", None)
         own = {} if name is None else recipe.settings_of(find_method(name))
         settings = {key: _parse([own[key]] if key in own else declared[key], given[key]) for key in given}
-        if name is not None and default is not None:
+        if is_whole and "method" not in exclude:
             recipe.resolve(name, settings)
         return {"settings": settings} if "method" in exclude else {"method": name, "settings": settings}
 
@@ -127,23 +135,31 @@ def _parse(candidates: Sequence[Setting], given: str | bool | tuple[str, ...]) -
 def _option(setting: Setting, section: str, description: str | None = None) -> Option:
     description = description or _describe(setting)
     if setting.kind == "bool":
-        flags = f"{setting.flag}/--no-{setting.flag[2:]}"
-        return Option([flags, setting.name], section=section, help=description)
+        return Option(
+            [f"{setting.flag}/--no-{setting.flag[2:]}", setting.name], section=section, help=description
+        )
     if setting.parts == ("width", "height"):
         metavar = "WxH"
     elif setting.kind == "choice":
         metavar = "|".join(setting.choices)
     else:
-        metavar = ",".join(setting.parts).upper() or _PLACEHOLDERS[setting.kind]
-    multiple = setting.kind == "choices"
+        metavar = (
+            "X,X,..."
+            if len(setting.parts) > 4
+            else ",".join(setting.parts).upper() or _PLACEHOLDERS[setting.kind]
+        )
+    multiple = setting.kind in ("choices", "colours")
+    flags = dict.fromkeys((setting.flag, setting.flag.replace("colour", "color")))
     return Option(
-        [setting.flag, setting.name], section=section, metavar=metavar, multiple=multiple, help=description
+        [*flags, setting.name], section=section, metavar=metavar, multiple=multiple, help=description
     )
 
 
 def _describe(setting: Setting, with_default: bool = True) -> str:
     if setting.kind == "choices":
         return f"{setting.help} Any of: {', '.join(setting.choices)}."
+    if setting.kind == "colours":
+        return f"{setting.help} {setting.expects.capitalize()}; in a shell, quote the # or leave it out."
     if not with_default or setting.default is None or setting.default is False:
         return setting.help
     return f"{setting.help} Default: {setting.format(setting.default).removesuffix('.0')}."

@@ -39,7 +39,7 @@ log = logging.getLogger(__name__)
 )
 @setting_options(OUTPUT_SETTINGS, "Outputs", "of_outputs")
 @source_options()
-@method_options(default=None)
+@method_options(is_whole=False)
 @setting_options(REAL_TIME_SETTINGS, "Real time", "of_real_time")
 @setting_options(HTTP_SETTINGS, "HTTP", "of_http")
 def command(

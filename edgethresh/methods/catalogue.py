@@ -1,13 +1,21 @@
 """Every method, by name."""
 
+from collections.abc import Collection, Mapping
+from typing import Any
+
 from edgethresh.errors import SettingError, suggest
 from edgethresh.methods.auto.method import Auto
-from edgethresh.methods.histogram import clustering, entropy, manual, otsu_2d, shape
+from edgethresh.methods.colour.hsv import Hsv
+from edgethresh.methods.colour.method import Colour
+from edgethresh.methods.histogram import clustering, entropy, manual, otsu_2d, shape, standout
 from edgethresh.methods.method import Method
 from edgethresh.methods.window import bernsen, gaussian, histograms, strokes, sums
+from edgethresh.settings.spelling import word_among
 
 _LISTED: tuple[type[Method], ...] = (
     Auto,
+    Colour,
+    Hsv,
     manual.Fixed,
     manual.Band,
     clustering.Iterative,
@@ -27,6 +35,7 @@ _LISTED: tuple[type[Method], ...] = (
     entropy.Li,
     shape.Triangle,
     clustering.Ght,
+    standout.Standout,
     sums.Mean,
     gaussian.Gaussian,
     sums.Niblack,
@@ -45,6 +54,7 @@ METHODS = {method.name: method for method in _LISTED}
 DEFAULT_METHOD = Auto.name
 FAMILIES = {
     "auto": "Nothing to tune",
+    "colour": "Colour: each pixel by its own colour",
     "global": "Global: one threshold for the frame, from its histogram",
     "local": "Local: a threshold for each pixel, from the window around it",
 }
@@ -55,6 +65,21 @@ _SPELLINGS = METHODS | {alias: method for method in _LISTED for alias in method.
 
 
 def find_method(name: object) -> type[Method]:
-    if not isinstance(name, str) or name not in _SPELLINGS:
+    if not (known := word_among(name, _SPELLINGS)):
         raise SettingError(f"There is no method {name!r}. {suggest(name, _SPELLINGS)}", "method")
-    return _SPELLINGS[name]
+    return _SPELLINGS[known]
+
+
+def default_method(settings: Mapping[str, Any]) -> type[Method]:
+    return next((method for method in _LISTED if method.requires and settings.get(method.requires)), Auto)
+
+
+def methods_for(named: Collection[str]) -> list[type[Method]]:
+    """All that mean something with these settings. A colour method needs one of its own."""
+    return [
+        method
+        for method in _LISTED
+        if method.family != "colour"
+        or method.requires in named
+        or any(p.name in named for p in method.parameters)
+    ]

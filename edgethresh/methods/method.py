@@ -42,6 +42,10 @@ class Method(Declared):
     """When to choose it, in a line."""
     parameters: ClassVar[tuple[Setting, ...]]
     """The settings that are its own."""
+    requires: ClassVar[str | None] = None
+    """The setting that it cannot do without. While that is set, it is the default method."""
+    makes_plane: ClassVar[bool] = False
+    """Whether it reads the colours itself, by `plane_formula`."""
     group = "method"
 
     classes = 2
@@ -74,6 +78,11 @@ class Method(Declared):
         surface = piece.scratch("steady surface", np.float32)
         self.run(replace(piece, out=surface))
         return surface
+
+    @property
+    def plane_formula(self) -> Any:
+        """One of `kernels/colour/formulas.py`."""
+        raise NotImplementedError
 
     def counts_for(self, goal: Goal) -> bool:
         """Whether it takes a histogram on the way there."""

@@ -8,11 +8,11 @@ import numpy as np
 
 from edgethresh.kernels.runtime.workspace import Workspace
 from edgethresh.measurements import Measurements
-from edgethresh.methods.catalogue import DEFAULT_METHOD
 from edgethresh.pipeline.pipeline import Pipeline
-from edgethresh.pipeline.recipe import Recipe, resolve
+from edgethresh.pipeline.recipe import PLANE_GROUPS, Recipe, resolve
 from edgethresh.result import Result
 from edgethresh.workpiece import Goal, Workpiece
+from edgethresh.yuv import Image
 
 _WARM_UP_SHAPE = (128, 160)
 
@@ -28,10 +28,10 @@ class Binarizer:
     1.0
     """
 
-    def __init__(self, method: str = DEFAULT_METHOD, **settings: Any) -> None:
+    def __init__(self, method: str | None = None, **settings: Any) -> None:
         self.recipe = resolve(method, settings)
         self._pipeline = Pipeline(self.recipe, Goal.RESULT)
-        self._grey: np.ndarray | None = None
+        self._last: tuple[Image, Workpiece] | None = None
         self._stage_ms: dict[str, float] = {}
         self._lock = threading.Lock()
         self._frames = 0
@@ -39,7 +39,7 @@ class Binarizer:
 
     def __call__(
         self,
-        frame: np.ndarray,
+        frame: Image,
         out: np.ndarray | None = None,
         *,
         still: bool = False,
@@ -57,7 +57,7 @@ class Binarizer:
                 self._pipeline.reset()
             started = perf_counter()
             piece = self._pipeline.run(frame, out, not still, bit_depth, self._stage_ms)
-            result, self._grey = _result_of(piece, self.recipe), piece.grey
+            result, self._last = _result_of(piece, self.recipe), (frame, piece)
             result.process_ms = result.latency_ms = (perf_counter() - started) * 1000
             result.seq, result.captured_ns = self._frames, captured_ns
             self._frames += 1
@@ -67,12 +67,23 @@ class Binarizer:
         """Forget the frames so far, as after a cut or a reconnection."""
         with self._lock:
             self._pipeline.reset()
-            self._grey = None
+            self._last = None
 
     @property
     def grey(self) -> np.ndarray | None:
         """The last frame as 8-bit grey, before preparation. Valid until the next call."""
-        return self._grey
+        if self._last is None:
+            return None
+        frame, piece = self._last
+        if piece.region is None:
+            return piece.grey
+        of_input = {
+            name: v
+            for name, v in self.recipe.given.items()
+            if self.recipe.settings[name].group in PLANE_GROUPS
+        }
+        whole = self.recipe.changed(dict.fromkeys(self.recipe.given) | of_input)
+        return Pipeline(whole, Goal.GREY).run(frame, bit_depth=piece.bit_depth).plane
 
     @property
     def stage_ms(self) -> dict[str, float]:
@@ -100,6 +111,8 @@ def _warm_up(recipe: Recipe) -> None:
     for step in recipe.steps:
         changes |= step.for_warm_up(blank)
     pipeline = Pipeline(recipe.changed(changes), Goal.RESULT, Workspace())
+    if recipe.needs_colour:
+        pattern, blank = np.dstack([pattern, blank, ~pattern]), np.dstack([blank] * 3)
     for frame, streaming in ((pattern, True), (pattern, True), (blank, True), (pattern, False)):
         pipeline.run(frame, None, streaming)
     pipeline.recipe.method.warm_up()

@@ -5,29 +5,37 @@ from edgethresh.measures.centroid import FindCentroid
 from edgethresh.measures.line import FindLine
 from edgethresh.measures.measure import Measure
 from edgethresh.steps.canvas import Canvas
-from edgethresh.steps.counted_mask import CountedMask
+from edgethresh.steps.clean.specks import Specks
+from edgethresh.steps.count.edges import StrongEdges
+from edgethresh.steps.count.mask import CountedMask
+from edgethresh.steps.crop import Crop
 from edgethresh.steps.decide import Decide
-from edgethresh.steps.flat_field import FlatField
 from edgethresh.steps.invert import Invert
-from edgethresh.steps.levels import Levels
-from edgethresh.steps.luma import Luma
-from edgethresh.steps.region import Crop
-from edgethresh.steps.smooth import Smooth
-from edgethresh.steps.specks import Specks
+from edgethresh.steps.plane.channel import Channel
+from edgethresh.steps.plane.levels import Levels
+from edgethresh.steps.plane.likeness import Likeness
+from edgethresh.steps.plane.luma import Luma
+from edgethresh.steps.plane.methods_own import MethodsOwnPlane
+from edgethresh.steps.prepare.flat_field import FlatField
+from edgethresh.steps.prepare.smooth import Smooth
+from edgethresh.steps.prepare.stretch import Stretch
+from edgethresh.steps.prepare.tophat import TopHat
+from edgethresh.steps.prepare.weights import Weights
 from edgethresh.steps.steady import Steady
 from edgethresh.steps.step import Step
-from edgethresh.steps.stretch import Stretch
-from edgethresh.steps.strong_edges import StrongEdges
-from edgethresh.steps.tophat import TopHat
 
 STEPS: tuple[type[Step], ...] = (
+    Crop,
+    Likeness,
+    Channel,
+    MethodsOwnPlane,
     Luma,
     Levels,
-    Crop,
     FlatField,
     Smooth,
     TopHat,
     Stretch,
+    Weights,
     CountedMask,
     StrongEdges,
     Canvas,

@@ -8,6 +8,7 @@ from edgethresh.kernels.runtime.workspace import Workspace
 from edgethresh.pipeline.recipe import Recipe
 from edgethresh.steps.step import STAGES, Step
 from edgethresh.workpiece import Goal, Workpiece
+from edgethresh.yuv import YuvImage
 
 
 class Pipeline:
@@ -30,7 +31,7 @@ class Pipeline:
         stage_ms: dict[str, float] | None = None,
     ) -> Workpiece:
         """`stage_ms`, if given, is filled with the time spent in each stage."""
-        image = check_image(image)
+        image = image if type(image) is YuvImage else check_image(image)
         piece = Workpiece(image, image, image.shape[:2], self.workspace, self.goal, out, streaming, bit_depth)
         if stage_ms is not None:
             stage_ms.update(dict.fromkeys(STAGES, 0.0))

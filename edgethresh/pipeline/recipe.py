@@ -4,20 +4,24 @@ from collections.abc import Mapping
 from typing import Any
 
 from edgethresh.errors import SettingError, suggest
-from edgethresh.methods.catalogue import METHODS, find_method
+from edgethresh.methods.catalogue import METHODS, default_method, find_method
 from edgethresh.methods.method import Method
 from edgethresh.pipeline.order import MEASURES, STEPS
 from edgethresh.settings.declaring import Declared, choice, subset, whole
 from edgethresh.settings.setting import Setting
+from edgethresh.settings.spelling import with_keys
 from edgethresh.steps.step import Step
 
 GROUPS = {
     "method": "Method",
+    "colour": "Colour",
     "input": "Input",
     "before": "Before the method",
     "histogram": "Global methods",
     "after": "After the method",
 }
+PLANE_GROUPS = ("method", "colour", "input")
+"""Their settings may decide the plane before its preparation."""
 
 
 class Recipe(Declared):
@@ -34,6 +38,7 @@ class Recipe(Declared):
         """Only what the user set."""
         self.method = method(given)
         self.steps = [step for kind in _steps_of(method) if (step := kind(given, self.method)).is_on()]
+        self.needs_colour = any(step.needs_colour() for step in self.steps)
 
     @property
     def values(self) -> dict[str, Any]:
@@ -52,8 +57,9 @@ class Recipe(Declared):
 
 
 def resolve(method_name: object, settings: Mapping[str, Any]) -> Recipe:
-    """Check a method's name and its settings; a `SettingError` names the first that is wrong."""
-    method = find_method(method_name)
+    """Check a method's name, or None, and its settings; a `SettingError` names the first that is wrong."""
+    settings = with_keys(settings)
+    method = default_method(settings) if method_name is None else find_method(method_name)
     declared = settings_of(method)
     for name in settings:
         if name not in declared:
@@ -65,6 +71,9 @@ def resolve(method_name: object, settings: Mapping[str, Any]) -> Recipe:
             raise SettingError(
                 f"{name} does nothing without {needed}. Set {needed} too, or drop {name}.", name
             )
+    if method.requires and not given.get(method.requires):
+        expected = declared[method.requires].expects
+        raise SettingError(f"The method {method.name} needs {method.requires}: {expected}.", "method")
     recipe = Recipe(method, given)
     recipe.method.check()
     for step in recipe.steps:
@@ -88,7 +97,7 @@ def methods_taking(name: str) -> list[str]:
 
 
 def _steps_of(method: type[Method]) -> list[type[Step]]:
-    return [step for step in STEPS if step.family in (None, method.family)]
+    return [step for step in STEPS if step.suits(method)]
 
 
 def _unknown_setting(name: str, method: type[Method]) -> SettingError:

@@ -16,6 +16,7 @@ from edgethresh.pipeline.order import STEPS
 from edgethresh.pipeline.pipeline import Pipeline
 from edgethresh.pipeline.recipe import PICTURE_SETTINGS, resolve
 from edgethresh.result import Threshold
+from edgethresh.settings.spelling import with_keys
 from edgethresh.workpiece import Goal, Workpiece
 
 _KEPT_RECIPES = 32
@@ -24,7 +25,7 @@ _KEPT_PIXELS = 1 << 24
 
 
 def binarize(
-    image: np.ndarray, method: str = DEFAULT_METHOD, *, out: np.ndarray | None = None, **settings: Any
+    image: np.ndarray, method: str | None = None, *, out: np.ndarray | None = None, **settings: Any
 ) -> np.ndarray:
     """The mask of `image`: uint8 (H, W), 255 where a pixel is above its threshold and 0 elsewhere.
 
@@ -53,7 +54,8 @@ def threshold(
     if not isinstance(solver, HistogramMethod) or solver.tiles:
         subject = f"{method} with tiles" if isinstance(solver, HistogramMethod) else method
         raise SettingError(
-            f"The threshold of {subject} varies across the picture. Call threshold_map.", "method"
+            f"The threshold of {subject} varies across the picture or with its colour. Call threshold_map.",
+            "method",
         )
     if image is not None:
         found = _run(pipeline, image).found
@@ -66,7 +68,7 @@ def threshold(
 
 
 def threshold_map(
-    image: np.ndarray, method: str = DEFAULT_METHOD, *, out: np.ndarray | None = None, **settings: Any
+    image: np.ndarray, method: str | None = None, *, out: np.ndarray | None = None, **settings: Any
 ) -> np.ndarray:
     """Each pixel's threshold, as float32 (H, W). The mask of a grey image is `image > surface`.
 
@@ -101,7 +103,7 @@ def quantize(
 
 
 def to_grey(image: np.ndarray, *, out: np.ndarray | None = None, **settings: Any) -> np.ndarray:
-    """The 8-bit grey picture that the methods see. Takes `luma`, `order` and `levels`.
+    """The 8-bit grey picture that the methods see. Takes the settings that choose it, such as `luma`.
 
     >>> to_grey(np.array([[[0, 0, 255]]], np.uint8)).tolist()
     [[76]]
@@ -118,7 +120,7 @@ class _ThreadState(threading.local):
     def __init__(self) -> None:
         workspace_for = lru_cache(maxsize=2)(Workspace)
 
-        def build(goal: Goal, method: str, /, **settings: Any) -> Pipeline:
+        def build(goal: Goal, method: str | None, /, **settings: Any) -> Pipeline:
             recipe = resolve(method, settings)
             return Pipeline(recipe, goal, workspace_for(recipe.threads))
 
@@ -129,7 +131,7 @@ class _ThreadState(threading.local):
 _state = _ThreadState()
 
 
-def _pipeline_for(goal: Goal, method: str, settings: dict[str, Any]) -> Pipeline:
+def _pipeline_for(goal: Goal, method: str | None, settings: dict[str, Any]) -> Pipeline:
     if PICTURE_SETTINGS.isdisjoint(settings):  # a file or an array may have changed
         try:
             return _state.recall(goal, method, **settings)
@@ -140,8 +142,10 @@ def _pipeline_for(goal: Goal, method: str, settings: dict[str, Any]) -> Pipeline
 
 def _input_pipeline(goal: Goal, caller: str, settings: dict[str, Any]) -> Pipeline:
     if settings:
-        known = [name for step in STEPS if step.goal <= goal for name in step.declared]
-        for name in settings.keys() - known:
+        known = [
+            name for step in STEPS if step.goal <= goal and step.stage == "grey" for name in step.declared
+        ]
+        for name in with_keys(settings).keys() - known:
             raise SettingError(f"{caller} has no setting {name!r}. {suggest(name, known)}", name)
     return _pipeline_for(goal, DEFAULT_METHOD, settings)
 

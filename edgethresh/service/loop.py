@@ -8,16 +8,20 @@ from concurrent.futures import Future
 from dataclasses import replace
 
 import numpy as np
+from numpy.typing import DTypeLike
 
 from edgethresh.errors import SettingError
+from edgethresh.pipeline.recipe import Recipe
 from edgethresh.result import Result
 from edgethresh.service.budget.plan import Plan
 from edgethresh.service.control import Snapshot, State
 from edgethresh.service.health.tally import Tally
 from edgethresh.service.watched_source import POLL_S, WatchedSource
-from edgethresh.sources.source import Frame
+from edgethresh.sources.source import Colour, Frame
 
 log = logging.getLogger(__name__)
+
+_VIEWER_PATIENCE_S = 1.0
 
 
 class Loop:
@@ -34,9 +38,11 @@ class Loop:
         self._proven = plan
         self._unattended = unattended
         self._problem = ""
-        self._form: tuple[tuple[int, ...], np.dtype, int | None] | None = None
+        self._form: tuple[tuple[int, ...], DTypeLike, int | None] | None = None
         self._viewers: list[Future[Snapshot]] = []
         self._viewers_lock = threading.Lock()
+        self._watched_until = 0.0
+        self._ask_for_colour()
 
     @property
     def budget_ms(self) -> float | None:
@@ -57,15 +63,17 @@ class Loop:
             return "offline", f"No new frames from {self.watched.source.description}."
         return "running", ""
 
-    def sample(self) -> Frame | None:
-        """A blank frame like the stream's, on which to try a plan."""
+    def sample(self, recipe: Recipe) -> Frame | None:
+        """A blank frame like the stream's, on which to try `recipe`."""
         if self._form is None:
             return None
         shape, dtype, bit_depth = self._form
+        shape = (*shape[:2], 3) if recipe.needs_colour else shape
         return Frame(np.zeros(shape, dtype), 0, 0, bit_depth)
 
     def next_snapshot(self) -> Future[Snapshot]:
         wish: Future[Snapshot] = Future()
+        self._watched_until = time.monotonic() + _VIEWER_PATIENCE_S
         with self._viewers_lock:
             self._viewers = [viewer for viewer in self._viewers if not viewer.cancelled()] + [wish]
         return wish
@@ -75,6 +83,7 @@ class Loop:
 
         `deliver` gets the result first, before any bookkeeping.
         """
+        self._ask_for_colour()
         frame = self.watched.next()
         if frame is None:
             if problem := self.watched.problem:
@@ -83,6 +92,8 @@ class Loop:
             return None
         self._note_form(frame)
         plan = self.plan
+        if plan.recipe.needs_colour and frame.image.ndim == 2 and self.watched.source.colour < Colour.NEEDED:
+            return None  # the plan changed while this frame was awaited
         if self.watched.interrupted:
             plan.binarizer.reset()
         try:
@@ -98,13 +109,20 @@ class Loop:
         self._account(plan, frame, result)
         return result
 
+    def _ask_for_colour(self) -> None:
+        is_watched = bool(self._viewers) or time.monotonic() < self._watched_until
+        needs_colour = self.plan.recipe.needs_colour
+        self.watched.source.colour = (
+            Colour.NEEDED if needs_colour else Colour.WELCOME if is_watched else Colour.UNUSED
+        )
+
     def _account(self, plan: Plan, frame: Frame, result: Result) -> None:
         budget_ms = self.budget_ms
         self.tally.add(
             result, plan.binarizer.stage_ms, budget_ms is not None and result.process_ms > budget_ms
         )
         self.latest, self._proven, self._problem = result, plan, ""
-        if self._viewers:
+        if self._viewers and self.watched.source.colour:
             self._show(Snapshot(replace(frame, image=frame.image.copy()), result, plan.recipe))
         if budget_ms is not None:
             plan.adapt(frame, result.process_ms, budget_ms)
@@ -120,7 +138,7 @@ class Loop:
         shape = frame.image.shape
         if self._form and self._form[0][:2] != shape[:2] and not frame.still:
             log.warning("The frame size changed to %dx%d.", shape[1], shape[0])
-        self._form = (shape, frame.image.dtype, frame.bit_depth)
+        self._form = (shape, getattr(frame.image, "dtype", np.uint8), frame.bit_depth)
 
     def _survive(self, plan: Plan, error: SettingError) -> None:
         """The frame does not fit the settings."""

@@ -103,7 +103,7 @@ class Service:
             new = self.configuration.with_saved_tuning(untuned)
             source = None if _source_of(new) == _source_of(old) else self._make_source(new)
             plan = _plan(new)
-            plan.compile(None if source else self.loop.sample())
+            plan.compile(None if source else self.loop.sample(plan.recipe))
             workers = self._start_workers(new, source or self.loop.watched.source, undo)
             self._scheduling.pin(new.cpus)
             undo.callback(self._scheduling.pin, old.cpus)
@@ -171,7 +171,7 @@ class Service:
             fixed = saving.retuned(self.config.recipe.given, {"method": method})
             recipe = resolve(fixed.pop("method"), fixed | dict(settings))
             plan = Plan(recipe, self.config.budget_ms, self.config.on_overrun)
-            plan.compile(self.loop.sample())
+            plan.compile(self.loop.sample(recipe))
             self.loop.plan = plan
             self._note_change()
         return recipe

@@ -8,7 +8,6 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from edgethresh.errors import SettingError, suggest
-from edgethresh.methods.catalogue import DEFAULT_METHOD
 from edgethresh.pipeline.recipe import RECIPE_SETTINGS, Recipe, resolve
 from edgethresh.settings.setting import Setting
 from edgethresh.sources.settings import SourceSettings, check_source_settings
@@ -97,9 +96,7 @@ def make_config(given: Mapping[str, Any]) -> Config:
         given=given,
         source=_check_name("source", given["source"]) if "source" in given else None,
         source_settings=check_source_settings({k: given[k] for k in given if k in SourceSettings.declared}),
-        recipe=resolve(
-            given.get("method", DEFAULT_METHOD), {k: given[k] for k in given if k in RECIPE_SETTINGS}
-        ),
+        recipe=resolve(given.get("method"), {k: given[k] for k in given if k in RECIPE_SETTINGS}),
         outputs=tuple(_check_name("output", spec) for spec in _as_list(given.get("output", []))),
         cpus=_parse_cpus(given["cpus"]) if "cpus" in given else None,
         listener=_parse_listener(given["http"], given.get("token")) if "http" in given else None,

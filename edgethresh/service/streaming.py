@@ -6,7 +6,6 @@ from collections.abc import Generator
 from typing import Any
 
 from edgethresh.errors import EdgethreshError, SettingError, suggest
-from edgethresh.methods.catalogue import DEFAULT_METHOD
 from edgethresh.pipeline.recipe import RECIPE_SETTINGS, resolve
 from edgethresh.result import Result
 from edgethresh.service.budget.plan import Plan
@@ -14,6 +13,7 @@ from edgethresh.service.loop import Loop
 from edgethresh.service.settings import BUDGET, FRAMES, ON_OVERRUN
 from edgethresh.service.watched_source import WatchedSource
 from edgethresh.settings.setting import Setting
+from edgethresh.settings.spelling import with_keys
 from edgethresh.sources.opening import make_source
 from edgethresh.sources.settings import SourceSettings
 
@@ -22,7 +22,7 @@ _TIMEOUT = Setting("timeout", "float", None, "Seconds to wait for a frame.", 0)
 
 def stream(
     source: str | os.PathLike[str] | None = None,
-    method: str = DEFAULT_METHOD,
+    method: str | None = None,
     *,
     frames: int | None = None,
     timeout: float | None = None,
@@ -37,7 +37,7 @@ def stream(
 
     Args:
         source: As for `edgethresh run`. None is the first camera.
-        method: The method's name.
+        method: The method's name. None is `auto`, or `colour` if a colour is set.
         frames: Stop after this many.
         timeout: Raise `EdgethreshError` after this many seconds without a frame. None waits for ever.
         budget_ms: Time allowed for one frame. Default: the frame period.
@@ -49,6 +49,7 @@ def stream(
         ...     print(result.mask.shape)
         (240, 320)
     """
+    settings = with_keys(settings)
     known = [*RECIPE_SETTINGS, *SourceSettings.declared, "frames", "timeout", "budget_ms", "on_overrun"]
     for name in settings:
         if name not in known:

@@ -11,6 +11,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any, ClassVar, TypeVar, overload
 
+from edgethresh.settings.colour_names import NAMES
 from edgethresh.settings.setting import Kind, Setting
 
 Whole = TypeVar("Whole", int, None)
@@ -72,6 +73,10 @@ def choice(default: Word, help: str, *choices: str, **more: Any) -> str | Word:
 
 def subset(help: str, *choices: str, **more: Any) -> tuple[str, ...]:
     return _declare("choices", (), help, choices=choices, **more)
+
+
+def colours(help: str) -> tuple[str, ...]:
+    return _declare("colours", (), help, choices=NAMES)
 
 
 def picture(help: str) -> Any:

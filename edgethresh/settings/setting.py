@@ -9,8 +9,10 @@ from numbers import Integral, Real
 from typing import Any, Literal
 
 from edgethresh.errors import SettingError, suggest
+from edgethresh.settings.colour_names import check_colours
+from edgethresh.settings.spelling import word_among
 
-Kind = Literal["int", "float", "bool", "choice", "choices", "text", "picture"]
+Kind = Literal["int", "float", "bool", "choice", "choices", "colours", "text", "picture"]
 
 _TRUTH = {"true": True, "yes": True, "on": True, "1": True} | dict.fromkeys(
     ("false", "no", "off", "0"), False
@@ -40,6 +42,8 @@ class Setting:
     """The setting without which this one does nothing."""
     of_streams: bool = False
     """It means nothing to a command that turns still pictures into pictures."""
+    of_camera: bool = False
+    """It says how the camera is placed, whatever is sought."""
     group: str = ""
 
     @property
@@ -47,10 +51,17 @@ class Setting:
         return "--" + self.name.replace("_", "-")
 
     @property
+    def outlasts_teaching(self) -> bool:
+        """Whether the page keeps it when it picks a colour or learns a recipe."""
+        return self.group != "histogram" and (self.of_camera or self.of_streams or not self.tunable)
+
+    @property
     def expects(self) -> str:
         """The allowed values, in words."""
         if self.kind in ("choice", "choices"):
             return f"{'one' if self.kind == 'choice' else 'any'} of {', '.join(self.choices)}"
+        if self.kind == "colours":
+            return f"any of {', '.join(self.choices)} and #rrggbb"
         if self.kind not in ("int", "float"):
             return {"bool": "true or false", "text": "text", "picture": "the path of a picture"}[self.kind]
         noun = "odd number" if self.odd else "whole number" if self.kind == "int" else "number"
@@ -59,7 +70,8 @@ class Setting:
             top = f"to {self.maximum:.10g}" if math.isfinite(self.maximum) else "up"
             limits = f" from {self.minimum:.10g} {top}"
         if self.parts:
-            return f"{len(self.parts)} {noun}s ({', '.join(self.parts)}){limits}"
+            names = f" ({', '.join(self.parts)})" if len(self.parts) <= 4 else ""
+            return f"{len(self.parts)} {noun}s{names}{limits}"
         return f"{'an' if self.odd else 'a'} {noun}{limits}"
 
     def check(self, value: Any) -> Any:
@@ -77,6 +89,8 @@ class Setting:
         match self.kind:
             case "int" | "float":
                 return self._check_number(value, value)
+            case "colours":
+                return check_colours(self.name, value)
             case "choice":
                 return self._check_choice(value)
             case "choices" if isinstance(value, str | tuple | list | set | frozenset):
@@ -123,10 +137,10 @@ class Setting:
         return int(checked) if self.kind == "int" else float(checked)
 
     def _check_choice(self, word: Any) -> str:
-        if not isinstance(word, str) or word not in self.choices:
+        if not (known := word_among(word, self.choices)):
             advice = suggest(word, self.choices)
             raise SettingError(f"{self.name} cannot be {reprlib.repr(word)}. {advice}", self.name)
-        return word
+        return known
 
     def _refusal(self, value: Any, advice: str = "") -> SettingError:
         message = f"{self.name} must be {self.expects}, not {reprlib.repr(value)}. {advice}"

@@ -2,13 +2,14 @@
 
 from edgethresh.sources.cameras import list_cameras
 from edgethresh.sources.settings import SourceSettings
-from edgethresh.sources.source import Frame, Source, SourceLost
+from edgethresh.sources.source import Colour, Frame, Source, SourceLost
 
 
 class FirstCamera:
     """Once a camera has opened, it keeps to that one."""
 
     live = True
+    colour = Colour.UNUSED
     length: int | None = None
 
     def __init__(self, name: str, settings: SourceSettings) -> None:
@@ -22,11 +23,13 @@ class FirstCamera:
     def open(self) -> None:
         camera = self._camera or self._find()
         camera.lock_exposure(self._locked)
+        camera.colour = self.colour
         camera.open()
         self._camera, self.description, self.fps = camera, camera.description, camera.fps
 
     def read(self, timeout: float) -> Frame | None:
         assert self._camera, "open the source first"
+        self._camera.colour = self.colour
         try:
             return self._camera.read(timeout)
         finally:

@@ -49,14 +49,14 @@ class Pictures:
         if self._only is None:
             self.length = len(page_resolutions(self._paths[0]))
             if self.length > 1:
-                return (partial(np.asarray, page) for page in read_pages(self._paths[0]))
+                return (partial(_as_it_is, page) for page in read_pages(self._paths[0]))
             self._only = read_image(self._paths[0])
-        return iter([lambda: self._only])
+        return iter([partial(_as_it_is, self._only)])
 
     def close(self) -> None:
         pass
 
-    def _read(self, path: Path) -> np.ndarray | None:
+    def _read(self, path: Path, needs_colour: bool) -> np.ndarray | None:
         try:
             return read_image(path)
         except PictureError as error:
@@ -64,6 +64,10 @@ class Pictures:
                 log.warning("%s", error)
                 self._named.add(path)
             return None
+
+
+def _as_it_is(picture: np.ndarray, needs_colour: bool) -> np.ndarray:
+    return picture
 
 
 def _pictures_in(folder: Path) -> list[Path]:

@@ -5,15 +5,15 @@ from collections.abc import Callable, Iterator
 from typing import Protocol
 
 import cv2
-import numpy as np
 
 from edgethresh.errors import EdgethreshError
 from edgethresh.sources.pacing import Pacer
 from edgethresh.sources.settings import DEFAULT_FPS, SourceSettings
-from edgethresh.sources.source import Frame
+from edgethresh.sources.source import Colour, Frame
+from edgethresh.yuv import Image, YuvImage
 
-Picture = Callable[[], np.ndarray | None]
-"""Does the work that a skipped frame can do without. None for a damaged frame."""
+Picture = Callable[[bool], Image | None]
+"""The work that a skipped frame is spared, given whether colour is needed. None for a damaged frame."""
 
 _LONGEST_CATCH_UP = 0.25
 
@@ -32,9 +32,11 @@ class Recording(Protocol):
     def close(self) -> None: ...
 
 
-def scaled(image: np.ndarray, size: tuple[int, int] | None) -> np.ndarray:
+def scaled(image: Image, size: tuple[int, int] | None) -> Image:
     if size is None or size == image.shape[1::-1]:
         return image
+    if isinstance(image, YuvImage):
+        return image.scaled(size)
     return cv2.resize(
         image, size, interpolation=cv2.INTER_AREA if size[0] < image.shape[1] else cv2.INTER_LINEAR
     )
@@ -42,6 +44,8 @@ def scaled(image: np.ndarray, size: tuple[int, int] | None) -> np.ndarray:
 
 class Playback:
     """`seq` is the frame's place in the recording, and goes on rising when that loops."""
+
+    colour = Colour.UNUSED
 
     def __init__(self, recording: Recording, settings: SourceSettings) -> None:
         self.live = settings.realtime
@@ -108,7 +112,7 @@ class Playback:
         return picture
 
     def _next_frame(self) -> Frame | None:
-        image = self._advance()()
+        image = self._advance()(self.colour is Colour.NEEDED)
         if image is None:
             self.corrupt += 1
             return None

@@ -7,9 +7,9 @@ from typing import Any
 import cv2
 import numpy as np
 
-from edgethresh import ros
+from edgethresh import ros, yuv
 from edgethresh.sources.settings import SourceSettings
-from edgethresh.sources.source import Frame, SourceLost, describe
+from edgethresh.sources.source import Colour, Frame, SourceLost, describe
 from edgethresh.sources.v4l2.formats import FORMATS, FrameLayout
 from edgethresh.sources.v4l2.unpacking import Unpacker
 
@@ -34,6 +34,7 @@ _FOURCCS = {
 
 class Ros2Source:
     live = True
+    colour = Colour.UNUSED
     fps: float | None = None
     length: int | None = None
     _node: Any = None
@@ -122,7 +123,7 @@ class Ros2Source:
         credible = 0 <= arrived_ns - captured_ns < _MAX_AGE_NS
         return Frame(image, seq, captured_ns if credible else arrived_ns, 16 if image.itemsize == 2 else None)
 
-    def _pixels(self, message: Any) -> np.ndarray | None:
+    def _pixels(self, message: Any) -> yuv.Image | None:
         if message.encoding not in _FOURCCS:
             raise SourceLost(
                 f"{self._topic.name} carries images of encoding {message.encoding[:40]!r}. "
@@ -138,7 +139,9 @@ class Ros2Source:
         if layout != self._layout:
             self._layout, self._unpack = layout, Unpacker(layout)
             self.description = describe(f"ros2:{self._topic.name}", (width, height), None, message.encoding)
-        image = self._unpack(data)
-        if image is not None and message.encoding in _DEMOSAIC:
+        image = self._unpack(data, in_colour=bool(self.colour))
+        if not isinstance(image, np.ndarray):
+            return image
+        if message.encoding in _DEMOSAIC:
             return cv2.cvtColor(image, _DEMOSAIC[message.encoding])
-        return image.byteswap() if image is not None and message.is_bigendian else image
+        return image.byteswap() if message.is_bigendian else image

@@ -1,22 +1,32 @@
 """What every source of frames provides."""
 
 from dataclasses import dataclass
+from enum import IntEnum
 from typing import TYPE_CHECKING, Protocol
 
 from edgethresh.errors import EdgethreshError
 
 if TYPE_CHECKING:
-    import numpy as np
+    from edgethresh.yuv import Image
 
 
 class SourceLost(EdgethreshError):
     """A live source is absent, busy or broken for now. Close it, and open it again later."""
 
 
+class Colour(IntEnum):
+    """How much the reader wants colour. Without it, a YUV camera gives its luma alone."""
+
+    UNUSED = 0
+    WELCOME = 1
+    """Only for show, so the frame's luma must be what it would have been."""
+    NEEDED = 2
+
+
 @dataclass(slots=True)
 class Frame:
-    image: "np.ndarray"
-    """Full-range grey or BGR. It may be the device's own memory: valid until the next `read` or `close`."""
+    image: "Image"
+    """Full-range grey, BGR, or YUV. It may be the device's own memory: valid until `read` or `close`."""
     seq: int
     """The device's sequence number where it has one; it may start again after reopening."""
     captured_ns: int
@@ -42,6 +52,8 @@ class Source(Protocol):
     """Frames passed over for a newer one, or lost by the driver, since it was made."""
     corrupt: int
     """Frames thrown away as short or damaged, since it was made."""
+    colour: Colour
+    """The reader may set it before any `open` or `read`. A grey source stays grey."""
 
     def open(self) -> None:
         """Raises `SourceLost` if a later try may succeed, else another `EdgethreshError`."""

@@ -19,7 +19,7 @@ class Canvas(Step):
         else:
             check_out(answer, piece.shape, dtype)
             is_plain = type(answer) is np.ndarray and has_adjacent_columns(answer)
-            self._is_scratch = not is_plain or np.may_share_memory(answer, piece.image)
+            self._is_scratch = not is_plain or np.may_share_memory(answer, piece.plane)
         if self._is_scratch:
             piece.out = piece.scratch("canvas", dtype)
         else:

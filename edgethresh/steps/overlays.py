@@ -7,7 +7,7 @@ from typing import Any
 from edgethresh.arrays import check_image
 from edgethresh.errors import EdgethreshError, SettingError
 from edgethresh.lazy import np
-from edgethresh.steps.luma import Luma, luma_of
+from edgethresh.steps.plane.luma import Luma, luma_of
 from edgethresh.workpiece import Workpiece
 
 

@@ -23,15 +23,22 @@ class Step(Declared):
     """The first that needs it."""
     stage: ClassVar[str]
     """Which of the `STAGES` its time counts toward."""
-    family: ClassVar[str | None] = None
-    """Of the methods that take it, unless all do."""
 
     def __init__(self, given: Mapping[str, Any], method: Method) -> None:
         super().__init__(given)
         self.method = method
 
+    @classmethod
+    def suits(cls, method: type[Method]) -> bool:
+        """Whether that method takes its settings."""
+        return True
+
     def is_on(self) -> bool:
         return True
+
+    def needs_colour(self) -> bool:
+        """Only while on."""
+        return False
 
     def serves(self, goal: Goal) -> bool:
         return goal >= self.goal and self.is_on()
@@ -76,7 +83,11 @@ class Preparation(Step):
 class Selection(Step):
     """Narrows `piece.counted`."""
 
-    goal, stage, group, family = Goal.THRESHOLD, "method", "histogram", "global"
+    goal, stage, group = Goal.THRESHOLD, "method", "histogram"
+
+    @classmethod
+    def suits(cls, method: type[Method]) -> bool:
+        return method.family == "global"
 
     def serves(self, goal: Goal) -> bool:
         return self.method.counts_for(goal) and self.is_on()

@@ -12,6 +12,7 @@ from edgethresh.errors import EdgethreshError, SettingError
 from edgethresh.service.control import Control
 from edgethresh.web.access import Access
 from edgethresh.web.live import LiveView
+from edgethresh.web.teaching import Teaching
 from edgethresh.web.tuning import Tuning
 from edgethresh.web.watching import Watching
 from edgethresh.web.workers import Worker
@@ -54,6 +55,7 @@ def make_application(control: Control, access: Access) -> web.Application:
             web.get("/api/live", application[LIVE_VIEW].serve),
             *Watching(control, encoder).routes(),
             *Tuning(control, changer, comparer).routes(),
+            *Teaching(control, changer, comparer).routes(),
         ]
     )
     application.on_response_prepare.append(_add_headers)

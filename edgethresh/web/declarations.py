@@ -24,6 +24,7 @@ def _describe_method(method: type[Method]) -> dict[str, Any]:
         "family": method.family,
         "summary": method.summary,
         "use": method.use,
+        "requires": method.requires,
         "settings": [_describe_setting(setting) for setting in settings if setting.tunable],
     }
 
@@ -40,5 +41,6 @@ def _describe_setting(setting: Setting) -> dict[str, Any]:
         "parts": setting.parts,
         "slider": span if all(map(math.isfinite, span)) else None,
         "needs": setting.needs,
-        "group": "before" if setting.group == "input" else setting.group,
+        "outlastsTeaching": setting.outlasts_teaching,
+        "group": setting.group,
     }

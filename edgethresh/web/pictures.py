@@ -9,11 +9,12 @@ from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from edgethresh.errors import EdgethreshError
-from edgethresh.lazy import cv2, np
+from edgethresh.lazy import cv2
 from edgethresh.methods.method import Method
 from edgethresh.pipeline.order import MEASURES
-from edgethresh.pipeline.recipe import PICTURE_SETTINGS, Recipe, settings_of
+from edgethresh.pipeline.recipe import PICTURE_SETTINGS, Recipe, resolve, settings_of
 from edgethresh.service.control import Snapshot
+from edgethresh.steps.plane.colours import ColourReader
 from edgethresh.workpiece import Goal, Workpiece
 
 if TYPE_CHECKING:
@@ -36,11 +37,11 @@ def packet(status: dict[str, Any], snapshot: Snapshot | None, preview: "Preview"
     picture = mask = b""
     if snapshot:
         piece = preview.prepare(snapshot)
-        assert piece.grey is not None
-        picture, mask = _jpeg(piece.grey), mask_png(snapshot.result)
+        picture, mask = preview.jpeg(snapshot), mask_png(snapshot.result)
         header["frame"] = {
             "record": snapshot.result.record(),
             "region": piece.region and [*piece.origin, *piece.plane.shape[::-1]],
+            "isColour": snapshot.frame.image.ndim == 3,
             "pictureSize": len(picture),
             "histogram": cv2.calcHist([piece.plane], [0], None, [256], (0, 256)).ravel().astype(int).tolist(),
             "levels": [round(255 * share, 3) for share in snapshot.result.normalized],
@@ -77,27 +78,37 @@ def _measured(result: "Result") -> list[dict[str, Any]]:
     return shown
 
 
-def _jpeg(picture: "np.ndarray") -> bytes:
-    if (shrink := math.ceil(max(picture.shape) / _PICTURE_SIDE)) > 1:
-        size = [math.ceil(side / shrink) for side in picture.shape[1::-1]]
-        picture = cv2.resize(picture, size, interpolation=cv2.INTER_AREA)
-    return cv2.imencode(".jpg", picture, (cv2.IMWRITE_JPEG_QUALITY, _JPEG_QUALITY))[1].tobytes()
-
-
 class Preview:
-    """What the method sees. It repeats the preparation, so the loop need keep no copy."""
+    """The picture, and what the method sees of it. It repeats that work, so the loop need keep no copy."""
 
     _recipe: Recipe | None = None
 
     def prepare(self, snapshot: Snapshot) -> Workpiece:
+        self._follow(snapshot.recipe)
+        return self._preparing.run(snapshot.frame.image, bit_depth=snapshot.frame.bit_depth)
+
+    def jpeg(self, snapshot: Snapshot) -> bytes:
+        self._follow(snapshot.recipe)
+        piece = self._showing.run(snapshot.frame.image, bit_depth=snapshot.frame.bit_depth)
+        picture = piece.plane if piece.image.ndim == 2 else self._reader.read(piece).to_bgr()
+        if (shrink := math.ceil(max(picture.shape) / _PICTURE_SIDE)) > 1:
+            size = [math.ceil(side / shrink) for side in picture.shape[1::-1]]
+            picture = cv2.resize(picture, size, interpolation=cv2.INTER_AREA)
+        return cv2.imencode(".jpg", picture, (cv2.IMWRITE_JPEG_QUALITY, _JPEG_QUALITY))[1].tobytes()
+
+    def _follow(self, recipe: Recipe) -> None:
         from edgethresh.kernels.runtime.workspace import Workspace
         from edgethresh.pipeline.pipeline import Pipeline
 
-        if snapshot.recipe is not self._recipe:
-            try:
-                self._pipeline = Pipeline(snapshot.recipe, Goal.PREPARED, Workspace())
-            except EdgethreshError:  # a file has gone since the loop read it
-                without_files = snapshot.recipe.changed(dict.fromkeys(PICTURE_SETTINGS))
-                self._pipeline = Pipeline(without_files, Goal.PREPARED, Workspace())
-            self._recipe = snapshot.recipe
-        return self._pipeline.run(snapshot.frame.image, bit_depth=snapshot.frame.bit_depth)
+        if recipe is self._recipe:
+            return
+        try:
+            self._preparing = Pipeline(recipe, Goal.PREPARED, Workspace())
+        except EdgethreshError:  # a file has gone since the loop read it
+            self._preparing = Pipeline(
+                recipe.changed(dict.fromkeys(PICTURE_SETTINGS)), Goal.PREPARED, Workspace()
+            )
+        of_input = {name: v for name, v in recipe.given.items() if recipe.settings[name].group == "input"}
+        plain = resolve(None, of_input)
+        self._showing = Pipeline(plain, Goal.GREY, Workspace())
+        self._reader, self._recipe = ColourReader("colour", of_input, plain.method), recipe

@@ -1,24 +1,23 @@
 """The routes that the page reads and changes settings through."""
 
 import asyncio
-from typing import Annotated, Any, TypeVar
+from typing import Annotated, Any
 
 import msgspec
 from aiohttp import web
 
-from edgethresh.errors import EdgethreshError, SettingError
+from edgethresh.errors import EdgethreshError
 from edgethresh.methods.catalogue import find_method
 from edgethresh.service.control import Control
 from edgethresh.web.declarations import describe_catalogue
 from edgethresh.web.live import next_snapshot
 from edgethresh.web.pictures import try_method
+from edgethresh.web.requests import Nothing, read_json
 from edgethresh.web.workers import Worker
 
 MAX_COMPARED = 6
 
 _FRAME_PATIENCE_S = 3.0
-
-T = TypeVar("T")
 
 
 class _Tuning(msgspec.Struct, forbid_unknown_fields=True):
@@ -32,10 +31,6 @@ class _Exposure(msgspec.Struct, forbid_unknown_fields=True):
 
 class _Comparison(msgspec.Struct, forbid_unknown_fields=True):
     methods: Annotated[list[str], msgspec.Meta(min_length=1, max_length=MAX_COMPARED)]
-
-
-class _Nothing(msgspec.Struct, forbid_unknown_fields=True):
-    pass
 
 
 class Tuning:
@@ -71,20 +66,20 @@ class Tuning:
         )
 
     async def _tune(self, request: web.Request) -> web.Response:
-        tuning = await _read(request, _Tuning)
+        tuning = await read_json(request, _Tuning)
         await self._changer.run(self._control.tune, tuning.method, tuning.settings)
         return await self._settings(request)
 
     async def _lock_exposure(self, request: web.Request) -> web.Response:
-        await self._changer.run(self._control.lock_exposure, (await _read(request, _Exposure)).locked)
+        await self._changer.run(self._control.lock_exposure, (await read_json(request, _Exposure)).locked)
         return await self._settings(request)
 
     async def _save(self, request: web.Request) -> web.Response:
-        await _read(request, _Nothing)
+        await read_json(request, Nothing)
         return web.json_response({"message": await self._changer.run(self._control.save)})
 
     async def _compare(self, request: web.Request) -> web.Response:
-        methods = [find_method(name) for name in (await _read(request, _Comparison)).methods]
+        methods = [find_method(name) for name in (await read_json(request, _Comparison)).methods]
         if self._comparing.locked():
             raise EdgethreshError("Another comparison is running. Try again in a moment.")
         async with self._comparing:
@@ -93,13 +88,3 @@ class Tuning:
                 raise EdgethreshError("There is no frame to compare on. Try again once the camera is back.")
             candidates = [await self._comparer.run(try_method, snapshot, method) for method in methods]
         return web.json_response({"seq": snapshot.result.seq, "candidates": candidates})
-
-
-async def _read(request: web.Request, form: type[T]) -> T:
-    # No form of another site can send this type, and its scripts must ask first, in vain.
-    if request.content_type != "application/json":
-        raise web.HTTPUnsupportedMediaType(text="Send JSON, with Content-Type: application/json.")
-    try:
-        return msgspec.json.decode(await request.read(), type=form)
-    except (msgspec.DecodeError, UnicodeError, RecursionError) as error:
-        raise SettingError(f"The request is refused: {error}.") from None

@@ -11,7 +11,9 @@ import numpy as np
 import edgethresh as et
 from edgethresh.kernels.masks.packing import packed
 from edgethresh.kernels.runtime.compiler import Kernel, Plane, kernel
-from edgethresh.methods.catalogue import METHODS
+from edgethresh.pipeline.recipe import resolve
+from tests.colours import FORMATS, as_camera_gives
+from tests.methods.families import GREY_METHODS
 
 VARIATIONS = (
     ("otsu", {"classes": 4}),
@@ -24,15 +26,19 @@ VARIATIONS = (
     ("sauvola", {"window": 301, "threads": 2}),
     ("niblack", {"window": 3, "k": 0.3, "c": 2}),
     ("bernsen", {"window": 75}),
+    ("colour", {"colour": ("red", "#30a040", "white")}),
+    ("hsv", {"hue": (170, 40), "saturation": (30, 250), "brightness": (20, 240)}),
+    *(("otsu", {"channel": name}) for name in ("red", "saturation", "excess-green")),
+    ("standout", {"weights": tuple(range(-12, 12)), "colour_weights": (40, -20, 10)}),
 )
 
 
 def _label(method, settings):
-    words = (f"{name}={value}" if np.ndim(value) < 2 else name for name, value in settings.items())
+    words = (f"{name}={value}" if np.size(value) < 5 else name for name, value in settings.items())
     return " ".join([method, *words])
 
 
-CASES = {_label(*case): case for case in (*((name, {}) for name in METHODS), *VARIATIONS)}
+CASES = {_label(*case): case for case in (*((name, {}) for name in GREY_METHODS), *VARIATIONS)}
 
 # Arithmetic on a whole 64- or 128-bit register. Moves do not count, as scalar code has them too.
 _VECTOR_ARITHMETIC = re.compile(
@@ -44,6 +50,11 @@ _VECTOR_ARITHMETIC = re.compile(
 def masks(case, pictures):
     """Still pictures of three kinds, then a stream, with a deadband where there can be one."""
     method, settings = CASES[case]
+    if resolve(method, settings).needs_colour:
+        even = pictures["colour"][:-1, :-1]
+        frames = [even, *(as_camera_gives(even, name) for name in FORMATS)]
+        binarizers = [et.Binarizer(method, deadband=deadband, **settings) for deadband in (0, 4)]
+        return np.stack([binarizer(frame).mask for binarizer in binarizers for frame in frames])
     found = [et.binarize(pictures[kind], method, **settings) for kind in ("colour", "deep", "noise")]
     several_thresholds = method == "band" or "classes" in settings
     binarizer = et.Binarizer(method, deadband=0 if several_thresholds else 4, **settings)

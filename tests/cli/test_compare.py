@@ -7,8 +7,8 @@ import pytest
 import edgethresh as et
 from edgethresh.batch.candidates import plan_candidates
 from edgethresh.batch.scores import drd, f_measure, psnr
-from edgethresh.methods.catalogue import METHODS
 from tests.cli.file_command_helpers import edgethresh, page, save_page
+from tests.methods.families import GREY_METHODS
 
 
 @pytest.fixture(autouse=True)
@@ -23,7 +23,7 @@ def table(arguments):
 
 
 def test_every_method_is_tried_by_default():
-    assert [row[0] for row in table("")] == list(METHODS)
+    assert [row[0] for row in table("")] == list(GREY_METHODS)
     assert cv2.imread("sheet.png").shape[1] > 1000
 
 

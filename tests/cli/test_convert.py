@@ -11,8 +11,8 @@ import pytest
 from PIL import Image, ImageSequence
 
 import edgethresh as et
-from edgethresh.methods.catalogue import METHODS
 from tests.cli.file_command_helpers import edgethresh, names_in, page, save_page
+from tests.methods.families import GREY_METHODS
 
 
 @pytest.fixture(autouse=True)
@@ -43,7 +43,7 @@ def test_one_file(output):
     assert mask_in(output) == truth.tolist()
 
 
-@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("method", GREY_METHODS)
 def test_every_method_gives_the_mask_that_python_does(method):
     save_page(Path("a.png"))
     edgethresh("convert", "a.png", "-o", "m.png", "--method", method)

@@ -5,6 +5,8 @@ import math
 import mmap
 import subprocess
 import sys
+from dataclasses import replace
+from functools import cache
 from pathlib import Path
 
 import numpy as np
@@ -12,6 +14,7 @@ import numpy as np
 import edgethresh as et
 from edgethresh.kernels.masks import packing
 from edgethresh.kernels.runtime import workspace
+from tests.colours import FORMATS, as_camera_gives
 from tests.methods.families import LOCAL_METHODS
 from tests.pictures import blotches
 
@@ -37,10 +40,35 @@ def cases(image):
     yield "otsu", {"edges": "laplacian", "flat_field": image | 1, "tophat": "dark", "min_area": 3}
 
 
+def exercise_colour(width, at_end):
+    def guarded_copy(array):
+        copy = guarded(array.shape, np.uint8, at_end)
+        copy[:] = array
+        return copy
+
+    picture = np.dstack([blotches(5, width, seed, sigma=40) for seed in range(4)])
+    images = [guarded_copy(picture), guarded_copy(picture[:, :, :3])]
+    for name in FORMATS if width % 2 == 0 else ("nv12", "yuv420"):
+        image = as_camera_gives(picture[:, :, :3], name)
+        images.append(replace(image, planes=tuple(map(guarded_copy, image.planes))))
+    for binarizer in coloured():
+        for image in images:
+            binarizer(image)
+            if width > 1:
+                binarizer(image[0:5, 1:width])
+
+
+@cache
+def coloured():
+    weighted = {"weights": [1] * 24, "colour_weights": [1, 2, 3]}
+    return [et.Binarizer(colour=["red", "white"]), et.Binarizer("hsv"), et.Binarizer("standout", **weighted)]
+
+
 def exercise(at_end):
     workspace._aligned_zeros = lambda shape, dtype: guarded(shape, dtype, at_end)
     streams = [et.Binarizer(name, deadband=4, measure="blobs") for name in ("auto", "otsu", "niblack")]
     for width in range(1, 131):
+        exercise_colour(width, at_end)
         # The tall frames reach the histogram's incremental and paired counting.
         for height in (width % 7 + 1, 110_000 // width):
             image, mask = (guarded((height, width), np.uint8, at_end) for _ in range(2))

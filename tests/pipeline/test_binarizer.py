@@ -6,7 +6,8 @@ import pytest
 
 import edgethresh as et
 from edgethresh.kernels.runtime.compiler import Kernel
-from edgethresh.methods.catalogue import METHODS
+from tests.colours import FORMATS, as_camera_gives
+from tests.methods.families import GREY_METHODS
 from tests.pictures import blotches, noise
 
 FRAME = blotches(120, 160)
@@ -42,7 +43,7 @@ EXTRAS = [
 ]
 
 
-@pytest.mark.parametrize(("method", "settings"), [(name, {}) for name in METHODS] + EXTRAS)
+@pytest.mark.parametrize(("method", "settings"), [(name, {}) for name in GREY_METHODS] + EXTRAS)
 def test_nothing_is_compiled_during_a_stream(method, settings, monkeypatch):
     for kernel in Kernel.every:
         monkeypatch.setattr(kernel, "variants", {})
@@ -83,3 +84,23 @@ def test_several_classes_give_evenly_spaced_greys_or_colours():
     assert et.binarize(image, "otsu", classes=3, invert=True).tolist() == [[255, 255, 128, 128, 0, 0]]
     coloured = et.Binarizer("otsu", classes=3, palette="colour")(image).picture()
     assert len(np.unique(coloured[0], axis=0)) == 3
+
+
+@pytest.mark.parametrize(
+    "settings",
+    [
+        {"colour": ["red", "white"], "deadband": 3},
+        {"method": "hsv"},
+        {"channel": "saturation"},
+        {"method": "standout", "weights": [1] * 24, "colour_weights": [1, 2, 3]},
+    ],
+    ids=lambda settings: next(iter(settings)),
+)
+def test_nothing_is_compiled_during_a_colour_stream(settings, monkeypatch):
+    for kernel in Kernel.every:
+        monkeypatch.setattr(kernel, "variants", {})
+    binarizer = et.Binarizer(**settings)
+    monkeypatch.setattr(Kernel, "_compile", lambda kernel, _: pytest.fail(f"compiled {kernel.function}"))
+    colour = np.dstack([FRAME, ~FRAME, FRAME])
+    for frame in (colour, colour[:3, :3], colour / 255, *(as_camera_gives(colour, name) for name in FORMATS)):
+        assert binarizer(frame).mask.shape == frame.shape[:2]

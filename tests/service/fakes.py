@@ -6,7 +6,7 @@ from contextlib import contextmanager
 
 import numpy as np
 
-from edgethresh.sources.source import Frame, SourceLost
+from edgethresh.sources.source import Colour, Frame, SourceLost
 
 
 def picture(width=64, height=48):
@@ -30,6 +30,7 @@ class Clock:
 class Camera:
     """Its `fault` may be changed at any time: absent, unplugged, silent, corrupt, repeating or hung."""
 
+    colour = Colour.UNUSED
     live, length, description = True, None, "the test camera"
 
     def __init__(self, clock=time, fps=100.0, fault=None):

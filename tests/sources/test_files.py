@@ -9,8 +9,10 @@ import numpy as np
 import pytest
 from PIL import Image
 
+import edgethresh as et
 from edgethresh.errors import EdgethreshError, SettingError
 from edgethresh.sources.opening import make_source
+from tests.colours import paint_chart
 from tests.sources.clips import colour_frames, flat, read_all, write_clip
 
 
@@ -175,3 +177,19 @@ def test_a_picture_gives_each_page(tmp_path, name, count):
     first, *rest = (Image.fromarray(flat(50 * level)) for level in range(1, count + 1))
     first.save(tmp_path / name, save_all=True, append_images=rest)
     assert [image.flat[0] for image in images(tmp_path / name)] == [50, 100, 150][:count]
+
+
+@pytest.mark.parametrize("size", [None, (121, 61)])
+@pytest.mark.parametrize("pixels", ["yuv420p", "yuv422p", "yuv444p", "gray"])
+def test_a_video_gives_colour_when_a_setting_needs_it(tmp_path, pixels, size):
+    chart, places = paint_chart()
+    with av.open(tmp_path / "chart.mkv", "w") as container:
+        stream = container.add_stream("ffv1", 30, width=240, height=120, pix_fmt=pixels)
+        container.mux(stream.encode(av.VideoFrame.from_ndarray(chart.astype(np.uint8), "bgr24")))
+        container.mux(stream.encode())
+    results = et.stream(tmp_path / "chart.mkv", colour="green", size=size)
+    if pixels == "gray":
+        with pytest.raises(et.SettingError, match="the picture is grey"):
+            next(results)
+    else:
+        assert next(results).coverage == pytest.approx(places["green"].mean(), rel=0.12)

@@ -22,6 +22,12 @@ priority = 10
 http = 8080
 output = ["{RECORDS}", "ipc:///run/edgethresh/default.sock"]
 """
+TEACHING = """\
+import numpy as np, tomlkit, edgethresh as et
+bars = np.uint8([[[b, g, r] for g in (191, 0) for r in (191, 0) for b in (191, 0)]])
+bars = bars.repeat(180, 0).repeat(40, 1)
+print(tomlkit.dumps(et.teach([bars], [(bars == (0, 0, 191)).all(axis=2)])))
+"""
 HOUR = 3600
 
 
@@ -115,6 +121,19 @@ def reloads(service):
     (record,) = service.records()
     assert (record["method"], record["width"]) == ("otsu", 320) and 0.2 < record["coverage"] < 0.8, record
     assert service.show("MainPID") == process
+
+
+def runs_a_taught_recipe(service):
+    service.guest.write("/tmp/teach.py", TEACHING)
+    recipe = service.guest.run(f"{PYTHON} /tmp/teach.py", HOUR)
+    service.reload(LIGHT_CONFIG.replace('method = "otsu"', recipe))
+    eventually(lambda: 'method="otsu"' not in service.get("/metrics")[1], "the taught method", 1800)
+    service.await_masks()
+    (record,) = service.records()
+    service.reload(LIGHT_CONFIG)
+    eventually(lambda: 'method="otsu"' in service.get("/metrics")[1], "the first method", 900)
+    assert abs(record["coverage"] - 1 / 8) < 0.02, record
+    return " ".join(recipe.split())
 
 
 def survives_a_bad_reload(service):
@@ -253,6 +272,7 @@ INSTALLED = (
     ("masks flow once a camera's driver is loaded", takes_up_a_camera),
     ("the unit is hardened and unprivileged", is_hardened),
     ("a reload changes the source, method and outputs", reloads),
+    ("a taught recipe runs from the config file", runs_a_taught_recipe),
     ("a bad reload leaves the old settings running", survives_a_bad_reload),
     ("a bad config stops the restarts", stays_down_on_a_bad_config),
     ("real-time priority works under the hardening", runs_in_real_time),

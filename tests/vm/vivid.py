@@ -9,10 +9,13 @@ from unittest import mock
 import numpy as np
 import videodev2 as v4l2
 
+import edgethresh as et
 from edgethresh.errors import EdgethreshError
+from edgethresh.kernels.colour.planes import Colours
+from edgethresh.kernels.runtime.workspace import Workspace
 from edgethresh.sources.cameras import list_cameras, modes_of
 from edgethresh.sources.opening import make_source
-from edgethresh.sources.source import SourceLost
+from edgethresh.sources.source import Colour, Frame, SourceLost
 from edgethresh.sources.v4l2 import modes
 from edgethresh.sources.v4l2.node import Node
 from tests.vm.report import Report
@@ -20,6 +23,7 @@ from tests.vm.report import Report
 SINGLE, MULTI, METADATA, OUTPUT = (f"/dev/video{number}" for number in (0, 1, 10, 11))
 SMALL = {"size": (320, 180), "fps": 10}
 COLOUR_BARS, DEFAULT_RANGE, FULL_RANGE, LIMITED_RANGE = 1, 0, 1, 2  # positions in vivid's menus
+BT601, BT709 = 1, 2
 
 # White, yellow, cyan, green, magenta, red, blue and black, as BGR, and their BT.601 luma.
 BARS = 255 * np.array(
@@ -85,12 +89,12 @@ def asking_for_stride(stride):
         yield
 
 
-def assert_bars(frame, label, lumas=LUMAS):
+def assert_bars(frame, label, lumas=LUMAS, tolerance=2.5):
     assert frame.image.shape[:2] == (180, 320), f"{label}: {frame.image.shape}"
     levels = frame.image / 2 ** ((frame.bit_depth or 8) - 8)
     inner = levels.reshape(180, 8, 40, -1)[:, :, 4:-4]
     expected = (BARS if frame.image.ndim == 3 else lumas[:, None])[None, :, None]
-    assert np.abs(inner - expected).max() < 2.5, f"{label}: {inner[90, :, 10].round().tolist()}"
+    assert np.abs(inner - expected).max() < tolerance, f"{label}: {inner[90, :, 10].round().tolist()}"
 
 
 def every_format(device, stride, quantization):
@@ -110,6 +114,31 @@ def every_format(device, stride, quantization):
             if stride and each.layout == "planar" and quantization == FULL_RANGE:
                 assert image.strides[0] == stride, f"{each.fourcc} was copied, or is not padded"
     return " ".join(each.fourcc.strip() for each in formats)
+
+
+def every_format_in_colour(device, encoding, quantization):
+    set_controls(device, test_pattern=COLOUR_BARS, y_cbcr_encoding=encoding, quantization=quantization)
+    with Node(Path(device)) as node:
+        formats = [each for each in modes.readable_formats(node) if each.has_colour]
+    yellow = et.Binarizer(colour="yellow")
+    for each in formats:
+        with (
+            asking_for_stride(1408),
+            mock.patch.object(modes, "readable_formats", return_value=[each]),
+            opened(device) as camera,
+        ):
+            camera.colour = Colour.NEEDED
+            frame = camera.read(20)
+            bgr = Colours(frame.image, Workspace()).to_bgr()
+            assert_bars(Frame(bgr, 0, 0), each.fourcc, tolerance=4)
+            assert (yellow(frame.image).mask[:, 20::40] > 0).all(axis=0).tolist() == [0, 1, 0, 0, 0, 0, 0, 0]
+    set_controls(device, y_cbcr_encoding=0)
+    return " ".join(each.fourcc.strip() for each in formats)
+
+
+def streams_a_colour():
+    (result,) = et.stream(SINGLE, colour="blue", frames=1, **SMALL)
+    assert abs(result.coverage - 1 / 8) < 0.01 and result.mask[90, 260], result.coverage
 
 
 def default_range():
@@ -199,6 +228,9 @@ def main():
     for device, kind in ((SINGLE, "single-planar"), (MULTI, "multi-planar")):
         report.check(f"{kind}, full range, padded rows", every_format, device, 1408, FULL_RANGE)
         report.check(f"{kind}, limited range", every_format, device, 0, LIMITED_RANGE)
+        report.check(f"{kind}, colour in BT.601", every_format_in_colour, device, BT601, LIMITED_RANGE)
+        report.check(f"{kind}, colour in BT.709", every_format_in_colour, device, BT709, FULL_RANGE)
+    report.check("a colour takes a colour format", streams_a_colour)
     report.check("the range that a format has by default", default_range)
     report.check("a slow reader gets the newest frame and its stamp", gives_the_newest_with_its_stamp)
     report.check("a silent camera times out", times_out)

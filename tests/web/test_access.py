@@ -19,6 +19,8 @@ ROUTES = [
     *(("GET", route) for route in ("/api/methods", "/api/tuning")),
     *(("PUT", route) for route in ("/api/tuning", "/api/exposure")),
     *(("POST", route) for route in ("/", "/api/save", "/api/compare")),
+    ("GET", "/api/teaching"),
+    *(("POST", f"/api/teaching/{action}") for action in ("freeze", "stroke", "undo", "clear", "learn")),
 ]
 
 

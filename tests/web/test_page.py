@@ -7,7 +7,9 @@ from urllib.parse import urlencode
 import numpy as np
 import pytest
 
+import edgethresh as et
 from edgethresh.web.server import WebServer
+from tests.colours import PAINTS, ball, noisy, overlap
 from tests.service.fakes import eventually
 from tests.web.serving import TOKEN
 
@@ -218,3 +220,75 @@ def test_another_site_in_the_same_browser_can_neither_watch_nor_change(site, loc
     assert other.evaluate(attempts, site.url) == [False, False, False]
     assert not site.camera.locked
     assert visit(site.url).evaluate(attempts, site.url) == [True, True, True]
+
+
+def show_a_ball(site, page):
+    picture, truth = ball(PAINTS["red"])
+    picture[:, :40] = PAINTS["blue"]
+    site.camera.image = noisy(picture)
+    page.wait_for_function("() => picture.width === 200")
+    return truth
+
+
+def await_mask(site, truth):
+    eventually(lambda: overlap(site.service.latest().mask, truth) > 0.95, 120)
+
+
+def place(page, pane, x, y):
+    page.locator(pane).scroll_into_view_if_needed()
+    box = page.locator(pane).bounding_box()
+    return box["x"] + box["width"] * x / 200, box["y"] + box["height"] * y / 120
+
+
+def test_a_click_picks_a_colour_and_another_adds_one(site, page):
+    site.tune("otsu", invert=True, measure=["centroid"])
+    expect(page.locator("#setting-invert")).to_be_checked()
+    truth = show_a_ball(site, page)
+    page.mouse.click(*place(page, "#picture-pane", 100, 60))
+    await_mask(site, truth)
+    assert site.service.recipe().given.keys() == {"colour", "measure"}
+    page.keyboard.down("Shift")
+    page.mouse.click(*place(page, "#picture-pane", 20, 60))
+    page.keyboard.up("Shift")
+    await_mask(site, truth | (np.arange(200) < 40))
+    page.click("#save")
+    eventually(lambda: tomllib.loads(site.config.read_text()).get("method") == "colour")
+    for left in (1, 0):
+        page.locator(".swatches button").first.click()
+        expect(page.locator(".swatches button")).to_have_count(left)
+    eventually(lambda: site.service.recipe().method.name == "auto")
+
+
+def test_a_grey_picture_has_no_colour_to_pick(site, page):
+    page.click("#picture-pane")
+    expect(page.locator("#teach-note")).to_contain_text("no colour to pick")
+    page.select_option("#setting-colour", "red")
+    expect(page.locator("#warnings")).to_contain_text("needs colour, but the picture is grey")
+
+
+@pytest.mark.parametrize("device", [{}, PHONE], ids=["mouse", "finger"])
+def test_painting_teaches_and_can_be_undone_and_saved(site, visit, device):
+    page = live(visit(site.url, **device))
+    truth = show_a_ball(site, page)
+    dab = page.touchscreen.tap if device else page.mouse.click
+    page.click("#teach")
+    expect(page.locator("#lesson-pane")).to_be_visible()
+    for x, y in ((90, 60), (110, 50)):
+        dab(*place(page, "#lesson-pane", x, y))
+    expect(page.locator("#teach-note")).to_contain_text("something that is not it")
+    page.click("#freeze")
+    expect(page.locator("#lesson-pane path")).to_have_count(0)
+    page.check("#paint-unwanted")
+    for x, y in ((20, 60), (170, 30)):
+        dab(*place(page, "#lesson-pane", x, y))
+    await_mask(site, truth)
+    page.click("#undo")
+    expect(page.locator("#lesson-pane path.unwanted")).to_have_count(1)
+    page.click("#save-taught")
+    expect(page.locator("#teach-note")).to_contain_text("Saved in")
+    saved = tomllib.loads(site.config.read_text())
+    del saved["source"]
+    assert et.binarize(site.camera.image, **saved)[truth].mean() > 240
+    assert page.evaluate("document.documentElement.scrollWidth <= innerWidth")
+    page.click("#start-again")
+    eventually(lambda: (site.service.recipe().method.name, site.service.recipe().given) == ("otsu", {}))

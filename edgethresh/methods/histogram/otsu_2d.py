@@ -38,7 +38,7 @@ class Otsu2d(HistogramMethod):
         self._average(piece)
         super().run(piece)
         if piece.goal is Goal.MAP and piece.grey is not None:
-            piece.out += piece.grey[piece.region or ...].astype(np.int16) - piece.plane
+            piece.out += piece.grey.astype(np.int16) - piece.plane
 
     def threshold_to_steady(self, piece: Workpiece, memory: Memory) -> float | np.ndarray:
         self._average(piece)

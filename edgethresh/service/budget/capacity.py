@@ -12,6 +12,7 @@ from edgethresh.pipeline.binarizer import Binarizer
 from edgethresh.pipeline.recipe import Recipe
 from edgethresh.service.scheduling import limit_opencv_threads
 from edgethresh.sources.demo.scene import Scene
+from edgethresh.yuv import Image
 
 COMFORT = 0.7
 """The share of the frame period that a method may take and still leave room."""
@@ -42,16 +43,15 @@ class Capacity:
         return asdict(self) | {"max_fps": self.max_fps, "verdict": self.verdict}
 
 
-def demo_clip(size: tuple[int, int]) -> list[np.ndarray]:
+def demo_clip(size: tuple[int, int], in_colour: bool) -> list[Image]:
     """Forwards and back, so that repeating it is no change of scene."""
     scene = Scene(size)
-    frames = [scene.draw(number) for number in range(_CLIP_FRAMES)]
+    draw = scene.draw_in_colour if in_colour else scene.draw
+    frames: list[Image] = [draw(number) for number in range(_CLIP_FRAMES)]
     return frames + frames[-2:0:-1]
 
 
-def measure(
-    recipe: Recipe, clips: Sequence[Sequence[np.ndarray]], fps: float, seconds: float
-) -> list[Capacity]:
+def measure(recipe: Recipe, clips: Sequence[Sequence[Image]], fps: float, seconds: float) -> list[Capacity]:
     limit_opencv_threads(recipe.threads)
     binarizer = Binarizer(recipe.method.name, **recipe.given)
     row = []

@@ -11,6 +11,7 @@ from edgethresh.errors import SettingError
 from edgethresh.outputs.opening import is_on_disk
 from edgethresh.pipeline.recipe import PICTURE_SETTINGS
 from edgethresh.service.settings import DECLARED, check_key
+from edgethresh.settings.spelling import key_of
 from edgethresh.sources.opening import is_path
 
 MAX_BYTES = 1 << 20
@@ -49,15 +50,19 @@ class ConfigFile:
         self._text = read_text(path)
         self.settings: dict[str, Any] = {}
         """Names are checked, and paths start from the file's folder. Most values are yet to be checked."""
-        for key, value in self._parse().items():
+        parsed = self._parse()
+        self._spellings = {key_of(name): name for name in parsed}
+        for name, value in parsed.items():
             try:
+                if (key := key_of(name)) in self.settings:
+                    raise SettingError(f"{key} is set twice, in two spellings. Keep one.", key)
                 self.settings[key] = self._interpret(key, value)
             except SettingError as error:
                 raise self.locate(error) from None
 
     def locate(self, error: SettingError) -> SettingError:
         """The same error, led by the file's name and the line of its key."""
-        key = re.escape(error.name or "")
+        key = re.escape(self._spellings.get(error.name or "", error.name or ""))
         found = re.search(rf"""^[ \t]*\[*[ \t]*["']?{key}["']?[ \t]*[=.\]]""", self._text, re.MULTILINE)
         line = ", line " + str(self._text.count("\n", 0, found.start()) + 1) if found else ""
         return SettingError(f"{self.path}{line}: {error}", error.name)

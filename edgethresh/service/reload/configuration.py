@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from edgethresh.errors import SettingError
-from edgethresh.methods.catalogue import DEFAULT_METHOD, find_method
+from edgethresh.methods.catalogue import default_method, find_method
 from edgethresh.pipeline.recipe import Recipe, settings_of
 from edgethresh.service.reload import saving
 from edgethresh.service.reload.config_file import ConfigFile
@@ -75,7 +75,9 @@ class Configuration:
         if "method" not in self._flags:
             return settings
         try:
-            old = settings_of(find_method(settings.get("method", DEFAULT_METHOD)))
+            old = settings_of(
+                find_method(settings["method"]) if "method" in settings else default_method(settings)
+            )
         except SettingError:
             old = {}
         new = settings_of(find_method(self._flags["method"]))

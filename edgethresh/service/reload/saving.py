@@ -18,6 +18,7 @@ from edgethresh.methods.catalogue import find_method
 from edgethresh.pipeline.recipe import RECIPE_SETTINGS, Recipe, settings_of
 from edgethresh.service.reload.config_file import read_text
 from edgethresh.service.settings import DECLARED, Config, make_config
+from edgethresh.settings.spelling import key_of, with_keys
 from edgethresh.sources.addresses import without_secrets
 
 log = logging.getLogger(__name__)
@@ -75,8 +76,10 @@ def update_config_file(path: Path, tuning: Mapping[str, Any]) -> None:
         document = tomlkit.parse(read_text(path))
     except tomlkit.exceptions.TOMLKitError:
         raise EdgethreshError(f"{path} is no longer valid TOML. Mend it, then save again.") from None
-    for key in document.keys() - retuned(document, tuning).keys():
-        del document[key]
+    kept = retuned(with_keys(document), tuning)
+    for name in list(document):
+        if key_of(name) not in kept or (key_of(name) in tuning and name not in tuning):
+            del document[name]
     document.update(tuning)
     _write(path, tomlkit.dumps(document))
 

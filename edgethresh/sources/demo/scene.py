@@ -5,12 +5,14 @@ object, small ones, print, and bare bench. Nearly all is drawn once, so a frame 
 """
 
 import math
+from functools import cached_property
 
 import cv2
 import numpy as np
 from PIL import Image, ImageDraw, ImageFont
 
 from edgethresh.sources.settings import DEFAULT_FPS
+from edgethresh.yuv import Packing, YuvImage
 
 BENCH, INK = 232, 62
 NOISE_SIGMA = 2.0
@@ -20,6 +22,7 @@ _QR_CODE = bytes.fromhex(  # 21 x 21 modules that read "edgethresh"
     "d7f8d08165710041c3fa8f905fadba10e5d732aeb41904b41fedde00"
 )
 _PRINT = ("Camera frames in,", "black and white out,", "in any light.")
+_RED, _GREEN, _BLUE = (-22, 80), (-20, -34), (72, -28)
 _SUBPIXEL_BITS = 4
 _NOISE_SHIFTS = 1 << 16
 
@@ -43,16 +46,42 @@ class Scene:
     def draw(self, number: int, out: np.ndarray | None = None) -> np.ndarray:
         """Frame `number`, in grey."""
         seconds = number / self._fps
-        left = round((self._light.shape[1] - self._width) * (0.5 + 0.5 * math.sin(0.45 * seconds)))
-        light = self._light[:, left : left + self._width]
-        lit = cv2.multiply(self._arrange(seconds), light, out, scale=1 / 255)
+        lit = cv2.multiply(self._arrange(seconds), self._light_at(seconds), out, scale=1 / 255)
         shift = (number * number * 7919 + number * 104_729) % _NOISE_SHIFTS
         noise = self._noise[shift : shift + lit.size].reshape(lit.shape)
-        return cv2.addWeighted(lit, 0.88 + 0.14 * math.cos(0.8 * seconds), noise, 1, -128, lit)
+        return cv2.addWeighted(lit, _exposure(seconds), noise, 1, -128, lit)
+
+    def draw_in_colour(self, number: int, out: np.ndarray | None = None) -> YuvImage:
+        """The same luma, with a red gear, a blue tape and green parts."""
+        grey, seconds = self.draw(number, out), number / self._fps
+        half = (-(-self._width // 2), -(-self._height // 2))
+        bench, light = (cv2.resize(plane, half) for plane in (self._bench, self._light_at(seconds)))
+        paint = cv2.multiply(cv2.subtract(np.full_like(bench, BENCH), bench), light, scale=1 / (BENCH - INK))
+        scale = _exposure(seconds) / 255
+        u, v = (
+            cv2.multiply(paint, tint, scale=scale, dtype=cv2.CV_8S).view(np.uint8) ^ 128
+            for tint in self._tints
+        )
+        return YuvImage(
+            Packing.PLANAR, (grey, u, v), (self._height, self._width, 3), limited=False, row_shift=1
+        )
 
     def truth(self, number: int) -> np.ndarray:
         """The perfect mask of frame `number`."""
         return (self._arrange(number / self._fps) > (BENCH + INK) // 2).astype(np.uint8) * 255
+
+    def _light_at(self, seconds: float) -> np.ndarray:
+        left = round((self._light.shape[1] - self._width) * (0.5 + 0.5 * math.sin(0.45 * seconds)))
+        return self._light[:, left : left + self._width]
+
+    @cached_property
+    def _tints(self) -> list[np.ndarray]:
+        """The U and the V of whatever is painted at each place, at half the size."""
+        tints, tape = np.zeros((self._height, self._width, 2), np.int8), self._tape.shape[1] // 2
+        tints[:, self._width // 2 - tape :] = _BLUE
+        tints[:, self._width // 2 + tape :] = _RED
+        tints[self._belt_top :] = _GREEN
+        return [np.ascontiguousarray(tints[::2, ::2, index]) for index in (0, 1)]
 
     def _arrange(self, seconds: float) -> np.ndarray:
         """The unlit bench, with the moving things in their places."""
@@ -118,6 +147,10 @@ class Scene:
         teeth = np.tile([1, 1, 0.85, 0.85, 0.85], 14) * radius
         _fill(self._bench, (x, y), teeth, angle, INK)
         _fill(self._bench, (x, y), np.full(6, 0.17 * radius), angle, BENCH)
+
+
+def _exposure(seconds: float) -> float:
+    return 0.88 + 0.14 * math.cos(0.8 * seconds)
 
 
 def _make_noise(count: int) -> np.ndarray:

@@ -5,11 +5,12 @@ import numpy as np
 from edgethresh.sources.demo.scene import Scene
 from edgethresh.sources.pacing import Pacer
 from edgethresh.sources.settings import DEFAULT_FPS, DEFAULT_SIZE, SourceSettings
-from edgethresh.sources.source import Frame, describe
+from edgethresh.sources.source import Colour, Frame, describe
 
 
 class Demo:
     live = True
+    colour = Colour.UNUSED
     length: int | None = None
 
     def __init__(self, name: str, settings: SourceSettings) -> None:
@@ -23,17 +24,18 @@ class Demo:
 
     def open(self) -> None:
         self._scene = Scene(self._size, self._rate)
-        self._image = np.empty(self._size[::-1], np.uint8)
-        self._drawn: int | None = None
+        self._grey = np.empty(self._size[::-1], np.uint8)
+        self._drawn: tuple[int, bool] | None = None
         self._pacer = Pacer(self._rate)
 
     def read(self, timeout: float) -> Frame | None:
         assert self._scene, "open the source first"
         number = self._pacer.newest(self._upcoming)
-        if number != self._drawn:
+        if (number, bool(self.colour)) != self._drawn:
             self._pacer.give_way(number, timeout)
-            self._scene.draw(number, self._image)
-            self._drawn = number
+            draw = self._scene.draw_in_colour if self.colour else self._scene.draw
+            self._image = draw(number, self._grey)
+            self._drawn = number, bool(self.colour)
         ready_ns = self._pacer.wait(number, timeout)
         if ready_ns is None:
             return None

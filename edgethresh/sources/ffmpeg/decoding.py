@@ -10,9 +10,13 @@ from av.video.reformatter import VideoReformatter
 
 from edgethresh.files.libraries import MAX_PIXELS
 from edgethresh.sources.jpeg import is_whole_jpeg
+from edgethresh.yuv import Image, Packing, YuvImage
 
 _TURNS = {90: cv2.ROTATE_90_COUNTERCLOCKWISE, 180: cv2.ROTATE_180, 270: cv2.ROTATE_90_CLOCKWISE}
 _DEEP_GREYS = {"gray10le": 10, "gray12le": 12, "gray14le": 14, "gray16le": None, "gray16be": None}
+_ROW_SHIFTS = {"yuv420p": 1, "yuvj420p": 1, "yuv422p": 0, "yuvj422p": 0}
+_MATRICES = {1: "bt709", 9: "bt2020", 10: "bt2020"}  # by AVColorSpace
+_FULL_RANGE = 2
 _TEXT_FORMATS = ("tty", "bin", "xbin", "adf", "idf")  # FFmpeg would draw any text file as a video
 
 
@@ -60,20 +64,34 @@ class Decoder:
 
 
 class Converter:
-    """A decoded frame as upright, full-range grey or BGR, with the levels that OpenCV would give."""
+    """A decoded frame, upright: grey or BGR at the levels that OpenCV would give, or else YUV as it is."""
 
     def __init__(self) -> None:
         self._reformatter = VideoReformatter()
 
-    def __call__(self, frame: av.VideoFrame) -> np.ndarray:
-        name = frame.format.name
+    def __call__(self, frame: av.VideoFrame, needs_colour: bool) -> Image:
+        name, turn = frame.format.name, _TURNS.get(round(frame.rotation) % 360)
+        if needs_colour and name in _ROW_SHIFTS and turn is None:
+            return _as_yuv(frame)
         if name in _DEEP_GREYS and not name.endswith("be"):
             plane: Any = frame.planes[0]
             image: np.ndarray = np.ndarray(
                 (frame.height, frame.width), "<u2", plane, strides=(plane.line_size, 2)
             )
         else:
-            wanted = "gray16le" if name in _DEEP_GREYS else "bgr24"
+            wanted = (
+                "gray16le" if name in _DEEP_GREYS else "gray" if needs_colour and name == "gray" else "bgr24"
+            )
             image = self._reformatter.reformat(frame, format=wanted, interpolation="BICUBIC").to_ndarray()
-        turn = _TURNS.get(round(frame.rotation) % 360)
         return image if turn is None else cv2.rotate(image, turn)
+
+
+def _as_yuv(frame: Any) -> YuvImage:
+    planes = tuple(
+        np.ndarray((plane.height, plane.width), np.uint8, plane, strides=(plane.line_size, 1))
+        for plane in frame.planes
+    )
+    name, shape = frame.format.name, (frame.height, frame.width, 3)
+    limited = frame.color_range != _FULL_RANGE and not name.startswith("yuvj")
+    matrix = _MATRICES.get(frame.colorspace, "bt601")
+    return YuvImage(Packing.PLANAR, planes, shape, limited, matrix, row_shift=_ROW_SHIFTS[name])

@@ -11,7 +11,7 @@ from edgethresh.sources.addresses import without_secrets
 from edgethresh.sources.ffmpeg.decoding import Converter, Decoder, open_container
 from edgethresh.sources.playback import scaled
 from edgethresh.sources.settings import SourceSettings
-from edgethresh.sources.source import Frame, SourceLost, describe
+from edgethresh.sources.source import Colour, Frame, SourceLost, describe
 
 SCHEMES = ("rtsp", "rtsps", "http", "https", "rtmp", "rtmps", "rtp", "srt", "tcp", "udp")
 SILENCE_SECONDS = 4.0
@@ -25,6 +25,7 @@ _CHECK_PASSWORD = "Check the user name and password, as in rtsp://user:password@
 
 class NetworkStream:
     live = True
+    colour = Colour.UNUSED
     length: int | None = None
 
     def __init__(self, address: str, settings: SourceSettings) -> None:
@@ -69,7 +70,8 @@ class NetworkStream:
         picture, seq, arrived_ns = newest
         self.skipped += 0 if self._seq is None else seq - self._seq - 1
         self._seq = seq
-        return Frame(scaled(self._convert(picture), self._settings.size), seq, arrived_ns, receiver.bit_depth)
+        image = scaled(self._convert(picture, self.colour is Colour.NEEDED), self._settings.size)
+        return Frame(image, seq, arrived_ns, receiver.bit_depth)
 
     def lock_exposure(self, locked: bool) -> bool:
         return False

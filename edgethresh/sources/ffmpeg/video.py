@@ -55,7 +55,7 @@ class Video:
             for frame in decoder.frames():
                 whole += frame is not None
                 failed |= frame is None
-                yield partial(self._convert, frame) if frame else lambda: None
+                yield partial(self._convert, frame) if frame else lambda _: None
         except av.FFmpegError:
             failed = True
         if whole and (failed or self._ended_early(decoder)) and not self._warned:

@@ -16,7 +16,8 @@ from edgethresh.sources.exposure import Exposure
 from edgethresh.sources.picamera.controls import PiControls
 from edgethresh.sources.picamera.library import load_picamera2
 from edgethresh.sources.settings import DEFAULT_FPS, DEFAULT_SIZE, SourceSettings
-from edgethresh.sources.source import Frame, SourceLost, describe
+from edgethresh.sources.source import Colour, Frame, SourceLost, describe
+from edgethresh.yuv import Packing, YuvImage
 
 log = logging.getLogger(__name__)
 
@@ -28,6 +29,7 @@ _BUFFERS = 4
 
 class PiCamera:
     live = True
+    colour = Colour.UNUSED
     length: int | None = None
 
     def __init__(self, name: str, settings: SourceSettings) -> None:
@@ -169,8 +171,12 @@ class PiCamera:
         self._controls.metadata = metadata
         self._exposure.on_frame()
         planes = self._held.enter_context(self._library.MappedArray(request, "main", write=False)).array
-        luma = _Lease(planes[: self._size[1], : self._size[0]], self._camera.allocator)
-        return Frame(np.asarray(luma), self._seq, captured_ns)
+        rows, (width, height) = np.asarray(_Lease(planes, self._camera.allocator)), self._size
+        if not self.colour:
+            return Frame(rows[:height, :width], self._seq, captured_ns)
+        u, v = rows[height:].reshape(2, height // 2, -1)
+        yuv = YuvImage(Packing.PLANAR, (rows[:height], u, v), (height, width, 3), limited=False, row_shift=1)
+        return Frame(yuv, self._seq, captured_ns)
 
 
 class _Lease:

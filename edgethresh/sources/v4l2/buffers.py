@@ -20,6 +20,8 @@ class Filled:
     index: int
     data: np.ndarray
     """The bytes that the driver wrote to the first plane."""
+    more_data: tuple[np.ndarray, ...]
+    """Those of any further planes."""
     sequence: int
     stamp_ns: int
     monotonic: bool
@@ -66,21 +68,27 @@ class BufferRing:
             buffer.m.planes, buffer.length = self._planes_pointer, len(self._planes)
         return buffer
 
-    def _map(self, index: int) -> np.ndarray:
+    def _map(self, index: int) -> list[np.ndarray]:
         buffer = self._node.ioctl(v4l2.VIDIOC_QUERYBUF, self._describe(index))
         if self._node.multiplanar:
-            region = self._node.map(self._planes[0].m.mem_offset, self._planes[0].length)
+            places = [(plane.m.mem_offset, plane.length) for plane in self._planes[: buffer.length]]
         else:
-            region = self._node.map(buffer.m.offset, buffer.length)
-        return np.frombuffer(memoryview(region).toreadonly(), np.uint8)
+            places = [(buffer.m.offset, buffer.length)]
+        return [np.frombuffer(memoryview(self._node.map(*place)).toreadonly(), np.uint8) for place in places]
 
     def _filled(self, buffer: v4l2.v4l2_buffer) -> Filled:
-        first = self._planes[0]
-        start, end = (first.data_offset, first.bytesused) if self._node.multiplanar else (0, buffer.bytesused)
+        memory = self._memory[buffer.index]
+        if self._node.multiplanar:
+            data = [
+                m[plane.data_offset : plane.bytesused] for m, plane in zip(memory, self._planes, strict=False)
+            ]
+        else:
+            data = [memory[0][: buffer.bytesused]]
         clock = buffer.flags & v4l2.V4L2_BUF_FLAG_TIMESTAMP_MASK
         return Filled(
             buffer.index,
-            self._memory[buffer.index][start:end],
+            data[0],
+            tuple(data[1:]),
             buffer.sequence,
             buffer.timestamp.tv_sec * 1_000_000_000 + buffer.timestamp.tv_usec * 1000,
             monotonic=clock == v4l2.V4L2_BUF_FLAG_TIMESTAMP_MONOTONIC,

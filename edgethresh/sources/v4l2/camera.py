@@ -7,7 +7,7 @@ from pathlib import Path
 from edgethresh.errors import EdgethreshError
 from edgethresh.sources.exposure import Exposure
 from edgethresh.sources.settings import DEFAULT_FPS, DEFAULT_SIZE, SourceSettings
-from edgethresh.sources.source import Frame, SourceLost, describe
+from edgethresh.sources.source import Colour, Frame, SourceLost, describe
 from edgethresh.sources.v4l2 import modes
 from edgethresh.sources.v4l2.buffers import BufferRing, Filled
 from edgethresh.sources.v4l2.controls import Controls
@@ -30,6 +30,7 @@ _TROUBLES = {
 
 class V4l2Camera:
     live = True
+    colour = Colour.UNUSED
     length: int | None = None
 
     def __init__(self, name: str, settings: SourceSettings) -> None:
@@ -65,6 +66,8 @@ class V4l2Camera:
 
     def read(self, timeout: float) -> Frame | None:
         assert self._node, "open the source first"
+        if self.colour is Colour.NEEDED and self._passed_over_colour:
+            self.open()
         deadline = time.monotonic() + timeout
         try:
             self._give_back()
@@ -91,7 +94,11 @@ class V4l2Camera:
     def _start(self, node: Node) -> None:
         settings = self._settings
         size, fps = settings.size or DEFAULT_SIZE, settings.fps or DEFAULT_FPS
-        mode = modes.choose_mode(node, self._allowed_formats(node), size, fps)
+        allowed = self._allowed_formats(node)
+        coloured = [pixel_format for pixel_format in allowed if pixel_format.has_colour]
+        needs_colour = self.colour is Colour.NEEDED
+        mode = modes.choose_mode(node, coloured if needs_colour and coloured else allowed, size, fps)
+        self._passed_over_colour = bool(coloured) and not mode.format.has_colour
         layout = modes.set_format(node, mode, settings.luma_range)
         self.fps = modes.set_rate(node, mode.fps)
         self._tracker.remember(node)
@@ -130,7 +137,7 @@ class V4l2Camera:
         for filled, seq in reversed(numbered):
             if frame or stale:
                 self.skipped += self._flowing
-            elif (image := self._unpack(filled.data)) is None:
+            elif (image := self._unpack(filled.data, filled.more_data, bool(self.colour))) is None:
                 self.corrupt += 1
             else:
                 frame, self._held = Frame(image, seq, _captured_ns(filled), self._bit_depth), filled

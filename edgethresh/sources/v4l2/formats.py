@@ -25,6 +25,23 @@ class PixelFormat:
         return int.from_bytes(self.fourcc.encode(), "little")
 
     @property
+    def has_colour(self) -> bool:
+        return self.layout not in ("grey", "deep")
+
+    @property
+    def v_first(self) -> bool:
+        return self.name in ("nv21", "nv61", "yvu420", "yvyu", "vyuy")
+
+    @property
+    def chroma_planes(self) -> int:
+        return 0 if self.layout != "planar" else 1 if self.name.startswith("nv") else 2
+
+    @property
+    def row_shift(self) -> int:
+        """1 if two rows share their chroma."""
+        return int(self.name in ("nv12", "nv21", "yuv420", "yvu420"))
+
+    @property
     def cost(self) -> tuple[int, float]:
         return LAYOUTS_BY_COST.index(self.layout), self.pixel_bytes * self.frame_share
 
@@ -80,3 +97,6 @@ class FrameLayout:
     frame_bytes: int
     limited: bool
     """Whether levels run from 16 to 235."""
+    matrix: str = "bt601"
+    chroma_stride: int = 0
+    """Where the chroma has buffers of its own."""

@@ -20,6 +20,20 @@ Size = tuple[int, int]
 
 _UNLIMITED = (1 << 30, 1 << 30)
 _RATE_TOLERANCE = 0.98  # so that 29.97 counts as 30
+# SMPTE 240M is within a level or two of BT.709.
+_MATRIX_OF_SPACE = {
+    v4l2.V4L2_COLORSPACE_REC709: "bt709",
+    v4l2.V4L2_COLORSPACE_DCI_P3: "bt709",
+    v4l2.V4L2_COLORSPACE_SMPTE240M: "bt709",
+    v4l2.V4L2_COLORSPACE_BT2020: "bt2020",
+}
+_MATRIX_OF_ENCODING = {
+    v4l2.V4L2_YCBCR_ENC_709: "bt709",
+    v4l2.V4L2_YCBCR_ENC_XV709: "bt709",
+    v4l2.V4L2_YCBCR_ENC_SMPTE240M: "bt709",
+    v4l2.V4L2_YCBCR_ENC_BT2020: "bt2020",
+    v4l2.V4L2_YCBCR_ENC_BT2020_CONST_LUM: "bt2020",
+}
 
 
 @dataclass(frozen=True)
@@ -110,7 +124,9 @@ def set_format(node: Node, mode: Mode, luma_range: str | None) -> FrameLayout:
     needed = stride * (pixels.height - 1) + pixels.width * pixel_format.pixel_bytes
     frame_bytes = max(needed, min(whole, plane.sizeimage or whole))
     limited = luma_range == "limited" if luma_range else _is_limited(pixel_format, pixels)
-    return FrameLayout(pixel_format, pixels.width, pixels.height, stride, frame_bytes, limited)
+    chroma_stride = pixels.plane_fmt[1].bytesperline if node.multiplanar and pixels.num_planes > 1 else 0
+    size = pixels.width, pixels.height
+    return FrameLayout(pixel_format, *size, stride, frame_bytes, limited, _matrix_of(pixels), chroma_stride)
 
 
 def set_rate(node: Node, fps: float) -> float | None:
@@ -132,6 +148,13 @@ def _is_limited(pixel_format: PixelFormat, pixels: v4l2.v4l2_pix_format) -> bool
         return bool(pixels.quantization == v4l2.V4L2_QUANTIZATION_LIM_RANGE)
     # Grey formats mostly come straight from a sensor, and widening those would clip both ends.
     return pixel_format.layout in ("planar", "packed") and pixels.colorspace != v4l2.V4L2_COLORSPACE_JPEG
+
+
+def _matrix_of(pixels: v4l2.v4l2_pix_format) -> str:
+    """Where the driver names none, it follows from the colour space."""
+    if pixels.ycbcr_enc == v4l2.V4L2_YCBCR_ENC_DEFAULT:
+        return _MATRIX_OF_SPACE.get(pixels.colorspace, "bt601")
+    return _MATRIX_OF_ENCODING.get(pixels.ycbcr_enc, "bt601")
 
 
 def _distance(size: Size, wanted: Size) -> float:

@@ -1,6 +1,7 @@
-"""From a driver's bytes to full-range grey or BGR, with no copy where none is needed."""
+"""From a driver's bytes to full-range grey, BGR or YUV, with no copy where none is needed."""
 
 import io
+from collections.abc import Sequence
 
 import cv2
 import numpy as np
@@ -8,8 +9,7 @@ from PIL import JpegImagePlugin
 
 from edgethresh.sources.jpeg import is_whole_jpeg
 from edgethresh.sources.v4l2.formats import FrameLayout
-
-_WIDENING = 255 / 219
+from edgethresh.yuv import Image, Packing, YuvImage, widened
 
 
 class Unpacker:
@@ -19,14 +19,40 @@ class Unpacker:
         depth = np.uint16 if layout.format.bit_depth else np.uint8
         self._out: np.ndarray = np.empty((layout.height, layout.width, *colours), depth)
 
-    def __call__(self, data: np.ndarray) -> np.ndarray | None:
+    def __call__(
+        self, data: np.ndarray, more_data: Sequence[np.ndarray] = (), in_colour: bool = False
+    ) -> Image | None:
         """The frame, valid until the next call; None if `data` is not a whole one."""
         layout = self._layout
         if layout.format.layout == "jpeg":
-            image = _decode_jpeg(data.tobytes(), 2 * self._out.size)
+            image = _decode_jpeg(data.tobytes(), 2 * self._out.size, in_colour)
+            if image is not None and image.ndim == 3:
+                return YuvImage(Packing.YUV, (image.reshape(len(image), -1),), image.shape, layout.limited)
+        elif data.size < layout.frame_bytes:
+            return None
+        elif in_colour and layout.format.layout in ("planar", "packed"):
+            return self._as_yuv(data, more_data)
         else:
-            image = self._pixels(data) if data.size >= layout.frame_bytes else None
-        return self._widen(image) if layout.limited and image is not None else image
+            image = self._pixels(data)
+        if layout.limited and image is not None:
+            return widened(image, layout.format.bit_depth or 8, self._out)
+        return image
+
+    def _as_yuv(self, data: np.ndarray, more_data: Sequence[np.ndarray]) -> Image | None:
+        layout, form = self._layout, self._layout.format
+        planes = [_rows(data, layout.height, layout.width * form.pixel_bytes, layout.stride)]
+        rows, start = -(-layout.height >> form.row_shift), layout.stride * layout.height
+        for index in range(form.chroma_planes):
+            stride = layout.chroma_stride or layout.stride // form.chroma_planes
+            memory = more_data[index] if index < len(more_data) else data[start + index * rows * stride :]
+            width = min(-(-layout.width // 2) * 2 // form.chroma_planes, stride)
+            if memory.size < (rows - 1) * stride + width:
+                return self(data)  # a driver that leaves the chroma out
+            planes.append(_rows(memory, rows, width, stride))
+        packing = (Packing.YUYV, Packing.NV12, Packing.PLANAR)[form.chroma_planes]
+        order = form.v_first, bool(form.first_byte), form.row_shift
+        shape = (layout.height, layout.width, 3)
+        return YuvImage(packing, tuple(planes), shape, layout.limited, layout.matrix, *order)
 
     def _pixels(self, data: np.ndarray) -> np.ndarray:
         layout, pixel_format = self._layout, self._layout.format
@@ -50,13 +76,13 @@ class Unpacker:
             return self._out
         return cv2.cvtColor(pixels, cv2.COLOR_RGB2BGR, self._out)
 
-    def _widen(self, image: np.ndarray) -> np.ndarray:
-        depth = self._layout.format.bit_depth or 8
-        wide = cv2.addWeighted(image, _WIDENING, image, 0, -_WIDENING * (16 << depth - 8), self._out)
-        return wide if depth in (8, 16) else np.minimum(wide, (1 << depth) - 1, out=wide)
+
+def _rows(data: np.ndarray, rows: int, width: int, stride: int) -> np.ndarray:
+    return np.ndarray((rows, width), np.uint8, data, strides=(stride, 1))
 
 
-def _decode_jpeg(data: bytes, most_pixels: int) -> np.ndarray | None:
+def _decode_jpeg(data: bytes, most_pixels: int, in_colour: bool) -> np.ndarray | None:
+    """Its luma alone, or its Y, U and V."""
     if not is_whole_jpeg(data):
         return None
     # Pillow, because OpenCV's decoder prints a warning for every frame of many good webcams.
@@ -64,7 +90,7 @@ def _decode_jpeg(data: bytes, most_pixels: int) -> np.ndarray | None:
         with JpegImagePlugin.JpegImageFile(io.BytesIO(data)) as picture:
             if picture.width * picture.height > most_pixels:
                 return None
-            picture.draft("L", None)  # the luma alone
-            return np.asarray(picture if picture.mode == "L" else picture.convert("L"))
+            picture.draft("YCbCr" if in_colour else "L", None)
+            return np.asarray(picture if picture.mode in ("L", "YCbCr") else picture.convert("L"))
     except (OSError, SyntaxError, ValueError):
         return None

@@ -3,8 +3,10 @@ import { enableComparison } from "./compare.js";
 import { enableKeeping, showKept } from "./keeping.js";
 import { RETRY_MS, watch } from "./live.js";
 import { showFrame } from "./panes.js";
+import { enablePicking } from "./picking.js";
 import { showReadings, showState } from "./readings.js";
 import { enableRegion } from "./region.js";
+import { enableTeaching, say } from "./teaching.js";
 import { Tuning } from "./tuning.js";
 
 // The cookie has taken over from a token in the address.
@@ -17,6 +19,8 @@ function start(catalogue) {
   enableKeeping(() => tuning.settled());
   refresh();
   enableRegion((region) => tuning.setRegion(region));
+  enablePicking((colour, isAdded) => tuning.pick(colour, isAdded), say);
+  enableTeaching(() => tuning.settled());
   enableComparison(catalogue, (method) => tuning.choose(method));
   watch({
     onConnect: refresh,

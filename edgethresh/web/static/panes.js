@@ -13,12 +13,20 @@ let sketch = null;
 byId("view").onchange = ({ target }) => (panes.dataset.view = target.value);
 
 export const frameSize = () => shown && [shown.record.width, shown.record.height];
+export const isColour = () => shown?.isColour;
+
+/** The frame's pixel under a pointer. */
+export function pointIn(figure, { clientX, clientY }, [width, height] = frameSize()) {
+  const box = figure.getBoundingClientRect();
+  const pixel = (share, pixels) => Math.min(Math.max(Math.floor(share * pixels), 0), pixels - 1);
+  return [pixel((clientX - box.left) / box.width, width), pixel((clientY - box.top) / box.height, height)];
+}
 
 export function showFrame(frame) {
   const { picture, mask, record } = (shown = frame);
   const isOverlay = panes.dataset.view === "overlay";
   panes.style.setProperty("--aspect", mask.width / mask.height);
-  if (panes.dataset.view === "both") paint(pictureCanvas, picture, mask);
+  if (panes.dataset.view !== "mask") paint(pictureCanvas, picture, mask);
   const context = paint(maskCanvas, mask, mask);
   if (isOverlay) {
     context.save();
@@ -56,7 +64,7 @@ const OUTLINES = { boxes: (boxes) => boxes.map(rectangle).join(""), path: (point
 function annotate() {
   const whole = [0, 0, ...frameSize()];
   const region = sketch ?? shown.region;
-  for (const svg of panes.querySelectorAll("svg")) {
+  for (const svg of panes.querySelectorAll("canvas + svg")) {
     svg.setAttribute("viewBox", whole.join(" "));
     svg.replaceChildren();
     if (region) svg.append(path("outside", rectangle(whole) + rectangle(region)), path("region", rectangle(region)));

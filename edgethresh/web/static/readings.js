@@ -57,7 +57,7 @@ function showHistogram({ histogram, levels, record }) {
   byId("histogram").replaceChildren(path("counts", `M0 100${steps.join("")}V100z`), path("threshold", cuts.join("")));
   const values = record.thresholds.map((value) => Number(value.toFixed(1))).join(", ");
   const separability = record.separability === null ? "" : ` · separability ${record.separability.toFixed(2)}`;
-  write("threshold", values ? `threshold ${values}${separability}` : "a threshold for each pixel");
+  write("threshold", values ? `threshold ${values}${separability}` : "no single threshold");
 }
 
 function showLines(id, lines) {

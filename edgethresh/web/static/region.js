@@ -16,7 +16,7 @@ export function enableRegion(setRegion) {
   button.onclick = () => arm(!panes.classList.contains("drawing"));
   byId("clear-region").onclick = () => setRegion(null);
 
-  for (const figure of panes.querySelectorAll("figure")) {
+  for (const figure of panes.querySelectorAll("figure:has(canvas)")) {
     figure.onpointerdown = (start) => {
       const mayDraw = start.pointerType === "mouse" || panes.classList.contains("drawing");
       if (!mayDraw || start.button !== 0 || !frameSize()) return;

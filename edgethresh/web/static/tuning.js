@@ -30,7 +30,7 @@ export class Tuning {
     this.#onAccepted = onAccepted;
     byId("method").append(...methodOptions(catalogue));
     byId("method").onchange = ({ target }) => this.choose(target.value);
-    byId("reset").onclick = () => this.#want({ method: this.#wanted.method, settings: {} });
+    byId("reset").onclick = () => this.#reset();
     byId("exposure").onchange = ({ target }) => this.#lockExposure(target.checked);
   }
 
@@ -58,7 +58,20 @@ export class Tuning {
     this.#want({ method, settings: Object.fromEntries(kept) });
   }
 
+  /** Seeks a colour in place of whatever was sought, or beside the colours so far. */
+  pick(colour, isAdded) {
+    const { name, requires, settings: declared } = [...this.#methods.values()].find((method) => method.requires);
+    const { method, settings } = this.#wanted;
+    const stays = (key) => method === name || declared.find((setting) => setting.name === key)?.outlastsTeaching;
+    const kept = Object.fromEntries(Object.entries(settings).filter(([key]) => stays(key)));
+    const colours = [colour].flat();
+    kept[requires] = isAdded ? [...(settings[requires] ?? []), ...colours] : colours;
+    this.#want({ method: name, settings: kept }, requires);
+  }
+
   set(name, value) {
+    const isFirstColour = this.#declared(name).kind === "colours" && value && !this.#wanted.settings[name];
+    if (isFirstColour) return this.pick(value, false);
     const settings = { ...this.#wanted.settings, [name]: value };
     for (const setting of this.#methods.get(this.#wanted.method).settings) {
       const isIdle = setting.needs && !settings[setting.needs];
@@ -66,15 +79,27 @@ export class Tuning {
         delete settings[setting.name];
       }
     }
-    this.#want({ method: this.#wanted.method, settings }, name);
+    const { requires } = this.#methods.get(this.#wanted.method);
+    const [usual] = this.#methods.keys();
+    this.#want({ method: requires && !settings[requires] ? usual : this.#wanted.method, settings }, name);
   }
 
   setRegion(region) {
     this.set(this.#regionSetting(), region);
   }
 
+  #declared(name) {
+    return this.#methods.get(this.#wanted.method).settings.find((setting) => setting.name === name);
+  }
+
   #regionSetting() {
     return this.#methods.get(this.#wanted.method).settings.find(({ parts }) => same(parts, RECTANGLE)).name;
+  }
+
+  #reset() {
+    const { requires } = this.#methods.get(this.#wanted.method);
+    const settings = requires ? { [requires]: this.#wanted.settings[requires] } : {};
+    this.#want({ method: this.#wanted.method, settings });
   }
 
   #want(wanted, changed) {

@@ -73,15 +73,42 @@ function tuple({ id, name, parts }, set) {
 }
 
 function text({ id }, set) {
-  const field = element("input", { id, onchange: () => set(field.value || null) });
+  const field = element("input", { id, type: "text", onchange: () => set(field.value || null) });
   return { nodes: [field], show: (value) => (field.value = value ?? "") };
 }
 
-const MAKERS = { bool: toggle, choice, choices: subset, int: number, float: number, text };
+function longTuple(setting, set) {
+  const { nodes, show } = text(setting, (words) => set(words && words.trim().split(/[\s,]+/).map(Number)));
+  return { nodes, show: (value) => show(value?.join(", ")) };
+}
+
+function colours({ id, choices }, set) {
+  let chosen = [];
+  const options = [new Option("Add…", ""), ...choices.map((name) => new Option(name))];
+  const adder = element("select", { id, onchange: () => set([...chosen, adder.value]) }, ...options);
+  const swatches = element("div", { className: "swatches chips" });
+  const remove = (name) => set(chosen.length > 1 ? chosen.filter((other) => other !== name) : null);
+  function swatch(name) {
+    const spot = element("i");
+    spot.style.background = name;
+    return element("button", { title: `Remove ${name}`, onclick: () => remove(name) }, spot, name);
+  }
+  return {
+    nodes: [adder, swatches],
+    show(value) {
+      [chosen, adder.value] = [value, ""];
+      swatches.replaceChildren(...value.map(swatch));
+    },
+  };
+}
+
+const MOST_FIELDS = 4;
+const MAKERS = { bool: toggle, choice, choices: subset, colours, int: number, float: number, text };
 
 export function makeControl(setting, set) {
   const id = `setting-${setting.name}`;
-  const widget = (setting.parts.length ? tuple : MAKERS[setting.kind])({ ...setting, id }, set);
+  const make = setting.parts.length > MOST_FIELDS ? longTuple : setting.parts.length ? tuple : MAKERS[setting.kind];
+  const widget = make({ ...setting, id }, set);
   const problem = element("p", { className: "problem" });
   problem.setAttribute("role", "alert");
   const label = element("label", { htmlFor: id }, setting.name.replaceAll("_", " "));

@@ -11,7 +11,7 @@ import pytest
 import edgethresh as et
 from edgethresh.kernels.runtime import band_threads
 from edgethresh.kernels.runtime.workspace import Workspace
-from edgethresh.methods.catalogue import METHODS
+from tests.methods.families import GREY_METHODS
 from tests.pictures import blotches
 
 
@@ -35,7 +35,7 @@ def test_a_slow_thread_gets_fewer_rows_but_keeps_some():
     assert 100 < slow < 400
 
 
-LOCAL = [(name, {}) for name, method in METHODS.items() if method.family != "global"]
+LOCAL = [(name, {}) for name, method in GREY_METHODS.items() if method.family != "global"]
 
 
 @pytest.mark.parametrize(

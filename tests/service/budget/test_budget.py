@@ -5,10 +5,11 @@ import numpy as np
 import pytest
 
 import edgethresh as et
-from edgethresh.methods.catalogue import METHODS
 from edgethresh.pipeline.recipe import resolve
 from edgethresh.service.budget.governor import Governor
 from edgethresh.service.budget.ladder import ladder
+from tests.colours import PAINTS, ball, noisy, overlap
+from tests.methods.families import GREY_METHODS
 from tests.service.fakes import Clock
 
 BUDGET_MS, FPS = 10, 50
@@ -62,7 +63,7 @@ def test_misleading_trials_are_believed_ever_less_often():
     assert stays[:8] == pytest.approx([2, 4, 8, 16, 32, 64, 120, 120], abs=0.3)
 
 
-@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("method", GREY_METHODS)
 def test_every_ladder_ends_in_a_plain_global_method_and_keeps_the_meaning(method):
     meaning = {"roi": (1, 2, 30, 20), "invert": True, "measure": ("centroid",)}
     recipe = resolve(
@@ -72,7 +73,7 @@ def test_every_ladder_ends_in_a_plain_global_method_and_keeps_the_meaning(method
     assert rungs[0] is recipe
     assert all(rung.values[name] == value for rung in rungs for name, value in meaning.items())
     last = rungs[-1]
-    assert last.method.name == (method if METHODS[method].family == "global" else "otsu")
+    assert last.method.name == (method if GREY_METHODS[method].family == "global" else "otsu")
     assert not any(last.values[name] for name in ("smooth", "tophat", "tiles", "edges", "min_area"))
 
 
@@ -91,3 +92,20 @@ def test_every_stand_in_for_auto_keeps_objects_on_their_side(objects, is_hinted)
     image = np.where(is_white, 190, 60).astype(np.uint8)
     for rung in ladder(resolve("auto", {"objects": objects if is_hinted else None}))[1:]:
         assert np.array_equal(et.binarize(image, rung.method.name, **rung.given) > 0, is_white)
+
+
+@pytest.mark.parametrize(
+    "settings",
+    [
+        {"colour": "red"},
+        {"method": "hsv", "hue": (170, 10), "saturation": (90, 255)},
+        {"method": "auto", "colour": "red"},
+    ],
+)
+def test_every_stand_in_for_a_colour_still_finds_it(settings):
+    picture, truth = ball(PAINTS["red"])
+    given = {"smooth": "median", "min_area": 5} | settings
+    rungs = ladder(resolve(given.pop("method", None), given))
+    assert len(rungs) > 2
+    for rung in rungs:
+        assert overlap(et.binarize(noisy(picture), rung.method.name, **rung.given), truth) > 0.9

@@ -4,7 +4,9 @@ import cv2
 import numpy as np
 import pytest
 
+import edgethresh as et
 from edgethresh.sources.demo.scene import Scene
+from tests.colours import overlap
 
 
 def test_a_frame_depends_on_its_number_alone():
@@ -49,3 +51,14 @@ def test_it_is_paced_like_a_camera(opened):
 def test_a_frame_is_not_given_before_its_time(opened):
     source = opened("demo", size=(64, 48), fps=0.01)
     assert source.read(0) and source.read(0.02) is None
+
+
+@pytest.mark.parametrize("size", [(640, 480), (333, 201)])
+@pytest.mark.parametrize("number", [0, 100, 200, 300])
+def test_in_colour_it_has_the_same_luma_and_a_red_gear(size, number):
+    scene = Scene(size)
+    image = scene.draw_in_colour(number)
+    assert np.array_equal(et.to_grey(image), scene.draw(number))
+    gear = scene.truth(number) == 0
+    gear[:, : size[0] * 58 // 100] = gear[round(0.86 * size[1]) :] = False
+    assert overlap(et.binarize(image, colour="red"), gear) > 0.9

@@ -6,9 +6,13 @@ import videodev2 as v4l2
 
 import edgethresh as et
 from edgethresh.errors import EdgethreshError
+from edgethresh.kernels.colour.planes import Colours
+from edgethresh.kernels.runtime.workspace import Workspace
 from edgethresh.sources.demo.scene import Scene
 from edgethresh.sources.settings import PIXEL_FORMATS
+from edgethresh.sources.source import Colour
 from edgethresh.sources.v4l2.formats import FORMATS
+from tests.colours import camera_planes, overlap, paint_chart
 from tests.sources.clips import flat, jpeg
 from tests.sources.v4l2.fake_v4l2 import CAMERA, MULTIPLANAR
 
@@ -142,3 +146,43 @@ def test_a_format_that_the_camera_lacks_is_refused_with_those_it_has(machine, op
         opened(machine.plug(modes=WEBCAM).path, pixel_format="grey")
     with pytest.raises(EdgethreshError, match="use picam"):
         opened(machine.plug(1, modes={"pRAA": {(640, 480): [30]}}).path)
+
+
+COLOURED = BGR.repeat(2, 0).repeat(2, 1)
+YUV_NAMES = {"YUYV": "yuyv", "YVYU": "yvyu", "UYVY": "uyvy", "VYUY": "vyuy", "NV12": "nv12", "NV21": "nv21"}
+YUV_NAMES |= {"NV16": "nv16", "YU12": "yuv420", "YV12": "yvu420", "422P": "yuv422p"}
+
+
+@pytest.mark.parametrize("fourcc", YUV_NAMES)
+def test_colour_comes_in_the_cameras_own_format_and_luma_stays_the_same(machine, opened, fourcc):
+    driver = machine.plug(modes={fourcc: {(16, 8): [30]}}, stride=48)
+    camera = opened(driver.path)
+    first, *chroma = camera_planes(COLOURED, YUV_NAMES[fourcc])
+    data = padded(first, 48) + b"".join(padded(plane, 48 // len(chroma)) for plane in chroma)
+    driver.send(data)
+    luma = camera.read(1).image.copy()
+    camera.colour = Colour.NEEDED
+    driver.send(data)
+    image = camera.read(1).image
+    assert np.abs(Colours(image, Workspace()).to_bgr().astype(int) - COLOURED).max() <= 3
+    assert np.array_equal(et.to_grey(image), luma)
+
+
+def test_a_jpeg_gives_its_colour_and_the_same_luma(machine, opened):
+    driver = machine.plug(modes={"MJPG": {(240, 120): [30]}})
+    camera, (chart, places) = opened(driver.path), paint_chart()
+    driver.send(jpeg(chart.astype(np.uint8)))
+    luma = camera.read(1).image.copy()
+    camera.colour = Colour.WELCOME
+    driver.send(jpeg(chart.astype(np.uint8)))
+    image = camera.read(1).image
+    assert np.array_equal(et.to_grey(image), luma)
+    assert overlap(et.binarize(image, colour="blue"), places["blue"]) > 0.9
+
+
+def test_a_grey_format_gives_way_only_when_colour_is_needed(machine, opened):
+    camera = opened(machine.plug(modes={name: {(16, 8): [30]} for name in ("GREY", "YUYV")}).path)
+    for colour, name in ((Colour.WELCOME, "grey"), (Colour.NEEDED, "yuyv")):
+        camera.colour = colour
+        camera.read(0)
+        assert f", {name}" in camera.description

@@ -4,18 +4,22 @@ from typing import Any
 
 from edgethresh.errors import SettingError
 from edgethresh.settings.declaring import wholes
-from edgethresh.steps.step import Preparation
-from edgethresh.workpiece import Workpiece
+from edgethresh.steps.step import Step
+from edgethresh.workpiece import Goal, Workpiece
 
 _MAX_SIDE = 1 << 20
 
 
-class Crop(Preparation):
+class Crop(Step):
+    """First, so that nothing outside it costs time or has a say."""
+
+    goal, stage, group = Goal.PLANE, "prepare", "before"
     roi = wholes(
         ("x", "y", "width", "height"),
         "Work inside this rectangle alone; the mask is black outside it.",
         0,
         _MAX_SIDE,
+        of_camera=True,
     )
 
     def is_on(self) -> bool:
@@ -35,7 +39,7 @@ class Crop(Preparation):
                 "roi",
             )
         piece.region = slice(y, y + height), slice(x, x + width)
-        piece.plane = piece.plane[piece.region]
+        piece.plane = piece.image = piece.image[piece.region]
 
     def for_warm_up(self, blank: object) -> dict[str, Any]:
         return self.dropped()

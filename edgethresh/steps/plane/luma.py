@@ -10,6 +10,7 @@ from edgethresh.methods.method import Saving
 from edgethresh.settings.declaring import choice
 from edgethresh.steps.step import Step
 from edgethresh.workpiece import Goal, Workpiece
+from edgethresh.yuv import YuvImage
 
 if TYPE_CHECKING:
     from edgethresh.kernels.runtime.workspace import Workspace
@@ -30,7 +31,9 @@ class Luma(Step):
     )
 
     def run(self, piece: Workpiece) -> None:
-        if piece.plane.ndim == 3:
+        if isinstance(piece.plane, YuvImage):
+            piece.plane = piece.plane.luma(piece.scratch)
+        elif piece.plane.ndim == 3:
             piece.plane = luma_of(piece.plane, self.luma, self.order, piece.workspace)
 
     def cheaper(self, saving: Saving) -> dict[str, Any]:

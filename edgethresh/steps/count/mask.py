@@ -8,8 +8,8 @@ from typing import Any
 from edgethresh.errors import SettingError
 from edgethresh.lazy import np
 from edgethresh.settings.declaring import picture
-from edgethresh.steps.luma import Luma
 from edgethresh.steps.overlays import load_overlay, over_plane
+from edgethresh.steps.plane.luma import Luma
 from edgethresh.steps.step import Selection
 from edgethresh.workpiece import Workpiece
 

@@ -9,8 +9,8 @@ from edgethresh import kernels
 from edgethresh.errors import SettingError
 from edgethresh.lazy import np
 from edgethresh.settings.declaring import picture
-from edgethresh.steps.luma import Luma
 from edgethresh.steps.overlays import load_overlay, over_plane
+from edgethresh.steps.plane.luma import Luma
 from edgethresh.steps.step import Preparation
 from edgethresh.workpiece import Workpiece
 

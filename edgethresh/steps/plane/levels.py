@@ -5,6 +5,7 @@ from edgethresh.scale import choose_scale
 from edgethresh.settings.declaring import numbers
 from edgethresh.steps.step import Step
 from edgethresh.workpiece import Goal, Workpiece
+from edgethresh.yuv import YuvImage
 
 
 class Levels(Step):
@@ -16,8 +17,11 @@ class Levels(Step):
             raise SettingError(f"levels must rise, as in (0, 4095), not {self.levels}.", "levels")
 
     def run(self, piece: Workpiece) -> None:
+        if piece.grey is not None:
+            return
         plane = piece.plane
-        piece.scale = self.method.fit_scale(choose_scale(piece.image, self.levels, piece.bit_depth))
+        image = plane if isinstance(piece.image, YuvImage) else piece.image
+        piece.scale = self.method.fit_scale(choose_scale(image, self.levels, piece.bit_depth))
         if piece.scale:
             piece.plane = piece.scratch("grey")
             piece.scale.apply(plane, piece.plane)

@@ -1,0 +1,40 @@
+"""The labelled scenes, their lessons and dabs, and how a mask of one is scored."""
+
+import cv2
+import numpy as np
+
+import edgethresh as et
+
+KINDS = ("plants", "markers", "lanes", "cells", "cracks", "infrared")
+DABS = {0: 24, 255: 8}
+DAB_RADIUS = 6
+
+
+def scenes(folder, kind):
+    """(picture, labels) for each scene. 255 is wanted, 0 is not, and 128 is not scored."""
+    found = []
+    for path in sorted(folder.glob(f"labelled/{kind}/*.gt.png")):
+        picture = next(other for other in path.parent.glob(path.name.replace("gt.png", "*")) if other != path)
+        found.append((et.read_image(picture), cv2.imread(str(path), cv2.IMREAD_GRAYSCALE)))
+    return found
+
+
+def lesson_numbers(count):
+    return count // 6, count // 2, 5 * count // 6
+
+
+def f_of_wanted(mask, labels):
+    found, mistaken = (np.count_nonzero((mask > 0) & (labels == label)) for label in (255, 0))
+    total = found + mistaken + np.count_nonzero(labels == 255)
+    return 200 * found / total if total else 100.0
+
+
+def dabs(labels, seed, spills=False):
+    """A minute with a brush. A dab stops at the thing's edge unless it `spills`."""
+    random, dabbed = np.random.default_rng(seed), np.full_like(labels, 128)
+    for label, count in DABS.items():
+        places, painted = np.argwhere(labels == label), np.zeros_like(labels)
+        for y, x in places[random.integers(0, len(places), count)].tolist():
+            cv2.circle(painted, (x, y), DAB_RADIUS, 1, -1)
+        dabbed[(painted > 0) & (spills | (labels == label))] = label
+    return dabbed

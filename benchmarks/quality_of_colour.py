@@ -1,0 +1,80 @@
+"""The tables of docs/colour.md and docs/teaching.md."""
+
+from functools import partial
+from statistics import fmean
+
+import numpy as np
+
+import edgethresh as et
+from benchmarks.labelled import KINDS, dabs, f_of_wanted, lesson_numbers, scenes
+from benchmarks.quality_table import Table
+
+HALVES = ("All", "Odd-numbered")
+"""The design was worked out on the even-numbered pictures alone."""
+
+
+def scores_of(mask_of, pictures, numbers):
+    scores = {number: f_of_wanted(mask_of(pictures[number][0]), pictures[number][1]) for number in numbers}
+    return [fmean(scores.values()), fmean(score for number, score in scores.items() if number % 2)]
+
+
+def test_numbers(count):
+    return [number for number in range(count) if number not in lesson_numbers(count)]
+
+
+def judge_colour(folder):
+    table, plants = Table("Mean F-measure", *HALVES), scenes(folder, "plants")
+    for kind in ("plants", "markers"):
+        pictures = scenes(folder, kind)
+        picture, labels = pictures[lesson_numbers(len(pictures))[0]]
+        sample = "#" + np.median(picture[labels == 255], axis=0).astype(np.uint8)[::-1].tobytes().hex()
+        scores = scores_of(partial(et.binarize, colour=sample), pictures, test_numbers(len(pictures)))
+        table.row(f"One sampled colour, on {kind}", scores, least=86)
+    for work, gains, least in (
+        ("`green` on plants", 1, 88),
+        ("… at half the brightness", 0.5, 85),
+        ("… with the green channel a tenth stronger", (1, 1.1, 1), 85),
+    ):
+
+        def green(picture, gains=gains):
+            return et.binarize(
+                np.rint(picture * np.float32(gains)).clip(0, 255).astype(np.uint8), colour="green"
+            )
+
+        table.row(work, scores_of(green, plants, range(len(plants))), least=least)
+    white = [et.binarize(picture, colour="blue").mean() / 2.55 for picture, _ in plants]
+    table.row(
+        "`blue` on plants: % of pixels that are white", [fmean(white), fmean(white[1::2])], most=0.2, digits=2
+    )
+    return table
+
+
+def judge_teaching(folder, with_peers=False):
+    def ours(pictures, labels):
+        return partial(et.binarize, **et.teach(pictures, labels))
+
+    def whole(labels, seed):
+        return labels
+
+    rows = [
+        ("`teach`, three full masks", ours, whole, 75),
+        ("`teach`, dabs", ours, dabs, 68),
+        ("`teach`, dabs that spill over the edge", ours, partial(dabs, spills=True), None),
+    ]
+    if with_peers:
+        from benchmarks.teaching_peers import forest, hsv_box
+
+        rows = [
+            ("An HSV box, full masks", hsv_box, whole, None),
+            ("A forest, full masks", forest, whole, None),
+        ]
+        rows.append(("A forest, dabs", forest, dabs, None))
+    table, kinds = Table("Mean F-measure", *HALVES, *KINDS), [scenes(folder, kind) for kind in KINDS]
+    for work, fit, marking, least in rows:
+        scores = []
+        for pictures in kinds:
+            numbers = lesson_numbers(len(pictures))
+            mask_of = fit([pictures[n][0] for n in numbers], [marking(pictures[n][1], n) for n in numbers])
+            scores.append(scores_of(mask_of, pictures, test_numbers(len(pictures))))
+        table.row(work, [*np.mean(scores, axis=0), *(each[0] for each in scores)], least=least)
+    return table

@@ -1,0 +1,102 @@
+"""`edgethresh teach`: from labelled pictures to a config file."""
+
+import logging
+import os
+import textwrap
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import click
+
+from edgethresh.cli import options
+from edgethresh.cli.file_commands import check_output, overwrite_option, pictures_among
+from edgethresh.errors import SettingError
+from edgethresh.pipeline.recipe import PICTURE_SETTINGS
+
+log = logging.getLogger(__name__)
+
+_LABELS_ENDING = ".gt.png"
+
+
+@click.command(cls=options.Command)
+@click.argument("pictures", metavar="PICTURE...", nargs=-1, required=True, type=Path)
+@click.option("-o", "--output", required=True, metavar="FILE", type=Path, help="The recipe: a .toml file.")
+@click.option(
+    "--labels",
+    multiple=True,
+    metavar="FILE|FOLDER",
+    type=Path,
+    help="Once for each picture, or one folder of labels named like the pictures. Default: NAME.gt.png.",
+)
+@overwrite_option
+@options.method_options(is_whole=False)
+def command(
+    pictures: tuple[Path, ...],
+    output: Path,
+    labels: tuple[Path, ...],
+    overwrite: bool,
+    method: str | None,
+    settings: dict[str, Any],
+) -> None:
+    """Find the settings whose mask is white on the things that a few pictures mark.
+
+    In the labels white is wanted, black is not, and grey or transparent is unsaid, so a few dabs will do.
+    A setting that you give, such as --roi, is kept. The exit status is 1 if nothing tells the labels apart.
+
+    \b
+      edgethresh teach one.jpg two.jpg three.jpg -o recipe.toml
+      edgethresh run picam --config recipe.toml
+    """
+    from edgethresh.files.reading import read_image
+    from edgethresh.files.writing import save
+    from edgethresh.service.reload.saving import as_toml
+    from edgethresh.teaching.labels import read_labels
+    from edgethresh.teaching.teacher import Example, check_count, learn
+
+    paths = _pictures_among(pictures)
+    check_count(len(paths))
+    label_paths = _labels_of(paths, labels)
+    check_output(output, (".toml",), [*paths, *label_paths, *pictures_among(settings)], overwrite)
+    pairs = zip(paths, label_paths, strict=True)
+    examples = [Example(read_image(path), read_labels(marks), str(path)) for path, marks in pairs]
+    # A config file's paths start from its own folder.
+    files = {name: str(Path(settings[name]).absolute()) for name in PICTURE_SETTINGS if settings.get(name)}
+    recipe, report = learn(examples, settings | files | {"method": method})
+    comment = textwrap.fill(str(report), 100, initial_indent="# ", subsequent_indent="# ")
+    save(output, f"{comment}\n{as_toml(recipe)}".encode(errors="surrogateescape"), durable=True)
+    log.log(logging.INFO if report.is_usable else logging.WARNING, "%s", report)
+    log.info("Wrote %s. Use it with: edgethresh run --config %s", output, output)
+    click.get_current_context().exit(0 if report.is_usable else 1)
+
+
+def _pictures_among(named: Sequence[Path]) -> list[Path]:
+    """A folder stands for its pictures. Labels that a wildcard caught are left out."""
+    from edgethresh.files.reading import is_picture
+
+    found = [
+        p for path in named for p in (sorted(filter(is_picture, path.iterdir())) if path.is_dir() else [path])
+    ]
+    return [path for path in found if not path.name.lower().endswith(_LABELS_ENDING)]
+
+
+def _labels_of(pictures: Sequence[Path], given: Sequence[Path]) -> list[Path]:
+    folder = given[0] if len(given) == 1 and given[0].is_dir() else None
+    if given and not folder:
+        if len(given) != len(pictures):
+            counts = f"{len(pictures)} pictures and {len(given)} labels"
+            raise SettingError(f"There are {counts}. Give --labels once for each, or a folder.", "labels")
+        return list(given)
+    labels = []
+    for picture in pictures:
+        places = [(folder or picture.parent) / (picture.stem + _LABELS_ENDING)]
+        places += [folder / f"{picture.stem}.png", folder / picture.name] if folder else []
+        existing = [place for place in places if place.exists() and place.resolve() != picture.resolve()]
+        if not os.path.lexists(picture):
+            raise SettingError(f"There is no picture {picture}. Check its name.", "labels")
+        if not existing:
+            raise SettingError(
+                f"{picture} has no labels. Save them as {places[0]}, or use --labels.", "labels"
+            )
+        labels.append(existing[0])
+    return labels

@@ -1,0 +1,10 @@
+"""Kernels that go from a camera's own format to a plane, in one pass."""
+
+from typing import TYPE_CHECKING
+
+from edgethresh.lazy import submodules
+
+if TYPE_CHECKING:
+    from edgethresh.kernels.colour import formulas, planes
+else:
+    __getattr__ = submodules(__name__)

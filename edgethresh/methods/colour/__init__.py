@@ -1,0 +1,1 @@
+"""The methods that decide by a pixel's colour."""

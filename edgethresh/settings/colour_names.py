@@ -1,0 +1,32 @@
+"""How a colour is written."""
+
+import re
+import reprlib
+from typing import Any
+
+from edgethresh.errors import SettingError, suggest
+
+NAMES = ("red", "orange", "yellow", "green", "cyan", "blue", "purple", "pink", "white", "black")
+MOST_COLOURS = 8
+
+
+def check_colours(setting: str, value: Any) -> tuple[str, ...]:
+    """Names and #rrggbb, from one text or from a list."""
+    texts = [value] if isinstance(value, str) else value
+    if not isinstance(texts, tuple | list) or not all(isinstance(text, str) for text in texts):
+        raise SettingError(
+            f'{setting} must be a name or "#rrggbb", or a list of them, not {reprlib.repr(value)}.', setting
+        )
+    words = dict.fromkeys(word for text in texts for word in text.lower().replace(",", " ").split())
+    if len(words) > MOST_COLOURS:
+        raise SettingError(f"{setting} takes {MOST_COLOURS} colours at most. Drop some.", setting)
+    return tuple(dict.fromkeys(_check_one(setting, word) for word in words))
+
+
+def _check_one(setting: str, word: str) -> str:
+    if word in NAMES:
+        return word
+    if code := re.fullmatch(r"#?([0-9a-f]{6})|#([0-9a-f]{3})", word):  # a shell takes a bare # for a comment
+        return "#" + (code[1] or "".join(digit * 2 for digit in code[2]))
+    advice = suggest(word, NAMES)
+    raise SettingError(f"{setting} cannot be {reprlib.repr(word)}. {advice} Or write it as #rrggbb.", setting)

@@ -1,0 +1,66 @@
+"""What the steps that read colour share."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any, ClassVar
+
+from edgethresh.errors import SettingError
+from edgethresh.kernels import colour
+from edgethresh.lazy import np
+from edgethresh.methods.method import Method
+from edgethresh.scale import Scale, choose_scale
+from edgethresh.steps.plane.levels import Levels
+from edgethresh.steps.plane.luma import Luma
+from edgethresh.steps.step import Step
+from edgethresh.workpiece import Goal, Workpiece
+from edgethresh.yuv import YuvImage
+
+
+class ColourReader:
+    def __init__(self, setting: str, given: Mapping[str, Any], method: Method) -> None:
+        """`setting` is the one to blame for a grey frame."""
+        self._setting = setting
+        self._order, self._levels = Luma(given, method).order, Levels(given, method).levels
+
+    def read(self, piece: Workpiece) -> colour.planes.Colours:
+        image = piece.image
+        if image.ndim == 2:
+            subject = self._setting if self._setting != "method" else "This method"
+            raise SettingError(
+                f"{subject} needs colour, but the picture is grey. "
+                "Use a colour camera or picture, or a method such as auto.",
+                self._setting,
+            )
+        if not isinstance(image, YuvImage) and (scale := choose_scale(image, self._levels, piece.bit_depth)):
+            if not self._levels and scale.low > 0:  # black must stay black, or hues would gain strength
+                scale = Scale.spanning(0, scale.low + 256 * scale.step, scale.whole)
+            deep, image = image, piece.workspace.buffer("8-bit colour", image.shape, np.uint8)
+            scale.apply(deep.reshape(len(deep), -1), image.reshape(len(deep), -1))
+        return colour.planes.Colours(image, piece.workspace, self._order)
+
+
+class ColourPlane(Step):
+    """Makes the plane in place of `Luma` and `Levels`."""
+
+    goal, stage, group = Goal.GREY, "grey", "colour"
+    setting: ClassVar[str]
+    """The one that switches it on."""
+
+    @classmethod
+    def suits(cls, method: type[Method]) -> bool:
+        return not method.makes_plane
+
+    def needs_colour(self) -> bool:
+        return True
+
+    def start(self, given: Mapping[str, Any]) -> None:
+        self._reader = ColourReader(self.setting, given, self.method)
+
+    def run(self, piece: Workpiece) -> None:
+        plane = piece.scratch("colour plane")
+        self.fill(plane, self._reader.read(piece), piece)
+        piece.grey = piece.plane = plane
+
+    def fill(self, plane: np.ndarray, colours: colour.planes.Colours, piece: Workpiece) -> None:
+        raise NotImplementedError

@@ -1,0 +1,20 @@
+"""The plane of a method that reads colour itself."""
+
+from __future__ import annotations
+
+from edgethresh.kernels import colour
+from edgethresh.lazy import np
+from edgethresh.methods.method import Method
+from edgethresh.steps.plane.colours import ColourPlane
+from edgethresh.workpiece import Workpiece
+
+
+class MethodsOwnPlane(ColourPlane):
+    setting = "method"
+
+    @classmethod
+    def suits(cls, method: type[Method]) -> bool:
+        return method.makes_plane
+
+    def fill(self, plane: np.ndarray, colours: colour.planes.Colours, piece: Workpiece) -> None:
+        colours.to_plane(self.method.plane_formula, plane)

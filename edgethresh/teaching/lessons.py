@@ -1,0 +1,99 @@
+"""A picture with its labels, and how well a mask agrees with them."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from edgethresh.errors import SettingError
+from edgethresh.kernels.histogram.counting import count_jointly
+from edgethresh.kernels.runtime.workspace import Workspace
+from edgethresh.pipeline.pipeline import Pipeline
+from edgethresh.pipeline.recipe import Recipe, resolve
+from edgethresh.steps.plane.colours import ColourReader
+from edgethresh.teaching.labels import UNSAID, UNWANTED, WANTED
+from edgethresh.workpiece import Goal, Workpiece
+from edgethresh.yuv import Image
+
+_RECALL_POWER = 3.5
+_MISTAKE_COST = 5.0
+_TINTED = 12
+
+
+@dataclass(eq=False)
+class Lesson:
+    image: Image
+    labels: np.ndarray
+    """Of the part of the picture that the kept settings leave."""
+    is_dabbed: bool
+    workspace: Workspace
+    bit_depth: int | None = None
+    sizes: np.ndarray = field(init=False)
+    """How many pixels are wanted, are not wanted, and there are."""
+
+    def __post_init__(self) -> None:
+        said = [np.count_nonzero(self.labels == label) for label in (WANTED, UNWANTED)]
+        self.sizes = np.array([*said, self.labels.size])
+
+    def run(self, settings: Mapping[str, Any], goal: Goal) -> Workpiece:
+        """Its plane is valid until the next run."""
+        pipeline = Pipeline(recipe_of(settings), goal, self.workspace)
+        return pipeline.run(self.image, bit_depth=self.bit_depth)
+
+    def counts_above(self, plane: np.ndarray) -> np.ndarray:
+        """(3, 257): like `sizes`, of the pixels above each level from -1 on."""
+        joint = self.workspace.buffer("labelled counts", (256, 256), np.int64)
+        count_jointly(self.labels, plane, None, joint)
+        counts = np.array([joint[WANTED], joint[UNWANTED], joint[[WANTED, UNSAID, UNWANTED]].sum(axis=0)])
+        return self.sizes[:, None] - np.pad(counts.cumsum(axis=1), ((0, 0), (1, 0)))
+
+    def counts_white(self, settings: Mapping[str, Any]) -> np.ndarray:
+        """Like `sizes`, of the white pixels of a recipe's mask."""
+        return self.counts_above(self.run(settings, Goal.MASK).out)[:, 128]
+
+    def merit(self, white: np.ndarray) -> np.ndarray:
+        """0 to 100, given counts like `sizes` along the first axis. For a full mask it is the F-measure.
+
+        Dabs leave most false objects unseen. So the mask should cover the wanted dabs, miss the others, and
+        be small.
+        """
+        (found, mistaken, area), (wanted, unwanted, _) = white, self.sizes
+        if not wanted:
+            return 100 / (1 + 200 * mistaken / max(unwanted, 1))
+        if not self.is_dabbed:
+            return 200 * found / (found + mistaken + wanted)
+        clean = np.exp(-_MISTAKE_COST * mistaken / max(unwanted, 1))
+        return 100 * np.sqrt((found / wanted) ** _RECALL_POWER * clean * wanted / np.maximum(area, 1))
+
+
+def colours_of(lessons: Sequence[Lesson], kept: Mapping[str, Any]) -> dict[Lesson, np.ndarray]:
+    """Each picture in 8-bit BGR. Empty if one has a single channel, or if none has any colour."""
+    if any(lesson.image.ndim == 2 for lesson in lessons):
+        return {}
+    reader = ColourReader("colour", kept, recipe_of(kept).method)
+    colours = {lesson: reader.read(lesson.run(kept, Goal.PLANE)).to_bgr() for lesson in lessons}
+    return colours if any((np.ptp(bgr[::4, ::4], axis=2) > _TINTED).any() for bgr in colours.values()) else {}
+
+
+def recipe_of(settings: Mapping[str, Any]) -> Recipe:
+    return resolve(settings.get("method"), {name: v for name, v in settings.items() if name != "method"})
+
+
+def is_allowed(settings: Mapping[str, Any], kept: Mapping[str, Any]) -> bool:
+    if any(kept.get(name, value) != value for name, value in settings.items()):
+        return False
+    try:
+        recipe_of({**settings, **kept})
+    except SettingError:
+        return False
+    return True
+
+
+def mean_merit(lessons: Sequence[Lesson], merits: Iterable[np.ndarray]) -> np.ndarray:
+    """Of each option. A dabbed lesson's merits have no unit, so its best option counts as 100."""
+    scaled = [
+        merit * 100 / max(merit.max(), 1e-9) if lesson.is_dabbed and lesson.sizes[0] else merit
+        for lesson, merit in zip(lessons, merits, strict=True)
+    ]
+    return np.mean(scaled, axis=0)

@@ -1,0 +1,77 @@
+"""What teaching says of the recipe that it chose."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from time import perf_counter
+from typing import Any
+
+import numpy as np
+
+from edgethresh.pipeline.pipeline import Pipeline
+from edgethresh.teaching.lessons import Lesson, recipe_of
+from edgethresh.workpiece import Goal
+
+_LEAST_LEAD = 0.3
+"""By how much the share of white must differ between wanted pixels and the others."""
+_LEAST_F = 10.0
+
+
+@dataclass(frozen=True)
+class Report:
+    choice: str
+    score: str
+    milliseconds: float
+    size: str
+    is_usable: bool
+
+    def __str__(self) -> str:
+        facts = f"Chose {self.choice}. {self.score} A {self.size} frame takes {self.milliseconds:.2g} ms."
+        warning = (
+            "The wanted and the unwanted examples cannot be told apart, so this recipe is of little use. "
+            "Check the labels, or make the thing differ more in colour or brightness. "
+        )
+        return facts if self.is_usable else warning + facts
+
+
+def judge(
+    recipe: Mapping[str, Any],
+    lessons: Sequence[Lesson],
+    unseen: Sequence[Lesson],
+    whites: Sequence[np.ndarray],
+) -> Report:
+    """`whites` counts, for each `unseen` lesson, the mask of a recipe that was fitted without it."""
+    sizes = np.array([lesson.sizes for lesson in unseen])
+    found = float(np.mean([white[0] for white in whites] / sizes[:, 0]))
+    mistaken = float(sum(white[1] for white in whites) / max(sizes[:, 1].sum(), 1))
+    if len(unseen) == 1:
+        where = "On the lesson itself, as there is too little to leave any out,"
+    else:
+        where = "On a lesson left out," if unseen[0] in lessons else "On half of the lesson, left out,"
+    is_usable = found - mistaken >= _LEAST_LEAD
+    if any(lesson.is_dabbed for lesson in unseen):
+        score = f"{where} it finds {found:.0%} of what is wanted and {mistaken:.0%} of what is not."
+    else:
+        f = np.mean([lesson.merit(white) for lesson, white in zip(unseen, whites, strict=True)])
+        score, is_usable = f"{where} its F-measure is {f:.0f} of 100.", is_usable and bool(f >= _LEAST_F)
+    height, width = lessons[0].image.shape[:2]
+    return Report(_in_words(recipe), score, _time(recipe, lessons[0]), f"{width}x{height}", is_usable)
+
+
+def _in_words(recipe: Mapping[str, Any]) -> str:
+    fitted = sum(len(value) for name, value in recipe.items() if name.endswith("weights"))
+    plain = [
+        f"{name}={value}"
+        for name, value in recipe.items()
+        if name != "method" and "weights" not in name and np.ndim(value) < 2
+    ]
+    details = ", ".join([*[f"{fitted} fitted weights"] * bool(fitted), *plain])
+    return recipe["method"] + (f" with {details}" if details else "")
+
+
+def _time(recipe: Mapping[str, Any], lesson: Lesson) -> float:
+    pipeline, times = Pipeline(recipe_of(recipe), Goal.MASK), []
+    for _ in range(4):
+        started = perf_counter()
+        pipeline.run(lesson.image, bit_depth=lesson.bit_depth)
+        times.append(perf_counter() - started)
+    return 1000 * min(times)

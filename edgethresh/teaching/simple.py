@@ -1,0 +1,85 @@
+"""Recipes that a person could have written: a colour, or a plane with a smoothing, a top-hat and a cut."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import product
+from typing import Any
+
+import numpy as np
+
+from edgethresh.steps.plane.channel import Channel
+from edgethresh.teaching.cutting import Cutting, cuttings
+from edgethresh.teaching.labels import WANTED
+from edgethresh.teaching.lessons import Lesson, is_allowed, mean_merit
+from edgethresh.workpiece import Goal
+
+Settings = dict[str, Any]
+
+_SMOOTHINGS: tuple[Settings, ...] = ({}, *({"smooth": "gaussian", "smooth_size": size} for size in (5, 13)))
+_TOPHAT_SIZES = (9, 21, 51, 121)
+_TOLERANCES = (1.0, 0.6, 1.7)
+_AUTO: tuple[Settings, ...] = ({"objects": "bright"}, {"objects": "dark", "invert": True})
+"""With a hint, so that a frame with nothing in it is ground."""
+_PRICES = {"smooth": 0.5, "tophat": 0.7, "channel": 0.3, "colour_tolerance": 0.7, "threshold": 2.0}
+"""In points of merit. A fixed threshold suits the lessons as well as any, but not the next light."""
+
+
+class SimpleRecipes:
+    def __init__(
+        self, lessons: Sequence[Lesson], colours: Mapping[Lesson, np.ndarray], kept: Settings
+    ) -> None:
+        self._colours, self._kept = colours, kept
+        self._is_coloured = bool(colours)
+        self._planes = [plane for plane in self._list_planes() if is_allowed(plane, kept)]
+        self._above = {
+            lesson: [lesson.counts_above(lesson.run(p | kept, Goal.PREPARED).plane) for p in self._planes]
+            for lesson in lessons
+        }
+        self._merits: dict[tuple[Lesson, str], float] = {}
+
+    def fit(self, lessons: Sequence[Lesson]) -> Settings | None:
+        options = [Cutting(whole, self._merits_of(whole, lessons)) for whole in self._whole_recipes(lessons)]
+        for index, plane in enumerate(self._planes):
+            above = [self._above[lesson][index] for lesson in lessons]
+            for is_dark in (False, True) if "tophat" not in plane else (plane["tophat"] == "dark",):
+                options += [Cutting(plane | cut, merits) for cut, merits in cuttings(lessons, above, is_dark)]
+        if not options:
+            return None
+        worth = mean_merit(lessons, np.array([option.merits for option in options]).T)
+        worth -= [sum(_PRICES.get(name, 0) for name in option.settings) for option in options]
+        ranked = (options[index].settings for index in np.argsort(-worth, kind="stable"))
+        return next((settings for settings in ranked if is_allowed(settings, self._kept)), None)
+
+    def _list_planes(self) -> Iterator[Settings]:
+        for smoothing in _SMOOTHINGS:
+            yield smoothing
+            for side, size in product(("bright", "dark"), _TOPHAT_SIZES):
+                yield smoothing | {"tophat": side, "tophat_size": size}
+        channels = Channel.declared["channel"].choices[1:] if self._is_coloured else ()
+        yield from ({"channel": name} | smoothing for name in channels for smoothing in _SMOOTHINGS[:2])
+
+    def _whole_recipes(self, lessons: Sequence[Lesson]) -> list[Settings]:
+        """Those with no cut to fit."""
+        method = self._kept.get("method", "auto")
+        planes = self._planes if "method" in self._kept else [{}]
+        sides = _AUTO if method == "auto" else ({}, {"invert": True})
+        recipes = [{"method": method} | plane | side for plane, side in product(planes, sides)]
+        if self._is_coloured:
+            wanted = np.vstack([self._colours[lesson][lesson.labels == WANTED] for lesson in lessons])
+            blue, green, red = np.median(wanted[:: len(wanted) // 5000 + 1], axis=0).astype(int)
+            colour = {
+                "method": "colour",
+                "colour": self._kept.get("colour", f"#{red:02x}{green:02x}{blue:02x}"),
+            }
+            for tolerance, smoothing in product(_TOLERANCES, _SMOOTHINGS[:2]):
+                recipes.append(
+                    colour | ({} if tolerance == 1 else {"colour_tolerance": tolerance}) | smoothing
+                )
+        return [recipe for recipe in recipes if is_allowed(recipe, self._kept)]
+
+    def _merits_of(self, recipe: Settings, lessons: Sequence[Lesson]) -> np.ndarray:
+        for lesson in lessons:
+            if (lesson, str(recipe)) not in self._merits:
+                self._merits[lesson, str(recipe)] = float(
+                    lesson.merit(lesson.counts_white(recipe | self._kept))
+                )
+        return np.array([self._merits[lesson, str(recipe)] for lesson in lessons])

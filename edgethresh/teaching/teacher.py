@@ -1,0 +1,177 @@
+"""`teach`: tries simple recipes and weighted ones, and judges each kind on lessons that it has not seen."""
+
+import logging
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from edgethresh.arrays import check_image
+from edgethresh.errors import SettingError
+from edgethresh.kernels.runtime.workspace import Workspace
+from edgethresh.pipeline.pipeline import Pipeline
+from edgethresh.settings.spelling import with_keys
+from edgethresh.teaching.dabs import grow_dabs, trim_dabs
+from edgethresh.teaching.labels import UNSAID, WANTED, check_labels
+from edgethresh.teaching.lessons import Lesson, colours_of, is_allowed, mean_merit, recipe_of
+from edgethresh.teaching.report import Report, judge
+from edgethresh.teaching.simple import SimpleRecipes
+from edgethresh.teaching.weighted import WeightedRecipes
+from edgethresh.workpiece import Goal
+from edgethresh.yuv import Image, YuvImage
+
+log = logging.getLogger(__name__)
+
+Settings = dict[str, Any]
+Fold = tuple[list[Lesson], list[Lesson]]
+
+MOST_LESSONS = 32
+_MOST_FOLDS = 3
+_FEW_SAID = 0.25
+"""Labels that cover less of the picture than this are dabs."""
+_WEIGHTS_PRICE = 0.5
+_CLEANUP_PRICE = 1.5
+_LEAST_AREAS = (10, 30, 100, 300)
+
+
+@dataclass(frozen=True)
+class Example:
+    image: Image
+    labels: Any
+    name: str
+    """What an error calls it."""
+    bit_depth: int | None = None
+
+
+def teach(images: Sequence[np.ndarray], labels: Sequence[np.ndarray], **settings: Any) -> dict[str, Any]:
+    """A recipe, for `binarize(image, **recipe)`, whose mask is white on things like the labelled ones.
+
+    In `labels`, 255 is wanted, 0 is not wanted, and any other value is unsaid, so a few dabs will do.
+    `settings`, such as `roi`, are kept. It logs what it chose, and warns if nothing tells the labels apart.
+
+    >>> image = np.full((40, 60), 200, np.uint8)
+    >>> image[10:30, 10:50] = 40
+    >>> teach([image], [image < 100])["invert"]
+    True
+    """
+    if isinstance(images, np.ndarray) and (images.ndim == 2 or images.shape[-1] <= 4) and images.ndim < 4:
+        images, labels = [images], [labels] if isinstance(labels, np.ndarray) else labels
+    if not all(isinstance(each, list | tuple | np.ndarray) for each in (images, labels)):
+        raise SettingError("teach takes a list of pictures, and a list of their labels.", "labels")
+    if len(images) != len(labels):
+        counts = f"{len(images)} pictures and {len(labels)} labels"
+        raise SettingError(f"There are {counts}. Give labels for each picture.", "labels")
+    pairs = enumerate(zip(images, labels, strict=True), 1)
+    recipe, report = learn([Example(image, marks, f"picture {n}") for n, (image, marks) in pairs], settings)
+    log.log(logging.INFO if report.is_usable else logging.WARNING, "%s", report)
+    return recipe
+
+
+def learn(examples: Sequence[Example], settings: Mapping[str, Any]) -> tuple[Settings, Report]:
+    given = {name: value for name, value in with_keys(settings).items() if value is not None}
+    checked = recipe_of(given)
+    kept = checked.given | ({"method": checked.method.name} if "method" in given else {})
+    lessons = _lessons_of(examples, kept)
+    folds = list(_folds(lessons))
+    everything = list(dict.fromkeys([*lessons, *(part for _, unseen in folds for part in unseen)]))
+    colours = colours_of(everything, kept)
+
+    def fit(kind: SimpleRecipes | WeightedRecipes, seen: list[Lesson]) -> Settings:
+        return _cleaned((kind.fit(seen) or {}) | kept, seen, kept)
+
+    kinds: list[SimpleRecipes | WeightedRecipes] = [SimpleRecipes(everything, colours, kept)]
+    if is_allowed({"weights_offset": 128.0}, kept) and "weights" not in kept:
+        kinds.append(WeightedRecipes(everything, colours, kept))
+    unseen = [lesson for _, part in folds for lesson in part]
+    recipes, whites = [], []
+    for kind in kinds:
+        recipes.append(fit(kind, lessons))
+        trials = [(fit(kind, seen), part) for seen, part in folds] + [(recipes[-1], lessons)]
+        whites.append([lesson.counts_white(recipe) for recipe, part in trials for lesson in part])
+    # Three lessons left out are a noisy judge, so the fit to all of them has a say too.
+    judges = unseen + lessons
+    merits = [lesson.merit(np.array(each).T) for lesson, *each in zip(judges, *whites, strict=True)]
+    best = int(np.argmax(mean_merit(judges, merits) - _WEIGHTS_PRICE * np.arange(len(kinds))))
+    recipe = {"method": recipe_of(recipes[best]).method.name}
+    recipe |= {name: _plain(value) for name, value in recipes[best].items()}
+    return recipe, judge(recipe, lessons, unseen, whites[best][: len(unseen)])
+
+
+def warm_up() -> None:
+    """Compile what teaching may need, for colour and for grey."""
+    labels = np.pad(np.full((8, 8), WANTED, np.uint8), 8)
+    for image in (labels, np.dstack([labels, ~labels, labels])):
+        learn([Example(image, labels, "a drawn picture")], {})
+
+
+def check_count(pictures: int) -> None:
+    if not 0 < pictures <= MOST_LESSONS:
+        raise SettingError(f"Teaching takes 1 to {MOST_LESSONS} pictures, not {pictures}.", "labels")
+
+
+def _lessons_of(examples: Sequence[Example], kept: Settings) -> list[Lesson]:
+    check_count(len(examples))
+    workspace, lessons = Workspace(), []
+    placing = Pipeline(recipe_of(kept), Goal.PLANE)
+    for example in examples:
+        image = (
+            example.image if isinstance(example.image, YuvImage) else check_image(example.image, example.name)
+        )
+        labels = placing.run(check_labels(example.labels, image.shape, example.name)).plane
+        is_dabbed = bool(np.count_nonzero(labels != UNSAID) < _FEW_SAID * labels.size)
+        lessons.append(Lesson(image, labels.copy(), is_dabbed, workspace, example.bit_depth))
+    totals, place = (
+        np.sum([lesson.sizes for lesson in lessons], axis=0),
+        " inside roi" if "roi" in kept else "",
+    )
+    for total, kind, colour in zip(
+        totals, ("wanted", "not wanted"), ("white (255)", "black (0)"), strict=False
+    ):
+        if not total:
+            raise SettingError(f"The labels mark nothing{place} as {kind}. Paint some {colour}.", "labels")
+    dabbed = [lesson for lesson in lessons if lesson.is_dabbed]
+    pictures = [*colours_of(dabbed, kept).values()] or [
+        each.run(kept, Goal.GREY).plane.copy() for each in dabbed
+    ]
+    trim_dabs(pictures, [lesson.labels for lesson in dabbed])
+    for picture, lesson in zip(pictures, dabbed, strict=True):
+        grow_dabs(picture, lesson.labels)
+    return [replace(lesson) for lesson in lessons if lesson.sizes[:2].any()]
+
+
+def _folds(lessons: list[Lesson]) -> Iterator[Fold]:
+    """The lessons to learn from, and those to be judged on. Both hold something wanted."""
+    showing = [lesson for lesson in lessons if lesson.sizes[0]]
+    bare = [lesson for lesson in lessons if not lesson.sizes[0]]
+    if len(showing) == 1:
+        showing = _halves(showing[0])
+    count = min(len(showing), _MOST_FOLDS)
+    for fold in range(count):
+        unseen = showing[fold::count]
+        seen = [lesson for lesson in showing if lesson not in unseen] or unseen
+        yield seen + bare, unseen
+
+
+def _halves(lesson: Lesson) -> list[Lesson]:
+    """Left and right of the middle of what is wanted, each with the other's labels unsaid."""
+    columns = np.nonzero(lesson.labels == WANTED)[1]
+    is_left = np.arange(lesson.labels.shape[1]) < np.median(columns)
+    halves = [replace(lesson, labels=np.where(side, lesson.labels, UNSAID)) for side in (is_left, ~is_left)]
+    return halves if all(half.sizes[:2].all() for half in halves) else [lesson]
+
+
+def _cleaned(recipe: Settings, lessons: list[Lesson], kept: Settings) -> Settings:
+    """With specks removed, if that is clearly better. Dabs cannot say what is a speck."""
+    cleanups = [{"min_area": area, "specks": "white"} for area in _LEAST_AREAS]
+    options = [recipe, *(recipe | cleanup for cleanup in cleanups if is_allowed(cleanup, kept))]
+    if any(lesson.is_dabbed for lesson in lessons):
+        return recipe
+    whites = [np.array([lesson.counts_white(option) for option in options]).T for lesson in lessons]
+    worth = mean_merit(lessons, [lesson.merit(white) for lesson, white in zip(lessons, whites, strict=True)])
+    worth[1:] -= _CLEANUP_PRICE + 0.3 * np.arange(len(options) - 1)
+    return options[int(np.argmax(worth))]
+
+
+def _plain(value: Any) -> Any:
+    return list(value) if isinstance(value, tuple) else value

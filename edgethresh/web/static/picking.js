@@ -1,0 +1,34 @@
+// A click on the picture picks its colour; with Shift, it adds one.
+
+import { byId } from "./dom.js";
+import { isColour, pointIn } from "./panes.js";
+
+const REACH = 2;
+const MAX_CLICK_PX = 6;
+
+export function enablePicking(pick, say) {
+  const panes = byId("panes");
+  for (const figure of panes.querySelectorAll("figure:has(canvas)")) {
+    let start = null;
+    figure.addEventListener("pointerdown", (event) => (start = event));
+    figure.addEventListener("click", (event) => {
+      const isClick = start && Math.hypot(event.clientX - start.clientX, event.clientY - start.clientY) < MAX_CLICK_PX;
+      const showsPicture = figure.id === "picture-pane" || panes.dataset.view === "overlay";
+      if (!isClick || !showsPicture || panes.matches(".drawing, .teaching, .stale")) return;
+      say(isColour() ? "" : "The picture is grey, so it has no colour to pick. Teach by painting instead.");
+      if (isColour()) pick(colourAt(...pointIn(figure, event)), event.shiftKey);
+    });
+  }
+}
+
+/** The median of the pixels around a point, as #rrggbb. */
+function colourAt(x, y) {
+  const side = 2 * REACH + 1;
+  const { data } = byId("picture").getContext("2d").getImageData(x - REACH, y - REACH, side, side);
+  const median = (channel) => {
+    const isInside = (index) => data[index - channel + 3] > 0;
+    const levels = data.filter((_, index) => index % 4 === channel && isInside(index)).sort();
+    return levels[levels.length >> 1].toString(16).padStart(2, "0");
+  };
+  return `#${[0, 1, 2].map(median).join("")}`;
+}

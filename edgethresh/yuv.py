@@ -1,0 +1,90 @@
+"""A camera's YUV frame, left as it came."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from enum import IntEnum
+from typing import TypeAlias, Union
+
+from edgethresh.lazy import cv2, np
+
+_WIDENING = 255 / 219
+
+
+class Packing(IntEnum):
+    """How a row's bytes lie. The first two are those of colour arrays."""
+
+    BGR = 0
+    BGRA = 1
+    YUV = 2
+    """Three bytes for each pixel."""
+    YUYV = 3
+    """Four bytes for two pixels, in any of the four orders."""
+    NV12 = 4
+    """A plane of luma, and one with both chromas for each two pixels."""
+    PLANAR = 5
+
+
+_LUMA_STEP = {Packing.YUV: 3, Packing.YUYV: 2}
+
+
+@dataclass(frozen=True)
+class YuvImage:
+    """It stands in for a BGR array: it has that shape, and is cropped by a pair of slices."""
+
+    packing: Packing
+    planes: tuple[np.ndarray, ...]
+    """Each is uint8 (rows, bytes), with adjacent columns."""
+    shape: tuple[int, int, int]
+    limited: bool
+    """Whether luma runs from 16 to 235."""
+    matrix: str = "bt601"
+    v_first: bool = False
+    luma_second: bool = False
+    """As in UYVY."""
+    row_shift: int = 0
+    """1 if two rows share their chroma."""
+    left: int = 0
+    top: int = 0
+
+    ndim, itemsize = 3, 1
+
+    @property
+    def size(self) -> int:
+        return self.shape[0] * self.shape[1] * 3
+
+    def __getitem__(self, region: tuple[slice, slice]) -> YuvImage:
+        rows, columns = region
+        shape = (rows.stop - rows.start, columns.stop - columns.start, 3)
+        return replace(self, shape=shape, left=self.left + columns.start, top=self.top + rows.start)
+
+    def copy(self) -> YuvImage:
+        return replace(self, planes=tuple(plane.copy() for plane in self.planes))
+
+    def scaled(self, size: tuple[int, int]) -> YuvImage:
+        """Of a whole, planar picture."""
+        (width, height), way = size, cv2.INTER_AREA if size[0] < self.shape[1] else cv2.INTER_LINEAR
+        sizes = (size, *[(-(-width >> 1), -(-height >> self.row_shift))] * 2)
+        planes = (cv2.resize(p, each, interpolation=way) for p, each in zip(self.planes, sizes, strict=True))
+        return replace(self, planes=tuple(planes), shape=(height, width, 3))
+
+    def luma(self, scratch: Callable[[str], np.ndarray]) -> np.ndarray:
+        """Full-range grey: the frame's own memory, or else a scratch plane."""
+        (height, width, _), step = self.shape, _LUMA_STEP.get(self.packing, 1)
+        grey = self.planes[0][self.top : self.top + height, self.left * step : (self.left + width) * step]
+        if step == 1 and not self.limited:
+            return grey
+        out = scratch("luma")
+        if step > 1:
+            grey = cv2.extractChannel(grey.reshape(height, width, step), int(self.luma_second), out)
+        return widened(grey, 8, out) if self.limited else grey
+
+
+Image: TypeAlias = Union["np.ndarray", YuvImage]
+
+
+def widened(image: np.ndarray, bit_depth: int, out: np.ndarray) -> np.ndarray:
+    """From 16..235, at that depth, to the full range."""
+    wide = cv2.addWeighted(image, _WIDENING, image, 0, -_WIDENING * (16 << bit_depth - 8), out)
+    return wide if bit_depth in (8, 16) else np.minimum(wide, (1 << bit_depth) - 1, out=wide)
