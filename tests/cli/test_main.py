@@ -3,6 +3,7 @@
 import json
 import logging
 import os
+import re
 import subprocess
 import sys
 import tomllib
@@ -41,7 +42,7 @@ def test_help_loads_nothing_heavy(words):
 def test_help_lists_every_command_and_every_setting(edgethresh):
     assert all(f"\n  {name} " in edgethresh("--help").output for name in COMMANDS)
     text = edgethresh("run", "--help").output
-    assert all(f"  {setting.flag} " in text for setting in DECLARED.values())
+    assert all(re.search(f"  {setting.flag}[ ,]", text) for setting in DECLARED.values())
     assert edgethresh("--version").output == f"edgethresh {__version__}\n"
 
 
@@ -56,7 +57,7 @@ def test_flags_become_checked_settings():
         "niblack",
         {"k": -0.3, "roi": (1, 2, 3, 4), "invert": False, "measure": ("blobs", "line"), "smooth": None},
     )
-    assert echo.main([], standalone_mode=False) == ("auto", {})
+    assert echo.main([], standalone_mode=False) == (None, {})
 
 
 @pytest.mark.parametrize(

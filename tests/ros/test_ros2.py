@@ -37,7 +37,7 @@ def test_without_rclpy_the_error_says_how_to_get_it(monkeypatch):
         ("ros2:/mask/", "ros2:/camera/mask"),
         ("ros2:/9", "ros2:/camera/mask"),
         ("ros2:/mask?frameid=a", "Did you mean 'frame_id'"),
-        ("ros2:/mask?reliability=best-effort", "Did you mean 'best_effort'"),
+        ("ros2:/mask?reliability=best_efort", "Did you mean 'best_effort'"),
         ("ros2:/mask?depth=0", "from 1 to 1000"),
     ],
 )

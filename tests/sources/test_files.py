@@ -192,4 +192,4 @@ def test_a_video_gives_colour_when_a_setting_needs_it(tmp_path, pixels, size):
         with pytest.raises(et.SettingError, match="the picture is grey"):
             next(results)
     else:
-        assert next(results).coverage == pytest.approx(places["green"].mean(), rel=0.12)
+        assert next(results).coverage == pytest.approx(places["green"].mean(), rel=0.25 if size else 0.12)

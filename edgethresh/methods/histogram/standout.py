@@ -39,7 +39,7 @@ def ground_and_reach(counts: np.ndarray) -> tuple[int, float]:
 
     That is the mean excess, weighted by a high power of itself, so that a small thing can set it.
     """
-    cumulative = counts.cumsum()
+    cumulative = counts.cumsum(dtype=float)
     median = int(cumulative.searchsorted(cumulative[-1] / 2))
     excess = np.arange(256.0 - median)
     weights = counts[median:] * excess**_POWER

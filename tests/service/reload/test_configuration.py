@@ -135,7 +135,7 @@ def test_a_legacy_code_page_is_fine_in_comments_but_never_guessed_in_values(load
     ("line", "advice"),
     [
         ("windw = 31", "no setting 'windw'. Did you mean 'window'"),
-        ("on-overrun = 'skip'", "Did you mean 'on_overrun'"),
+        ("on_overun = 'skip'", "Did you mean 'on_overrun'"),
         ("window = 10", "window must be an odd number .* Try 9 or 11"),
         ("window = '31'", "window must be an odd number.*without quotes"),
         ("contrast = 5", "sauvola has no setting 'contrast'.*bernsen"),

@@ -182,3 +182,4 @@ def write_plane(buffer, used, memory_offset, data_offset):
     """`struct v4l2_plane` as the kernel lays it out."""
     plane = struct.pack("IILI", used, BUFFER_BYTES, memory_offset, data_offset)
     ctypes.memmove(buffer.m.planes, plane, len(plane))
+    buffer.length = 1  # the number of planes
