@@ -6,9 +6,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from edgethresh.methods.histogram.standout import ground_and_reach
-from edgethresh.teaching.lessons import Lesson, mean_merit
+from edgethresh.teaching.lessons import LEVELS, Lesson, mean_merit, mirrored
 
-_LEVELS = np.arange(-1.0, 256)
 _SHARES = np.arange(0.02, 1.3, 0.01)
 _EVENING = np.array([1, 2, 3, 4, 3, 2, 1]) / 16
 _LEAST_SHARE_OF_CONTRAST = 0.6
@@ -26,14 +25,14 @@ def cuttings(
 ) -> tuple[Cutting, Cutting]:
     """The best cut that follows each frame, and the best fixed one. `above` is from `counts_above`."""
     if is_dark:
-        above = [counts[:, :1] - counts[:, ::-1] for counts in above]
-    curves = [lesson.merit(counts) for lesson, counts in zip(lessons, above, strict=True)]
+        above = [mirrored(counts) for counts in above]
+    curves = [lesson.merits_by_level(counts) for lesson, counts in zip(lessons, above, strict=True)]
     side = {"invert": True} if is_dark else {}
     grounds = [ground_and_reach(-np.diff(counts[2])) for counts in above]
     reaches = [reach for lesson, (_, reach) in zip(lessons, grounds, strict=True) if lesson.sizes[0]]
     least = np.maximum(_LEAST_SHARE_OF_CONTRAST * min(reaches, default=0) * _SHARES, 1)
     by_share = [
-        np.interp(median + np.maximum(reach * _SHARES, least), _LEVELS, curve)
+        np.interp(median + np.maximum(reach * _SHARES, least), LEVELS, curve)
         for (median, reach), curve in zip(grounds, curves, strict=True)
     ]
     best, level = _best(lessons, by_share), _best(lessons, curves)

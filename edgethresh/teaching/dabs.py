@@ -8,6 +8,7 @@ import numpy as np
 
 from edgethresh.teaching.labels import UNSAID, UNWANTED, WANTED
 
+_MOST_ROOM, _FEW_DABS = 0.25, 16
 _RING = 3
 _MOST_DABS = 40
 _LEAD_OVER_RING = 2.0
@@ -19,6 +20,12 @@ _MOST_GROWTH = 1.1
 _LEAST_BREADTH, _WIDEST_BRUSH = 3, 15
 """A narrower patch, in brush widths, is already shown well by its dabs."""
 _FILL_BY_SEED = 4 | cv2.FLOODFILL_FIXED_RANGE | cv2.FLOODFILL_MASK_ONLY
+
+
+def room_for(labels: Sequence[np.ndarray]) -> float:
+    """A few dabs show only some of the thing's shades, so a cut must leave room for the others."""
+    dabs = sum(cv2.connectedComponents((marks != UNSAID).view(np.uint8))[0] - 1 for marks in labels)
+    return _MOST_ROOM * (_FEW_DABS / max(dabs, _FEW_DABS)) ** 2
 
 
 def trim_dabs(pictures: Sequence[np.ndarray], labels: Sequence[np.ndarray]) -> None:

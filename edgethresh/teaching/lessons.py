@@ -20,6 +20,8 @@ _RECALL_POWER = 3.5
 _MISTAKE_COST = 5.0
 _TINTED = 12
 
+LEVELS = np.arange(-1.0, 256)
+
 
 @dataclass(eq=False)
 class Lesson:
@@ -29,6 +31,8 @@ class Lesson:
     is_dabbed: bool
     workspace: Workspace
     bit_depth: int | None = None
+    room: float = 0.0
+    """A cut must do as well when it is moved by this share of its distance from the ground."""
     sizes: np.ndarray = field(init=False)
     """How many pixels are wanted, are not wanted, and there are."""
 
@@ -52,6 +56,25 @@ class Lesson:
         """Like `sizes`, of the white pixels of a recipe's mask."""
         return self.counts_above(self.run(settings, Goal.MASK).out)[:, 128]
 
+    def merits_by_level(self, above: np.ndarray) -> np.ndarray:
+        """Of each cut, given `counts_above`."""
+        ground = LEVELS[np.argmax(above[2] <= self.sizes[2] / 2)]
+        room = self.room * np.abs(LEVELS - ground)
+        cuts = LEVELS + room, LEVELS - room, LEVELS - room
+        return self.merit(
+            np.array([np.interp(cut, LEVELS, row) for cut, row in zip(cuts, above, strict=True)])
+        )
+
+    def merit_of(self, settings: Mapping[str, Any]) -> float:
+        piece = self.run(settings, Goal.MASK)
+        level = piece.found.value if piece.found else 127.5 if settings.get("method") == "colour" else None
+        if level is None or not self.room:  # with no single cut, the room cannot be seen
+            return float(self.merit(self.counts_above(piece.out)[:, 128])) * (1 - self.room / 2)
+        above = self.counts_above(piece.plane)
+        if piece.flip:
+            above, level = mirrored(above), 254 - level
+        return float(np.interp(level, LEVELS, self.merits_by_level(above)))
+
     def merit(self, white: np.ndarray) -> np.ndarray:
         """0 to 100, given counts like `sizes` along the first axis. For a full mask it is the F-measure.
 
@@ -65,6 +88,11 @@ class Lesson:
             return 200 * found / (found + mistaken + wanted)
         clean = np.exp(-_MISTAKE_COST * mistaken / max(unwanted, 1))
         return 100 * np.sqrt((found / wanted) ** _RECALL_POWER * clean * wanted / np.maximum(area, 1))
+
+
+def mirrored(above: np.ndarray) -> np.ndarray:
+    """`counts_above` of the plane's negative."""
+    return above[:, :1] - above[:, ::-1]
 
 
 def colours_of(lessons: Sequence[Lesson], kept: Mapping[str, Any]) -> dict[Lesson, np.ndarray]:

@@ -79,7 +79,5 @@ class SimpleRecipes:
     def _merits_of(self, recipe: Settings, lessons: Sequence[Lesson]) -> np.ndarray:
         for lesson in lessons:
             if (lesson, str(recipe)) not in self._merits:
-                self._merits[lesson, str(recipe)] = float(
-                    lesson.merit(lesson.counts_white(recipe | self._kept))
-                )
+                self._merits[lesson, str(recipe)] = lesson.merit_of(recipe | self._kept)
         return np.array([self._merits[lesson, str(recipe)] for lesson in lessons])

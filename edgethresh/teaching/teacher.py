@@ -12,7 +12,7 @@ from edgethresh.errors import SettingError
 from edgethresh.kernels.runtime.workspace import Workspace
 from edgethresh.pipeline.pipeline import Pipeline
 from edgethresh.settings.spelling import with_keys
-from edgethresh.teaching.dabs import grow_dabs, trim_dabs
+from edgethresh.teaching.dabs import grow_dabs, room_for, trim_dabs
 from edgethresh.teaching.labels import UNSAID, WANTED, check_labels
 from edgethresh.teaching.lessons import Lesson, colours_of, is_allowed, mean_merit, recipe_of
 from edgethresh.teaching.report import Report, judge
@@ -84,18 +84,20 @@ def learn(examples: Sequence[Example], settings: Mapping[str, Any]) -> tuple[Set
     if is_allowed({"weights_offset": 128.0}, kept) and "weights" not in kept:
         kinds.append(WeightedRecipes(everything, colours, kept))
     unseen = [lesson for _, part in folds for lesson in part]
-    recipes, whites = [], []
-    for kind in kinds:
-        recipes.append(fit(kind, lessons))
-        trials = [(fit(kind, seen), part) for seen, part in folds] + [(recipes[-1], lessons)]
-        whites.append([lesson.counts_white(recipe) for recipe, part in trials for lesson in part])
+    trials = [
+        [*((fit(kind, seen), part) for seen, part in folds), (fit(kind, lessons), lessons)] for kind in kinds
+    ]
     # Three lessons left out are a noisy judge, so the fit to all of them has a say too.
-    judges = unseen + lessons
-    merits = [lesson.merit(np.array(each).T) for lesson, *each in zip(judges, *whites, strict=True)]
-    best = int(np.argmax(mean_merit(judges, merits) - _WEIGHTS_PRICE * np.arange(len(kinds))))
-    recipe = {"method": recipe_of(recipes[best]).method.name}
-    recipe |= {name: _plain(value) for name, value in recipes[best].items()}
-    return recipe, judge(recipe, lessons, unseen, whites[best][: len(unseen)])
+    merits = np.array(
+        [[lesson.merit_of(fitted) for fitted, part in each for lesson in part] for each in trials]
+    )
+    worth = mean_merit(unseen + lessons, merits.T) - _WEIGHTS_PRICE * np.arange(len(kinds))
+    *checks, (best, _) = trials[int(np.argmax(worth))]
+    recipe = {"method": recipe_of(best).method.name}
+    recipe |= {name: _plain(value) for name, value in best.items()}
+    return recipe, judge(
+        recipe, lessons, unseen, [lesson.counts_white(fitted) for fitted, part in checks for lesson in part]
+    )
 
 
 def warm_up() -> None:
@@ -134,10 +136,11 @@ def _lessons_of(examples: Sequence[Example], kept: Settings) -> list[Lesson]:
     pictures = [*colours_of(dabbed, kept).values()] or [
         each.run(kept, Goal.GREY).plane.copy() for each in dabbed
     ]
+    room = room_for([lesson.labels for lesson in dabbed])
     trim_dabs(pictures, [lesson.labels for lesson in dabbed])
     for picture, lesson in zip(pictures, dabbed, strict=True):
         grow_dabs(picture, lesson.labels)
-    return [replace(lesson) for lesson in lessons if lesson.sizes[:2].any()]
+    return [replace(lesson, room=room * lesson.is_dabbed) for lesson in lessons if lesson.sizes[:2].any()]
 
 
 def _folds(lessons: list[Lesson]) -> Iterator[Fold]:

@@ -9,6 +9,7 @@ import tomlkit
 
 import edgethresh as et
 from benchmarks.labelled import dabs
+from edgethresh.sources.demo.scene import Scene
 from tests.colours import noisy, overlap
 from tests.teaching.scenes import SHAPE, dark_hairlines, red_among_others, spots_among_lines
 
@@ -143,3 +144,22 @@ def test_one_dab_in_the_middle_stands_for_the_whole_thing_and_for_its_like():
     labels[115:125, 85:95], labels[5:15, 5:15], labels[220:230, 170:180] = 255, 0, 0
     recipe = et.teach([noisy(picture)], [labels])
     assert overlap(et.binarize(noisy(picture * 0.8, seed=1), **recipe), picture < 100) > 0.95
+
+
+@pytest.mark.parametrize("number", [0, 150, 420])
+@pytest.mark.parametrize("colour", ["red", "blue"])
+def test_a_few_dabs_on_the_demo_find_the_whole_thing_as_the_shade_moves(colour, number):
+    def frame(number):
+        image = Scene((640, 480), 30).draw_in_colour(number, np.empty((480, 640), np.uint8))
+        return image, et.binarize(image, colour=colour)
+
+    (image, thing), labels, random = (
+        frame(number),
+        np.full((480, 640), 128, np.uint8),
+        np.random.default_rng(0),
+    )
+    for label, count, side in ((255, 2, thing), (0, 5, ~thing)):
+        for y, x in random.choice(np.argwhere(cv2.erode(side, np.ones((11, 11)))), count).tolist():
+            cv2.circle(labels, (x, y), 5, label, -1)
+    later, thing = frame(number + 100)
+    assert overlap(et.binarize(later, **et.teach([image], [labels])), thing > 0) > 0.85
