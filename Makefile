@@ -57,6 +57,7 @@ $(VENV)/.installed: pyproject.toml
 
 $(VENV)/.test-installed: $(VENV)/.installed
 	$(BIN)/pip install --quiet --editable '.[test]'
+	$(BIN)/pip install --quiet --no-deps picamera2==0.3.38  # one of its needs takes a compiler
 	touch $@
 
 $(BENCH)/.installed: pyproject.toml

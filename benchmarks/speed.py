@@ -158,6 +158,17 @@ def colour():
         row(kind, seconds, times["taught"], times["taught"] / times["auto"])
 
 
+def deep():
+    from edgethresh.steps.plane.ranging import Ranging
+
+    heading("16-bit input", "Size", "`otsu`, ms", "Finding the range, as a share of that")
+    for shape in ((120, 160), (512, 640), HD):
+        frames = [grey.astype(np.uint16) * 3 + 29_000 for grey in pictures(shape)]
+        ranging = partial(Ranging(None).scale_for, bit_depth=16, streaming=False)
+        times = race({"otsu": ours("otsu", shape), "range": ranging}, frames)
+        row(f"{shape[1]}x{shape[0]}", times["otsu"], times["range"] / times["otsu"])
+
+
 def gain_from_threads(name):
     """Ours, and as a control that of two long, unrelated hashes: a busy host may give one core for two."""
     block = bytes(4 << 20)
@@ -229,7 +240,8 @@ def start_up():
 
 def main():
     tables = {
-        table.__name__: table for table in (headline, methods, colour, scaling, against_release, start_up)
+        table.__name__: table
+        for table in (headline, methods, colour, deep, scaling, against_release, start_up)
     }
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", choices=tables, action="append")

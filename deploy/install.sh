@@ -81,8 +81,8 @@ apt_install() {
 install_system_packages() {
     "$PYTHON" -c 'import ensurepip' 2>/dev/null || apt_install python3-venv ||
         die "Python's venv module is missing, and apt could not install python3-venv."
-    "$PYTHON" -c 'import sys; sys.exit(sys.version_info < (3, 11))' ||
-        die "edgethresh needs Python 3.11 or later, as in Debian 12 (bookworm). Upgrade the system."
+    "$PYTHON" -c 'import sys; sys.exit(sys.version_info < (3, 10))' ||
+        die "edgethresh needs Python 3.10 or later, as in Debian 12 and Ubuntu 22.04. Upgrade the system."
     if grep -qs 'Raspberry Pi' "$ROOT/proc/device-tree/model"; then
         if apt_install python3-picamera2; then
             system_packages=yes
@@ -126,9 +126,12 @@ choose_instances() {
 }
 
 # apt's picamera2 and ROS are built for apt's NumPy, and break if another comes first.
+# Ubuntu 22.04's is too old for Numba, so there the newest with the same interface stands in.
 constraints() {
     if [[ $system_packages ]]; then
-        "$PYTHON" -I -c 'import numpy; print("numpy==" + numpy.__version__)' 2>/dev/null || true
+        "$PYTHON" -I -c 'import numpy
+is_too_old = numpy.lib.NumpyVersion(numpy.__version__) < "1.24.0"
+print("numpy<2" if is_too_old else "numpy==" + numpy.__version__)' 2>/dev/null || true
     fi
 }
 

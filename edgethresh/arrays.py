@@ -48,6 +48,10 @@ def has_adjacent_columns(plane: np.ndarray) -> bool:
     return plane.strides[1] == plane.itemsize and plane.flags.aligned
 
 
+def with_adjacent_columns(plane: np.ndarray) -> np.ndarray:
+    return plane if has_adjacent_columns(plane) else np.array(plane, order="C")
+
+
 def check_histogram(histogram: Any, joint_allowed: bool) -> np.ndarray:
     """Contiguous int64 counts of the 256 levels. Shares, or other fractions, are scaled up."""
     counts = np.asarray(histogram)

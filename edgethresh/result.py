@@ -74,6 +74,8 @@ class Result:
     """Frames skipped or lost so far."""
     degraded: bool = False
     """Made with cheaper settings than those asked for, to keep the deadline."""
+    ros_header: tuple[str, int] | None = None
+    """The `frame_id`, and the stamp in nanoseconds, of the ROS image that it was made from."""
 
     @property
     def threshold(self) -> float | None:

@@ -10,7 +10,9 @@ from urllib.parse import parse_qsl
 from edgethresh.errors import EdgethreshError, SettingError, suggest
 from edgethresh.settings.setting import Setting
 
-FRAME_ID = Setting("frame_id", "text", "camera", "The coordinate frame in each image's header.")
+FRAME_ID = Setting(
+    "frame_id", "text", None, "The frame in each mask's header. Default: its image's, or camera."
+)
 DURABILITY = Setting(
     "durability", "choice", "volatile", "QoS durability.", choices=("volatile", "transient_local")
 )
@@ -20,7 +22,7 @@ _CLOCK_STEP_NS = 1_000_000
 _wall_offset_ns = 0
 
 
-def reliability(default: str) -> Setting:
+def reliability(default: str | None) -> Setting:
     return Setting("reliability", "choice", default, "QoS.", choices=("reliable", "best_effort"))
 
 
@@ -41,15 +43,15 @@ class Topic:
         for key, text in parse_qsl(query, keep_blank_values=True):
             if key not in declared:
                 raise SettingError(f"ros2:{name} has no option {key!r}. {suggest(key, declared)}")
-            options[key] = declared[key].parse(text)
+            options[key] = declared[key].check(text)
         return cls(name, options)
 
-    def qos(self) -> Any:
+    def qos(self, usual_reliability: str = "reliable") -> Any:
         from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 
         return QoSProfile(
             depth=self.options["depth"],
-            reliability=ReliabilityPolicy[self.options["reliability"].upper()],
+            reliability=ReliabilityPolicy[(self.options["reliability"] or usual_reliability).upper()],
             durability=DurabilityPolicy[self.options["durability"].upper()],
         )
 
@@ -84,10 +86,7 @@ def stop_node(node: Any) -> None:
 
 
 def wall_offset_ns() -> int:
-    """ROS's wall clock less the monotonic one.
-
-    It is held until the clock is stepped, so that a mask has the very stamp of the image it was made from.
-    """
+    """ROS's wall clock less the monotonic one. It is held until the clock is stepped."""
     global _wall_offset_ns
     before, wall, after = time.monotonic_ns(), time.time_ns(), time.monotonic_ns()
     if not wall - after - _CLOCK_STEP_NS <= _wall_offset_ns <= wall - before + _CLOCK_STEP_NS:

@@ -4,14 +4,11 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass, replace
-from functools import lru_cache
 
+from edgethresh import kernels
+from edgethresh.arrays import with_adjacent_columns
 from edgethresh.lazy import np
 from edgethresh.result import Threshold
-
-_BIT_DEPTHS = (8, 10, 12, 14, 16)
-_FEWEST_LEVELS = 32
-_STRIP_PIXELS = 1 << 15
 
 
 @dataclass(frozen=True)
@@ -25,16 +22,15 @@ class Scale:
 
     @classmethod
     def spanning(cls, low: float, high: float, whole: bool) -> Scale:
-        return cls(low, max(high / 256 - low / 256, 1e-300), whole)
+        return cls(float(low), max(high / 256 - low / 256, 1e-300), whole)
 
-    def apply(self, deep: np.ndarray, grey: np.ndarray) -> None:
-        rows = max(_STRIP_PIXELS // deep.shape[1], 1)
-        for top in range(0, len(deep), rows):
-            strip, target = deep[top : top + rows], grey[top : top + rows]
-            if self.whole:
-                _table(self).take(strip, out=target, mode="clip")
-            else:
-                target[:] = self._levels(strip)
+    @property
+    def high(self) -> float:
+        return self.low + 256 * self.step
+
+    def apply(self, deep: np.ndarray, grey: np.ndarray) -> bool:
+        """Whether every value was finite."""
+        return not kernels.deep.map_levels(with_adjacent_columns(deep), grey, self.low, self.step)
 
     def to_input(self, level: float) -> float:
         """The value T for which `input > T` says the same as `grey > level`."""
@@ -63,39 +59,3 @@ class Scale:
         level = min(max(round((edges[0] - self.low) / step) - 1, 0), 254 - span)
         levels = [float(level), float(level + span)]
         return Scale(edges[0] - (level + 1) * step, step, self.whole), levels[: len(thresholds)]
-
-    def _levels(self, values: np.ndarray) -> np.ndarray:
-        with np.errstate(over="ignore"):
-            levels = np.subtract(values, self.low, dtype=np.float64) / self.step
-        return np.fmin(np.fmax(levels, 0), 255).astype(np.uint8)  # fmax turns NaN into black
-
-
-@lru_cache(maxsize=8)
-def _table(scale: Scale) -> np.ndarray:
-    return scale._levels(np.arange(1 << 16))
-
-
-def choose_scale(image: np.ndarray, levels: tuple[float, ...] | None, bit_depth: int | None) -> Scale | None:
-    """None for 8-bit input that needs no mapping."""
-    if not levels and image.itemsize == 1:
-        return None
-    whole = image.dtype.kind == "u"
-    if levels:
-        return Scale.spanning(levels[0], levels[1], whole)
-    if bit_depth and whole:
-        return Scale.spanning(0, 2**bit_depth, whole)
-    least, most = _finite_range(image if image.ndim == 2 else image[:, :, :3])
-    tops = [2**bits for bits in _BIT_DEPTHS if most < 2**bits]
-    # Resampling overshoots 1 by a rounding error, which must not make a picture 8-bit.
-    top = 1 if most <= 1 + 1e-6 and not whole else min(tops, default=0)
-    if least < most and (least < 0 or not top or (most - least) * 256 / top < _FEWEST_LEVELS - 1):
-        return Scale.spanning(least, most, whole)
-    return Scale.spanning(0, top or most, whole)
-
-
-def _finite_range(image: np.ndarray) -> tuple[float, float]:
-    least, most = float(image.min()), float(image.max())
-    if math.isfinite(least) and math.isfinite(most):
-        return least, most
-    finite = image[np.isfinite(image)]
-    return (float(finite.min()), float(finite.max())) if finite.size else (0.0, 0.0)

@@ -5,7 +5,6 @@ import threading
 import time
 import weakref
 from numbers import Real
-from typing import Self
 
 import zmq
 from zmq.utils.monitor import recv_monitor_message
@@ -53,7 +52,7 @@ class Subscription:
         self._inbox = _Inbox(wire.endpoint(address))
         weakref.finalize(self, self._inbox.closing.set)
 
-    def __iter__(self) -> Self:
+    def __iter__(self) -> "Subscription":
         return self
 
     def __next__(self) -> Result:
@@ -76,7 +75,7 @@ class Subscription:
         """End the iteration. Any thread or signal handler may call it."""
         self._inbox.closing.set()
 
-    def __enter__(self) -> Self:
+    def __enter__(self) -> "Subscription":
         return self
 
     def __exit__(self, *exception: object) -> None:

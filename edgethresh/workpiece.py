@@ -48,6 +48,8 @@ class Workpiece:
     grey: np.ndarray | None = None
     """The plane as it was before preparation."""
     scale: Scale | None = None
+    unfilled: np.ndarray | None = None
+    """The deep plane, if some of its values are not finite."""
     region: Region | None = None
     """The part of the frame that `plane` and `out` cover, unless that is all of it."""
     counted: np.ndarray | None = None

@@ -7,8 +7,8 @@ python=${PYTHON:-python3}
 "$python" - <<'CHECK'
 import sys
 
-if sys.version_info < (3, 11):
-    sys.exit("edgethresh needs Python 3.11 or later. Name one, as in: make PYTHON=python3.11")
+if sys.version_info < (3, 10):
+    sys.exit("edgethresh needs Python 3.10 or later. Name one, as in: make PYTHON=python3.11")
 if sys.maxsize < 2**32:
     sys.exit("edgethresh needs a 64-bit system, because Numba has no 32-bit build.")
 CHECK

@@ -118,8 +118,8 @@ def _sweep_values(setting: Setting, text: str) -> list[Any]:
         words = [word.strip() for word in text.split(",") if word.strip()]
         if len(words) > MOST_CANDIDATES:
             raise _too_many(len(words))
-        return [None if word == "none" and setting.default is None else setting.parse(word) for word in words]
-    first, last, count = setting.parse(span[1]), setting.parse(span[2]), max(int(span[3]), 2)
+        return [None if word == "none" and setting.default is None else setting.check(word) for word in words]
+    first, last, count = setting.check(span[1]), setting.check(span[2]), max(int(span[3]), 2)
     if count > MOST_CANDIDATES:
         raise _too_many(count)
     values = [float(f"{first + (last - first) * index / (count - 1):.12g}") for index in range(count)]

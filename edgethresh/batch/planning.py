@@ -1,15 +1,20 @@
 """Which pictures a conversion reads, and the name under which each result is written."""
 
 import os
+import re
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import chain, count
 from pathlib import Path
 
+import cv2
+import numpy as np
+
 from edgethresh.errors import SettingError
-from edgethresh.files.reading import PictureError, Resolution, is_picture, page_resolutions
+from edgethresh.files.reading import PictureError, Resolution, is_picture, page_resolutions, read_image
 from edgethresh.files.writing import TIFF_EXTENSIONS, refuse_to_replace
+from edgethresh.result import class_greys
 
 _EXTENSIONS = {"png": (".png",), "tiff": TIFF_EXTENSIONS, "pbm": (".pbm",)}
 
@@ -82,6 +87,9 @@ def _extension_of(output: str, file_format: str | None) -> str:
 
 def _find_pictures(inputs: Sequence[Path], output: Path, problems: list[str]) -> dict[Path, Path]:
     """Each picture once, with the folder below the output in which its result belongs."""
+    results = Path(os.path.realpath(output))
+    if results.is_dir():  # a wildcard catches it on a second run
+        inputs = [path for path in inputs if Path(os.path.realpath(path)) != results] or inputs
     folders = {os.path.abspath(path) for path in inputs if os.path.isdir(path)}  # noqa: PTH100, PTH112
     found: dict[Path, tuple[Path, Path]] = {}
     for given in inputs:
@@ -95,7 +103,32 @@ def _find_pictures(inputs: Sequence[Path], output: Path, problems: list[str]) ->
                 problems.append(f"There are no pictures in {given}. Check the path.")
         for path, folder in pictures:
             found.setdefault(Path(os.path.realpath(path.parent), path.name), (path, folder))
-    return dict(found.values())
+    earlier = _earlier_results(found, results)
+    return dict(place for real, place in found.items() if real not in earlier)
+
+
+def _earlier_results(pictures: Collection[Path], output: Path) -> set[Path]:
+    """The masks in the output that bear the name of another input, as one that was made from it would."""
+    stems = Counter(path.stem for path in pictures)
+
+    def has_original(path: Path) -> bool:
+        stem = re.sub(r"(-[A-Za-z]{3,4})?(-[0-9]+)?$", "", path.stem)
+        return stems[path.stem] > 1 or (stem != path.stem and stem in stems)
+
+    return {
+        path for path in pictures if path.is_relative_to(output) and has_original(path) and _is_mask(path)
+    }
+
+
+def _is_mask(path: Path) -> bool:
+    try:
+        picture = read_image(path)
+    except PictureError:
+        return False
+    if picture.dtype != np.uint8 or picture.ndim != 2:
+        return False
+    greys = set(np.flatnonzero(cv2.calcHist([picture], [0], None, [256], [0, 256])).tolist())
+    return any(greys <= set(class_greys(classes).tolist()) for classes in range(2, 17))
 
 
 def _walk(top: Path, output: Path, problems: list[str]) -> Iterator[Path]:

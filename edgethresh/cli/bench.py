@@ -48,8 +48,8 @@ def command(
     the methods that have it. The first run also compiles them, which is not timed.
     """
     recipes = _recipes(names, settings)
-    frame_sizes = [SourceSettings.declared["size"].parse(size) for size in sizes or SIZES]
-    rate, duration = SourceSettings.declared["fps"].parse(fps), _SECONDS.parse(seconds)
+    frame_sizes = [SourceSettings.declared["size"].check(size) for size in sizes or SIZES]
+    rate, duration = SourceSettings.declared["fps"].check(fps), _SECONDS.check(seconds)
 
     from edgethresh.service.budget.capacity import COMFORT, demo_clip, measure
 

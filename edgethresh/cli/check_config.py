@@ -7,6 +7,7 @@ import click
 from edgethresh.errors import EdgethreshError, SettingError
 from edgethresh.pipeline.recipe import PICTURE_SETTINGS, Recipe
 from edgethresh.service.health.logs import printable
+from edgethresh.sources.settings import DEFAULT_SIZE
 
 
 @click.command()
@@ -29,7 +30,15 @@ def command(file: Path) -> None:
             make_source(config.source, **config.source_settings.given)
         make_workers(config, live=True)
         _check_pictures(config.recipe)
-    shown = {"method": config.recipe.method.name} | dict(config.given)
+        if size := config.source_settings.size or (DEFAULT_SIZE if config.source == "demo" else None):
+            for step in config.recipe.steps:
+                size = step.size_after(size)
+    shown = {"method": None, **config.given, **config.source_settings.given, **config.recipe.given}
+    shown = {
+        key: value
+        for key, value in (shown | {"method": config.recipe.method.name}).items()
+        if value is not None
+    }
     if config.source:
         shown["source"] = without_secrets(config.source)
     if "token" in shown:

@@ -12,6 +12,7 @@ import click
 from edgethresh.cli import options
 from edgethresh.cli.file_commands import counted, overwrite_option, pictures_among, progress_bar
 from edgethresh.errors import SettingError
+from edgethresh.settings.paths import check_new_path
 
 if TYPE_CHECKING:
     from edgethresh.batch.conversion import Converter
@@ -57,7 +58,7 @@ def command(
     from edgethresh.batch.conversion import Converter
     from edgethresh.batch.planning import plan_batch
 
-    started = time.monotonic()
+    started, output = time.monotonic(), check_new_path("output", output)
     file_format = "tiff" if file_format == "tif" else file_format
     batch = plan_batch([Path(name) for name in inputs], output, file_format, pictures_among(settings))
     if batch.extension == ".pbm" and (settings.get("classes", 2) > 2 or settings.get("palette") == "colour"):

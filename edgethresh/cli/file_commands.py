@@ -1,7 +1,6 @@
 """What the commands that write picture files share."""
 
 import os
-import signal
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager, nullcontext
 from pathlib import Path
@@ -11,6 +10,7 @@ import click
 
 from edgethresh.errors import EdgethreshError, SettingError
 from edgethresh.pipeline.recipe import PICTURE_SETTINGS
+from edgethresh.settings.paths import check_new_path
 
 overwrite_option = click.option("--overwrite", is_flag=True, help="Replace earlier results; never an input.")
 
@@ -24,6 +24,7 @@ def check_output(output: Path, extensions: tuple[str, ...], inputs: Iterable[Pat
     """Refuse, before any work is done, a file that is of the wrong kind or must not be replaced."""
     from edgethresh.files.writing import refuse_to_replace
 
+    check_new_path("output", str(output))
     if output.suffix.lower() not in extensions or output.is_dir():
         raise SettingError(
             f"The output must be a file that ends in {', '.join(extensions)}: {output}.", "output"
@@ -39,16 +40,12 @@ def counted(number: int, noun: str) -> str:
 
 @contextmanager
 def progress_bar(label: str, total: int) -> Iterator[Callable[[], None]]:
-    """Gives the function that advances a bar on a terminal. Meanwhile SIGTERM acts as Ctrl-C does."""
+    """Gives the function that advances a bar on a terminal."""
     from rich.console import Console
     from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeRemainingColumn
 
     columns = (label, BarColumn(), MofNCompleteColumn(), TimeRemainingColumn())
     bar = Progress(*columns, console=Console(stderr=True), transient=True)
     task = bar.add_task(label, total=total)
-    earlier = signal.signal(signal.SIGTERM, signal.default_int_handler)
-    try:
-        with bar if bar.console.is_terminal else nullcontext():
-            yield lambda: bar.advance(task)
-    finally:
-        signal.signal(signal.SIGTERM, earlier)
+    with bar if bar.console.is_terminal else nullcontext():
+        yield lambda: bar.advance(task)

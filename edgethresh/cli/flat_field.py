@@ -15,6 +15,7 @@ from edgethresh.cli import options
 from edgethresh.cli.file_commands import check_output, counted, overwrite_option, progress_bar
 from edgethresh.errors import EdgethreshError
 from edgethresh.lazy import np
+from edgethresh.sources.source import STARTING_PERIODS
 
 if TYPE_CHECKING:
     from edgethresh.sources.source import Frame, Source
@@ -89,7 +90,7 @@ def _files_of(source_name: str | None) -> list[Path]:
 def _frames(source: "Source", settle: float) -> Iterator["Frame"]:
     """Until a file ends. A live source's first `settle` seconds are passed over."""
     first_at, last_at = None, time.monotonic()
-    while time.monotonic() - last_at < _PATIENCE_SECONDS + 2 / (source.fps or 1):
+    while time.monotonic() - last_at < _PATIENCE_SECONDS + STARTING_PERIODS / (source.fps or 1):
         try:
             frame = source.read(_POLL_SECONDS)
         except EOFError:

@@ -2,8 +2,10 @@
 
 import logging
 import os
+import signal
 import sys
 from collections.abc import Sequence
+from functools import partial
 from importlib import import_module
 from typing import Any, NoReturn
 
@@ -12,6 +14,7 @@ import click
 from edgethresh import __version__
 from edgethresh.errors import EdgethreshError, SettingError, suggest
 from edgethresh.service.health.logs import start_logging
+from edgethresh.settings.spelling import key_of
 
 log = logging.getLogger(__name__)
 
@@ -29,6 +32,32 @@ COMMANDS = {
     "flat-field": "Record a blank surface, for --flat-field.",
     "warm-up": "Compile the kernels ahead of the first start.",
 }
+_ADVICE_ON_FLAGS = dict.fromkeys(
+    ("--show", "--display", "--preview", "--gui", "--view"),
+    "To watch in a browser, use: edgethresh run --http 8080",
+) | dict.fromkeys(
+    ("--source", "--input", "--device", "--camera"), "Name it by itself, as in: edgethresh run /dev/video0"
+)
+
+
+def _spelled(word: str) -> str:
+    return key_of(word).replace("_", "-")
+
+
+def _with_verbosity(command: click.Command) -> click.Command:
+    """So that -v and -q work after the command's name too."""
+
+    def choose(level: int, ctx: click.Context, option: click.Parameter, is_given: bool) -> None:
+        if is_given:
+            start_logging(level)
+
+    for flags, level in ((["-v", "--verbose"], logging.DEBUG), (["-q", "--quiet"], logging.WARNING)):
+        if not any(flags[0] in parameter.opts for parameter in command.params):
+            act = partial(choose, level)
+            command.params.append(
+                click.Option(flags, is_flag=True, hidden=True, expose_value=False, callback=act)
+            )
+    return command
 
 
 class _Commands(click.Group):
@@ -40,8 +69,8 @@ class _Commands(click.Group):
             formatter.write_dl(list(COMMANDS.items()))
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
-        if cmd_name in COMMANDS:
-            return import_module(f"edgethresh.cli.{cmd_name.replace('-', '_')}").command
+        if (cmd_name := _spelled(cmd_name)) in COMMANDS:
+            return _with_verbosity(import_module(f"edgethresh.cli.{cmd_name.replace('-', '_')}").command)
         if not ctx.resilient_parsing:
             ctx.fail(f"There is no command {cmd_name!r}. {suggest(cmd_name, COMMANDS)}")
         return None
@@ -52,8 +81,12 @@ class _Commands(click.Group):
         except BrokenPipeError:  # click ends quietly
             raise
         except (EdgethreshError, OSError, MemoryError) as error:
-            log.error("%s", str(error) or "Out of memory.", exc_info=ctx.params["verbose"])
+            log.error("%s", str(error) or "Out of memory.", exc_info=log.isEnabledFor(logging.DEBUG))
             ctx.exit(2 if isinstance(error, SettingError) else 1)
+        except click.NoSuchOption as error:
+            if advice := _ADVICE_ON_FLAGS.get(error.option_name):
+                raise click.UsageError(f"There is no {error.option_name}. {advice}", error.ctx) from None
+            raise
         except KeyboardInterrupt:
             log.info("Stopped.")
             ctx.exit(0)
@@ -61,7 +94,11 @@ class _Commands(click.Group):
 
 @click.group(
     cls=_Commands,
-    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
+    context_settings={
+        "help_option_names": ["-h", "--help"],
+        "max_content_width": 110,
+        "token_normalize_func": _spelled,
+    },
     epilog="No camera at hand? Try: edgethresh run demo --http 8080",
 )
 @click.version_option(__version__, prog_name="edgethresh", message="%(prog)s %(version)s")
@@ -73,6 +110,7 @@ def cli(verbose: bool, quiet: bool) -> None:
 
 
 def main(arguments: Sequence[str] | None = None) -> NoReturn:
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
     # NumPy's and OpenCV's BLAS would each start a spinning thread per core, for work that never comes.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # Numba loads SciPy wherever it finds it, which costs a start 15 MB and a fifth of a second.

@@ -2,6 +2,7 @@
 
 import functools
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import click
@@ -20,17 +21,23 @@ _PLACEHOLDERS = {
     "int": "N",
     "float": "X",
     "text": "TEXT",
+    "path": "FILE",
     "picture": "FILE",
     "choices": "NAMES",
     "colours": "COLOUR",
 }
-_MOST_METHODS_NAMED = 4
+_FIRST_SECTION = "Common options"
+_COMMON = (
+    *("output", "http", "config", "size", "fps", "method", "colour", "objects", "invert", "roi", "min_area"),
+    "measure",
+)
+_LONGEST_METAVAR = 32
 
 
 class Option(click.Option):
     """An option that help lists under `section`."""
 
-    def __init__(self, *args: Any, section: str = "Options", **kwargs: Any) -> None:
+    def __init__(self, *args: Any, section: str = _FIRST_SECTION, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         self.section = section
 
@@ -40,9 +47,11 @@ class Command(click.Command):
 
     def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         sections: dict[str, list[tuple[str, str]]] = {}
-        for parameter in self.get_params(ctx):
+        rank = {name: place for place, name in enumerate(_COMMON)}
+        for parameter in sorted(self.get_params(ctx), key=lambda each: rank.get(str(each.name), len(rank))):
             if isinstance(parameter, click.Option) and (row := parameter.get_help_record(ctx)):
-                sections.setdefault(getattr(parameter, "section", "Options"), []).append(row)
+                title = getattr(parameter, "section", _FIRST_SECTION)
+                sections.setdefault(_FIRST_SECTION if parameter.name in rank else title, []).append(row)
         for title, rows in sections.items():
             with formatter.section(title):
                 formatter.write_dl(rows, col_max=26)
@@ -55,7 +64,7 @@ def method_options(is_whole: bool = True, exclude: Collection[str] = ()) -> Deco
     A command that picks its methods itself excludes "method", and receives `settings` alone.
     """
     declared = _method_parameters()
-    options = [_option(same[0], "Method", _describe_shared(name)) for name, same in declared.items()]
+    options = [_option(_merged(same), "Method", _describe_shared(name)) for name, same in declared.items()]
     for group, section in recipe.GROUPS.items():
         for setting in recipe.RECIPE_SETTINGS.values():
             if setting.group == group and setting.name not in declared:
@@ -66,7 +75,7 @@ def method_options(is_whole: bool = True, exclude: Collection[str] = ()) -> Deco
         section="Method",
         metavar="NAME",
         help=f"Default: {DEFAULT_METHOD}, or colour with --colour. "
-        f"`edgethresh methods` says when to use which: {', '.join(METHODS)}.",
+        "`edgethresh methods` lists them all, and says when to use which.",
     )
     options = [option for option in (chooser, *options) if option.name not in exclude]
 
@@ -121,12 +130,12 @@ def _parse(candidates: Sequence[Setting], given: str | bool | tuple[str, ...]) -
     if isinstance(given, bool):
         return given
     text = given if isinstance(given, str) else ",".join(given)
-    if text == "none" and candidates[0].default in (None, ()) and text not in candidates[0].choices:
+    if candidates[0].is_unset_by(text) or (candidates[0].kind == "text" and text == "none"):
         return None
     refusals = []
     for candidate in sorted(candidates, key=lambda parameter: parameter.kind != "int"):
         try:
-            return candidate.parse(text)
+            return candidate.check(text)
         except SettingError as refusal:
             refusals.append(refusal)
     raise refusals[0]
@@ -142,27 +151,33 @@ def _option(setting: Setting, section: str, description: str | None = None) -> O
         metavar = "WxH"
     elif setting.kind == "choice":
         metavar = "|".join(setting.choices)
+        if len(metavar) > _LONGEST_METAVAR:
+            metavar, description = "NAME", f"{description} One of: {', '.join(setting.choices)}."
     else:
         metavar = (
             "X,X,..."
             if len(setting.parts) > 4
             else ",".join(setting.parts).upper() or _PLACEHOLDERS[setting.kind]
         )
+        metavar = "|".join([metavar, *setting.choices]) if setting.kind == "float" else metavar
     multiple = setting.kind in ("choices", "colours")
-    flags = dict.fromkeys((setting.flag, setting.flag.replace("colour", "color")))
     return Option(
-        [*flags, setting.name], section=section, metavar=metavar, multiple=multiple, help=description
+        [setting.flag, setting.name], section=section, metavar=metavar, multiple=multiple, help=description
     )
 
 
-def _describe(setting: Setting, with_default: bool = True) -> str:
+def _describe(setting: Setting) -> str:
     if setting.kind == "choices":
         return f"{setting.help} Any of: {', '.join(setting.choices)}."
     if setting.kind == "colours":
         return f"{setting.help} {setting.expects.capitalize()}; in a shell, quote the # or leave it out."
-    if not with_default or setting.default is None or setting.default is False:
+    if setting.default is None or setting.default is False:
         return setting.help
-    return f"{setting.help} Default: {setting.format(setting.default).removesuffix('.0')}."
+    return f"{setting.help} Default: {_default_of(setting)}."
+
+
+def _default_of(setting: Setting) -> str:
+    return f"{setting.default:.4g}" if isinstance(setting.default, float) else setting.format(setting.default)
 
 
 def _method_parameters() -> dict[str, list[Setting]]:
@@ -174,9 +189,19 @@ def _method_parameters() -> dict[str, list[Setting]]:
     return declared
 
 
+def _merged(same: Sequence[Setting]) -> Setting:
+    return replace(same[0], choices=tuple(dict.fromkeys(word for each in same for word in each.choices)))
+
+
 def _describe_shared(name: str) -> str:
-    owners = {method.name: p for method in METHODS.values() for p in method.parameters if p.name == name}
-    first = next(iter(owners.values()))
-    same_default = all(parameter.default == first.default for parameter in owners.values())
-    names = ", ".join(list(owners)[:_MOST_METHODS_NAMED]) + ", ..." * (len(owners) > _MOST_METHODS_NAMED)
-    return f"{_describe(first, same_default)} [{names}]"
+    """Each meaning of the name, with the methods that give it that meaning and their defaults."""
+    meanings: dict[str, dict[str, list[str]]] = {}
+    for method in METHODS.values():
+        for parameter in (each for each in method.parameters if each.name == name):
+            default = "" if parameter.default is None or parameter.kind == "bool" else _default_of(parameter)
+            meanings.setdefault(parameter.help, {}).setdefault(default, []).append(method.name)
+    sentences = []
+    for meaning, defaults in meanings.items():
+        owners = (", ".join(names) + f": {value}" * bool(value) for value, names in defaults.items())
+        sentences.append(f"{meaning} [{'; '.join(owners)}]")
+    return " ".join(sentences)

@@ -4,7 +4,7 @@ import logging
 import os
 import time
 from contextlib import suppress
-from typing import TYPE_CHECKING, Any, Self
+from typing import TYPE_CHECKING, Any
 
 from edgethresh.service.control import Status
 from edgethresh.service.health.logs import printable
@@ -28,7 +28,7 @@ class LiveLine:
         self._live: Any = None
         self._next_draw_at = 0.0
 
-    def __enter__(self) -> Self:
+    def __enter__(self) -> "LiveLine":
         shares_screen = "-" in self._service.config.outputs and os.isatty(1)
         if os.isatty(2) and not shares_screen and log.isEnabledFor(logging.INFO):
             from rich.console import Console

@@ -75,12 +75,19 @@ def _serve(configuration: "Configuration", events: Events) -> None:
     from edgethresh.service.health.notify import Notifier
     from edgethresh.service.service import Service
     from edgethresh.service.supervisor import Supervisor
+    from edgethresh.sources.playback import Playback
 
     limit_log_rate()
     notifier = Notifier()
     service = Service(configuration, unattended=notifier.is_listening)
     if not service.config.outputs and not service.config.listener:
         log.info("The masks go nowhere. Add -o masks/ to keep them, or --http 8080 to watch.")
+    source, is_looping = service.loop.watched.source, service.config.source_settings.loop
+    if service.config.listener and isinstance(source, Playback) and not (source.live and is_looping):
+        hint = "Add --realtime --loop to keep it running like a camera."
+        log.warning(
+            "The page %s. %s", "shows it at full speed" if is_looping else "closes when the source ends", hint
+        )
     service.listen = Serving(service).listen
     supervisor = Supervisor(service, events, notifier)
     service.listen(service.config.listener)

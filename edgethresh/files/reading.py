@@ -30,6 +30,7 @@ _EXTENSIONS = {
     "TGA": (".tga",),
 }
 PICTURE_EXTENSIONS = frozenset(extension for group in _EXTENSIONS.values() for extension in group)
+_VIDEOS = (".avi", ".h264", ".m4v", ".mjpeg", ".mkv", ".mov", ".mp4", ".mpg", ".ts", ".webm", ".wmv")
 _REDUCED_RESOLUTION = 1
 
 Resolution = tuple[float, float]
@@ -141,6 +142,10 @@ def _reading(path: str | os.PathLike[str]) -> Iterator[None]:
         with strict_and_silent():
             yield
     except Exception as error:  # decoders meet damage with exceptions of every kind
+        if Path(name).suffix.lower() in _VIDEOS:
+            raise PictureError(
+                f"{name} is a video. For its masks, use: edgethresh run {name} -o masks/"
+            ) from None
         raise PictureError(f"Cannot read {name}: {_explain(error)}") from error
 
 

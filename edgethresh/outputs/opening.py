@@ -38,7 +38,7 @@ _PICTURE_SUFFIXES = (".png", ".jpg", ".jpeg", ".tif", ".tiff", ".pbm", ".bmp")
 
 
 def is_network(spec: str) -> bool:
-    return re.match(r"ros2:|[A-Za-z][A-Za-z0-9+.-]*://", spec) is not None
+    return re.match(r"(?i:ros2):|[A-Za-z][A-Za-z0-9+.-]*://", spec) is not None
 
 
 def is_on_disk(spec: str) -> bool:

@@ -30,10 +30,11 @@ class Ros2Output:
         self._outages = self._node.create_publisher(String, f"{name}/offline", 1)
 
     def write(self, result: Result) -> None:
-        stamp_ns = result.captured_ns + ros.wall_offset_ns()
+        frame_id, stamp_ns = result.ros_header or ("", 0)
+        stamp_ns = stamp_ns or result.captured_ns + ros.wall_offset_ns()
         height, width = result.mask.shape
         image = self._images.msg_type(height=height, width=width, step=width, encoding="mono8")
-        image.header.frame_id = self._topic.options["frame_id"]
+        image.header.frame_id = self._topic.options["frame_id"] or frame_id or "camera"
         image.header.stamp.sec, image.header.stamp.nanosec = divmod(stamp_ns, 10**9)
         # rclpy checks any other kind of sequence one byte at a time.
         image.data = array("B", result.mask.tobytes())

@@ -116,3 +116,5 @@ def _warm_up(recipe: Recipe) -> None:
     for frame, streaming in ((pattern, True), (pattern, True), (blank, True), (pattern, False)):
         pipeline.run(frame, None, streaming)
     pipeline.recipe.method.warm_up()
+    for step in pipeline.recipe.steps:
+        step.warm_up()

@@ -6,6 +6,7 @@ from edgethresh.measures.line import FindLine
 from edgethresh.measures.measure import Measure
 from edgethresh.steps.canvas import Canvas
 from edgethresh.steps.clean.specks import Specks
+from edgethresh.steps.clean.valueless import Valueless
 from edgethresh.steps.count.edges import StrongEdges
 from edgethresh.steps.count.mask import CountedMask
 from edgethresh.steps.crop import Crop
@@ -30,18 +31,19 @@ STEPS: tuple[type[Step], ...] = (
     Channel,
     MethodsOwnPlane,
     Luma,
+    CountedMask,
     Levels,
     FlatField,
     Smooth,
     TopHat,
     Stretch,
     Weights,
-    CountedMask,
     StrongEdges,
     Canvas,
     Invert,
     Steady,
     Decide,
+    Valueless,
     Specks,
     FindCentroid,
     FindBlobs,

@@ -64,7 +64,11 @@ def resolve(method_name: object, settings: Mapping[str, Any]) -> Recipe:
     for name in settings:
         if name not in declared:
             raise _unknown_setting(name, method)
-    given = {name: declared[name].check(value) for name, value in settings.items() if value is not None}
+    given = {
+        name: declared[name].check(value)
+        for name, value in settings.items()
+        if not declared[name].is_unset_by(value)
+    }
     for name, value in given.items():
         needed = declared[name].needs
         if needed and value != declared[name].default and not given.get(needed):

@@ -101,7 +101,7 @@ class Loop:
         except SettingError as error:
             self._survive(plan, error)
             return None
-        result.seq, result.captured_ns = frame.seq, frame.captured_ns
+        result.seq, result.captured_ns, result.ros_header = frame.seq, frame.captured_ns, frame.ros_header
         result.dropped = self.watched.skipped + self.watched.corrupt
         result.latency_ms = (time.monotonic_ns() - frame.captured_ns) / 1e6
         if deliver:

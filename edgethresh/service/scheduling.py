@@ -54,15 +54,13 @@ class Scheduling:
         self._cpus = cpus
 
     def prioritise(self, priority: int | None, loop: threading.Thread) -> None:
-        """The loop, and the threads that share its frames. Without the right to, it runs on as it is."""
+        """The loop alone, which hands it to the threads that share its frames, and to no other."""
         if priority is None and self._priority is None:
             return
-        bands = [thread for thread in threading.enumerate() if thread.name.startswith("edgethresh-band")]
-        policy = os.SCHED_OTHER if priority is None else os.SCHED_FIFO
+        policy = (os.SCHED_OTHER if priority is None else os.SCHED_FIFO) | os.SCHED_RESET_ON_FORK
         try:
-            for thread in (loop, *bands):
-                with suppress(ProcessLookupError):
-                    os.sched_setscheduler(thread.native_id or 0, policy, os.sched_param(priority or 0))
+            with suppress(ProcessLookupError):
+                os.sched_setscheduler(loop.native_id or 0, policy, os.sched_param(priority or 0))
         except OSError as error:
             log.warning(
                 "Cannot take real-time priority %s (%s), so the loop has none. "

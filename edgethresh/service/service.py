@@ -4,6 +4,7 @@ import logging
 import threading
 import time
 from collections.abc import Callable, Mapping
+from concurrent import futures
 from concurrent.futures import Future
 from contextlib import ExitStack
 from queue import SimpleQueue
@@ -23,6 +24,7 @@ from edgethresh.service.reload.configuration import Configuration
 from edgethresh.service.scheduling import Scheduling, limit_opencv_threads
 from edgethresh.service.settings import Config, Listener
 from edgethresh.service.watched_source import WatchedSource
+from edgethresh.settings.spelling import with_keys
 from edgethresh.sources.opening import ANY_CAMERA, make_source
 from edgethresh.sources.source import Source
 
@@ -31,6 +33,7 @@ log = logging.getLogger(__name__)
 T = TypeVar("T")
 
 _ERRAND_TIMEOUT_S = 20.0
+_COPIED = ("rotate_mb", "budget_ms", "on_overrun", "cpus", "priority", "http")
 
 
 class Service:
@@ -164,6 +167,7 @@ class Service:
         return self.loop.plan.recipe
 
     def tune(self, method: str, settings: Mapping[str, Any]) -> Recipe:
+        settings = with_keys(settings)
         for name in settings:
             if name in RECIPE_SETTINGS and not RECIPE_SETTINGS[name].tunable:
                 raise SettingError(f"{name} cannot be tuned. Set it in the config file or by flag.", name)
@@ -188,9 +192,12 @@ class Service:
 
     def as_command(self) -> str:
         source, source_settings = _source_of(self.config)
-        return saving.as_command(
-            source, source_settings | saving.settings_in(self.recipe(), self._exposure_locked)
+        of_run = {key: value for key, value in self.config.given.items() if key in _COPIED}
+        tuning = saving.settings_in(self.recipe(), self._exposure_locked)
+        command = saving.as_command(
+            source, source_settings | tuning | {"output": self.config.outputs} | of_run
         )
+        return saving.with_token_if_needed(command, self.config)
 
     def save(self) -> str:
         with self._changing:
@@ -247,7 +254,7 @@ class Service:
         self._errands.put((errand, outcome))
         try:
             return outcome.result(0 if self._is_stopping else _ERRAND_TIMEOUT_S)
-        except TimeoutError:
+        except futures.TimeoutError:
             if outcome.cancel():
                 raise EdgethreshError("The capture loop does not answer. Try again later.") from None
             return outcome.result()

@@ -8,8 +8,11 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from edgethresh.errors import SettingError, suggest
+from edgethresh.outputs.opening import is_on_disk
 from edgethresh.pipeline.recipe import RECIPE_SETTINGS, Recipe, resolve
+from edgethresh.settings.paths import check_new_path
 from edgethresh.settings.setting import Setting
+from edgethresh.sources.opening import spelled
 from edgethresh.sources.settings import SourceSettings, check_source_settings
 
 TOKEN_VARIABLE = "EDGETHRESH_TOKEN"
@@ -91,13 +94,14 @@ def make_config(given: Mapping[str, Any]) -> Config:
     for key in given:
         check_key(key)
     given = {key: value for key, value in given.items() if value is not None}
+    given |= {"source": spelled(given["source"])} if "source" in given else {}
     plain = {k: s.check(given.get(k)) for k, s in _SERVICE_KEYS.items() if s.kind != "text"}
     return Config(
         given=given,
         source=_check_name("source", given["source"]) if "source" in given else None,
         source_settings=check_source_settings({k: given[k] for k in given if k in SourceSettings.declared}),
         recipe=resolve(given.get("method"), {k: given[k] for k in given if k in RECIPE_SETTINGS}),
-        outputs=tuple(_check_name("output", spec) for spec in _as_list(given.get("output", []))),
+        outputs=tuple(map(_check_output, _as_list(given.get("output", [])))),
         cpus=_parse_cpus(given["cpus"]) if "cpus" in given else None,
         listener=_parse_listener(given["http"], given.get("token")) if "http" in given else None,
         **plain,
@@ -113,6 +117,13 @@ def _check_name(key: str, name: Any) -> str:
         example = '"/dev/video0"' if key == "source" else '["masks/", "run.jsonl"]'
         raise SettingError(f"{key} must be a name in quotes, as in {key} = {example}.", key)
     return name
+
+
+def _check_output(spec: Any) -> str:
+    spec = _check_name("output", str(spec) if type(spec) is int else spec)
+    if is_on_disk(spec):
+        return check_new_path("output", spec, may_be_address=True)
+    return re.sub(r"^\w+:", lambda scheme: scheme[0].lower(), spec)
 
 
 def _parse_cpus(value: Any) -> frozenset[int]:
@@ -131,6 +142,7 @@ def _parse_cpus(value: Any) -> frozenset[int]:
 
 
 def _parse_listener(address: Any, token: Any) -> Listener:
+    address = re.sub(r"(?i)^http://(.*?)/?$", r"\1", str(address).strip())
     found = re.fullmatch(r"(?:(?:\[([0-9A-Fa-f:.]+)\]|([\w.-]*)):)?([0-9]{1,5})", str(address), re.ASCII)
     if not found or int(found[3]) > 65535:
         raise SettingError(

@@ -4,7 +4,7 @@ import os
 import signal
 from queue import Empty, SimpleQueue
 from types import FrameType
-from typing import Any, Literal, Self
+from typing import Any, Literal
 
 Event = Literal["stop", "reload", "ready", "ended"]
 
@@ -17,7 +17,7 @@ class Events:
         self._had_terminal = os.isatty(2)
         self._earlier: dict[int, Any] = {}
 
-    def __enter__(self) -> Self:
+    def __enter__(self) -> "Events":
         for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
             self._earlier[number] = signal.signal(number, self._on_signal)
         return self

@@ -21,7 +21,7 @@ _TIMEOUT = Setting("timeout", "float", None, "Seconds to wait for a frame.", 0)
 
 
 def stream(
-    source: str | os.PathLike[str] | None = None,
+    source: str | int | os.PathLike[str] | None = None,
     method: str | None = None,
     *,
     frames: int | None = None,

@@ -1,12 +1,13 @@
 """A source made dependable: it is waited for, watched for silence, and opened again when it fails."""
 
 import logging
+import math
 import time
 from dataclasses import dataclass, field
 from typing import Any
 
 from edgethresh.errors import EdgethreshError, SettingError
-from edgethresh.sources.source import Frame, Source, SourceLost
+from edgethresh.sources.source import STARTING_PERIODS, Frame, Source, SourceLost, Subscription
 
 log = logging.getLogger(__name__)
 
@@ -16,7 +17,9 @@ SILENCE_S = 0.7
 SILENT_PERIODS = 2.5
 REOPEN_S = 3.0
 FIRST_FRAME_S = 8.0
-"""A network stream waits for a key frame, and a camera for its exposure."""
+UNKNOWN_RATE_S = 7.0
+"""The silence allowed until a stream's rate is known: enough for one frame in five seconds."""
+_LONG_GAP_S, _GAP_MEMORY_S = 0.25, 10.0
 FIRST_RETRY_S, LAST_RETRY_S = 0.1, 2.0
 _FRAMES_TO_TRUST = 10
 _MOST_REPORTS_AN_OUTAGE = 10
@@ -38,8 +41,21 @@ class _Link:
     corrupt_before_wait: int = 0
     stamp: int | None = None
     frame_at: float = 0.0
-    gaps: tuple[float, float] = (0.0, 0.0)
+    long_gaps: tuple[float, float] = (0.0, 0.0)
+    long_gap_at: float = 0.0
+    had_rate: bool = False
     reported: set[str] = field(default_factory=set)
+
+    @property
+    def period_s(self) -> float:
+        return max(1 / (self.source.fps or math.inf), (self.exposure_ms or 0) / 1000)
+
+    def learn_gap(self, now: float) -> None:
+        gap = now - self.frame_at
+        if gap > _LONG_GAP_S:  # with no rate to go by, one is enough
+            self.long_gaps, self.long_gap_at = (self.long_gaps[1] if self.had_rate else gap, gap), now
+        elif now - self.long_gap_at > _GAP_MEMORY_S:
+            self.long_gaps = (0.0, 0.0)
 
 
 class WatchedSource:
@@ -72,10 +88,10 @@ class WatchedSource:
 
     @property
     def patience_s(self) -> float:
-        """How long silence is normal. Two long gaps in a row teach it a rate below the nominal one."""
+        """How long silence is normal. Two long gaps teach it that frames come slowly, or in bursts."""
         link = self._link
-        period = max(1 / (link.source.fps or 1e9), (link.exposure_ms or 0) / 1000, min(link.gaps))
-        return max(SILENCE_S if link.source.live else REOPEN_S, SILENT_PERIODS * period)
+        least = REOPEN_S if not link.source.live else SILENCE_S if link.source.fps else UNKNOWN_RATE_S
+        return max(least, SILENT_PERIODS * max(link.period_s, min(link.long_gaps)))
 
     def connect(self) -> None:
         """One try. Only errors that no later try can cure are raised."""
@@ -89,7 +105,7 @@ class WatchedSource:
                 raise EdgethreshError(str(error)) from None
             raise
         else:
-            link.is_open, link.is_absent, link.frames_since_open, link.waiting_since = True, False, 0, None
+            link.is_open, link.frames_since_open, link.waiting_since = True, 0, None
             if not link.has_flowed and not self.problem:
                 log.info("Reading %s.", link.source.description)
 
@@ -138,7 +154,7 @@ class WatchedSource:
         link, now = self._link, self._clock.monotonic()
         self.interrupted = link.frames_since_open == 0
         if not self.interrupted:
-            link.gaps = (link.gaps[1], now - link.frame_at)
+            link.learn_gap(now)
         elif link.has_flowed:
             self.reconnects += 1
         else:
@@ -151,17 +167,26 @@ class WatchedSource:
         if link.frames_since_open == _FRAMES_TO_TRUST:
             link.retry_s = FIRST_RETRY_S
         link.has_flowed, link.stamp, link.frame_at, link.waiting_since = True, frame.captured_ns, now, None
+        link.had_rate = bool(link.source.fps)
         self.beats += 1
         self._seq_offset = max(self._seq_offset, self._seq + 1 - frame.seq)
         self._seq = frame.seq + self._seq_offset
-        return Frame(frame.image, self._seq, frame.captured_ns, frame.bit_depth, frame.still)
+        return Frame(
+            frame.image, self._seq, frame.captured_ns, frame.bit_depth, frame.still, frame.ros_header
+        )
 
     def _endure_silence(self, seconds: float) -> None:
         link = self._link
         is_starting = link.frames_since_open == 0
+        seconds -= STARTING_PERIODS * link.period_s * is_starting
         if not link.source.live or seconds < max(self.patience_s, REOPEN_S if is_starting else 0):
-            self.beats += not self.problem
+            self.beats += not self.problem or link.is_absent
             return
+        if isinstance(link.source, Subscription):
+            self.beats += 1
+            self._report(link.source.explain_silence())
+            return
+        link.is_absent = False
         what = "only corrupt frames" if link.source.corrupt > link.corrupt_before_wait else "no frames"
         problem = f"{link.source.description} gives {what}. Check its connection and its power."
         self._report(problem)

@@ -63,6 +63,10 @@ def numbers(parts: tuple[str, ...], help: str, **more: Any) -> tuple[float, ...]
     return _declare("float", None, help, parts=parts, **more)
 
 
+def number_or_word(help: str, low: float, high: float, *words: str) -> float | str | None:
+    return _declare("float", None, help, minimum=low, maximum=high, choices=words)
+
+
 def switch(help: str, **more: Any) -> bool:
     return _declare("bool", False, help, **more)
 
@@ -82,6 +86,10 @@ def colours(help: str) -> tuple[str, ...]:
 def picture(help: str) -> Any:
     """A file's path, an array, or None."""
     return _declare("picture", None, help, tunable=False)
+
+
+def path(help: str, **more: Any) -> str | None:
+    return _declare("path", None, help, tunable=False, **more)
 
 
 def _declare(kind: Kind, default: Any, help: str, **more: Any) -> Any:

@@ -10,13 +10,11 @@ from typing import Any, Literal
 
 from edgethresh.errors import SettingError, suggest
 from edgethresh.settings.colour_names import check_colours
-from edgethresh.settings.spelling import word_among
+from edgethresh.settings.spelling import means_nothing, number_in, parts_of, truth_in, word_among
 
-Kind = Literal["int", "float", "bool", "choice", "choices", "colours", "text", "picture"]
+Kind = Literal["int", "float", "bool", "choice", "choices", "colours", "text", "path", "picture"]
 
-_TRUTH = {"true": True, "yes": True, "on": True, "1": True} | dict.fromkeys(
-    ("false", "no", "off", "0"), False
-)
+_EXPECTED = {"bool": "true or false", "text": "text", "path": "a path", "picture": "the path of a picture"}
 
 
 @dataclass(frozen=True)
@@ -31,6 +29,7 @@ class Setting:
     minimum: float = -math.inf
     maximum: float = math.inf
     choices: tuple[str, ...] = ()
+    """For a number, the words that may stand in its place."""
     odd: bool = False
     parts: tuple[str, ...] = ()
     """Makes the value a tuple of numbers, one for each of these names."""
@@ -63,7 +62,7 @@ class Setting:
         if self.kind == "colours":
             return f"any of {', '.join(self.choices)} and #rrggbb"
         if self.kind not in ("int", "float"):
-            return {"bool": "true or false", "text": "text", "picture": "the path of a picture"}[self.kind]
+            return _EXPECTED[self.kind]
         noun = "odd number" if self.odd else "whole number" if self.kind == "int" else "number"
         limits = ""
         if math.isfinite(self.minimum):
@@ -72,63 +71,59 @@ class Setting:
         if self.parts:
             names = f" ({', '.join(self.parts)})" if len(self.parts) <= 4 else ""
             return f"{len(self.parts)} {noun}s{names}{limits}"
-        return f"{'an' if self.odd else 'a'} {noun}{limits}"
+        words = f", or one of {', '.join(self.choices)}" if self.choices else ""
+        return f"{'an' if self.odd else 'a'} {noun}{limits}{words}"
 
     def check(self, value: Any) -> Any:
-        """`value` in its plain Python form, or a `SettingError`."""
-        if value is None:
+        """`value` in its plain Python form, or a `SettingError`. Text is read as it would be in a flag."""
+        if self.is_unset_by(value):
             return self.default
         if self.kind == "picture" and hasattr(value, "shape"):
             return value
         if hasattr(value, "tolist"):
             value = value.tolist()
         if self.parts:
-            if not isinstance(value, tuple | list) or len(value) != len(self.parts):
+            parts = parts_of(value) if isinstance(value, str) else value
+            if not isinstance(parts, tuple | list) or len(parts) != len(self.parts):
                 raise self._refusal(value)
-            return tuple(self._check_number(part, value) for part in value)
+            return tuple(self._check_number(part, value) for part in parts)
         match self.kind:
             case "int" | "float":
-                return self._check_number(value, value)
+                return word_among(value, self.choices) or self._check_number(value, value)
             case "colours":
                 return check_colours(self.name, value)
             case "choice":
                 return self._check_choice(value)
             case "choices" if isinstance(value, str | tuple | list | set | frozenset):
-                chosen = {self._check_choice(word) for word in ([value] if isinstance(value, str) else value)}
+                words = value.replace(",", " ").split() if isinstance(value, str) else value
+                chosen = {self._check_choice(word) for word in words}
                 return tuple(word for word in self.choices if word in chosen)
-            case "bool" if isinstance(value, bool):
-                return value
-            case "text" | "picture" if isinstance(value, str | os.PathLike):
+            case "bool" if (truth := truth_in(value)) is not None:
+                return truth
+            case "text" | "path" | "picture" if isinstance(value, str | os.PathLike):
                 return os.fspath(value)
         raise self._refusal(value)
 
-    def parse(self, text: str) -> Any:
-        """The checked value of a flag's text, such as `31`, `2x3` or `10,20,300,200`."""
-        number = int if self.kind == "int" else float
-        value: Any = text
-        try:
-            if self.parts:
-                value = [number(part) for part in re.split(r"\s*[,x:]\s*|\s+", text.strip().lower())]
-            elif self.kind in ("int", "float"):
-                value = number(text)
-            elif self.kind == "bool":
-                value = _TRUTH[text.strip().lower()]
-            elif self.kind == "choices":
-                value = text.replace(",", " ").split()
-        except (KeyError, ValueError):
-            raise self._refusal(text) from None
-        return self.check(value)
+    def is_unset_by(self, value: Any) -> bool:
+        """None always stands for the default; `none` and `off` do where that is to do nothing."""
+        return value is None or (self.default in (None, ()) and self.kind != "text" and means_nothing(value))
 
     def format(self, value: Any) -> str:
-        """The text that `parse` turns back into `value`."""
+        """The text that `check` turns back into `value`."""
         if isinstance(value, tuple | list):
             return ",".join(map(str, value))
         return str(value).lower() if isinstance(value, bool) else str(value)
 
     def _check_number(self, number: Any, whole_value: Any) -> int | float:
+        number = number_in(number) if isinstance(number, str) else number
+        if self.kind == "int" and isinstance(number, float) and number.is_integer():
+            number = int(number)
         wanted = Integral if self.kind == "int" else Real
         if isinstance(number, bool) or not isinstance(number, wanted):
-            raise self._refusal(whole_value)
+            has_comma = isinstance(whole_value, str) and re.fullmatch(r"-?\d+,\d+", whole_value)
+            raise self._refusal(
+                whole_value, "Write decimals with a point, and no separators." if has_comma else ""
+            )
         checked: Any = number
         if not (self.minimum <= checked <= self.maximum and abs(checked) < 1e300):
             raise self._refusal(whole_value)

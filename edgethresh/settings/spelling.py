@@ -1,21 +1,54 @@
-"""The one reader of names: any spelling with a single meaning is taken."""
+"""The one reader of what people type, in flags, files and Python: any spelling with one meaning is taken."""
 
 import re
+import unicodedata
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from typing import Any
 
 from edgethresh.errors import SettingError
 
-_AMERICAN = {"color": "colour", "gray": "grey"}
+_AMERICAN = {"color": "colour", "gray": "grey", "center": "centre"}
+_DASHES = dict.fromkeys([*range(0x2010, 0x2016), 0x2212], "-")
+_TRUTH = dict.fromkeys(("true", "yes", "on", "1"), True) | dict.fromkeys(("false", "no", "off", "0"), False)
+# As v4l2-ctl, FFmpeg and OpenCV write them.
+_SYNONYMS = {
+    "mjpg": "mjpeg", "jpeg": "mjpeg", "yuy2": "yuyv", "yuyv422": "yuyv", "uyvy422": "uyvy",
+    "y8": "grey", "y800": "grey", "mono8": "grey", "grey16le": "y16", "mono16": "y16",
+    "i420": "yuv420", "yu12": "yuv420", "yuv420p": "yuv420", "yv12": "yvu420", "422p": "yuv422p",
+    "bgr3": "bgr24", "rgb3": "rgb24", "inf": "infinity", "blob": "blobs", "gauss": "gaussian",
+}  # fmt: skip
 
 
-def _plain(word: str) -> str:
-    return re.sub("|".join(_AMERICAN), lambda found: _AMERICAN[found[0]], word.strip().lower())
+def _plain(text: str) -> str:
+    """In lower case, without the spaces and dashes that word processors put in."""
+    text = text if text.isascii() else unicodedata.normalize("NFKC", text).translate(_DASHES)
+    return re.sub("|".join(_AMERICAN), lambda found: _AMERICAN[found[0]], text.strip().lower())
 
 
 def key_of(name: str) -> str:
     """A setting's name as it is declared."""
-    return _plain(name).replace("-", "_")
+    return re.sub(r"[-\s]", "_", _plain(name).removeprefix("--"))
+
+
+def number_in(text: str) -> float | None:
+    for kind in (int, float):
+        with suppress(ValueError):
+            return kind(_plain(text))
+    return None
+
+
+def parts_of(text: str) -> list[str]:
+    """Of 640x480, 2:3 or (10, 20, 300, 200)."""
+    return re.split(r"\s*[,x:*\u00d7]\s*|\s+", _plain(text).strip("()[] "))
+
+
+def truth_in(value: object) -> bool | None:
+    return _TRUTH.get(_plain(str(value))) if isinstance(value, str | int) else None
+
+
+def means_nothing(value: object) -> bool:
+    return isinstance(value, str) and _plain(value) in ("none", "off")
 
 
 def with_keys(settings: Mapping[str, Any]) -> dict[str, Any]:
@@ -32,4 +65,5 @@ def word_among(word: object, known: Iterable[str]) -> str | None:
     if not isinstance(word, str):
         return None
     wanted = re.sub(r"[-_\s]", "", _plain(word))
-    return next((name for name in known if re.sub(r"[-_]", "", name) == wanted), None)
+    names = {re.sub(r"[-_]", "", name): name for name in known}
+    return names.get(wanted) or names.get(_SYNONYMS.get(wanted, ""))

@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from edgethresh.errors import EdgethreshError
+from edgethresh.sources.picamera import modes as pi_modes
+from edgethresh.sources.picamera.finding import check_heap, stable_name
 from edgethresh.sources.picamera.library import load_picamera2
 from edgethresh.sources.v4l2.discovery import find_cameras, stable_path
 from edgethresh.sources.v4l2.modes import readable_formats, summarise
@@ -35,13 +37,29 @@ def list_cameras() -> list[Camera]:
 
 
 def modes_of(camera: Camera) -> dict[str, str]:
-    """For people: the sizes, and the highest rate at each, of each group of pixel formats."""
+    """For people: the sizes, and the highest rate at each, of each group of pixel formats or sensor mode."""
+    if not camera.path:
+        return _sensor_modes(camera)
     formats_with: dict[str, dict[str, None]] = {}
-    if camera.path:
-        with suppress(OSError), Node(camera.path) as node:
-            for pixel_format in readable_formats(node):
-                formats_with.setdefault(summarise(node, pixel_format), {})[pixel_format.name] = None
+    with suppress(OSError), Node(camera.path) as node:
+        for pixel_format in readable_formats(node):
+            formats_with.setdefault(summarise(node, pixel_format), {})[pixel_format.name] = None
     return {", ".join(names): sizes for sizes, names in formats_with.items()}
+
+
+def _sensor_modes(camera: Camera) -> dict[str, str]:
+    try:
+        check_heap()
+        with load_picamera2().Picamera2(int(camera.source.partition(":")[2])) as held:
+            modes = sorted(pi_modes.modes_of(held), key=lambda mode: (mode.size, mode.fps))
+    except EdgethreshError as error:
+        return {"modes": str(error)}
+    except (RuntimeError, OSError):
+        return {"modes": "They cannot be listed while another program uses the camera."}
+    return {
+        f"mode {mode.name}": f"up to {mode.fps:.4g} fps, with {pi_modes.describe_view(mode.view)}"
+        for mode in modes
+    }
 
 
 def _ribbon_cameras() -> list[Camera]:
@@ -50,7 +68,7 @@ def _ribbon_cameras() -> list[Camera]:
     except (EdgethreshError, RuntimeError, OSError):  # `edgethresh doctor` explains these
         return []
     return [
-        Camera(f"picam:{number}", str(about.get("Model", "unknown")))
+        Camera(f"picam:{number}", str(about.get("Model", "unknown")), stable_name(about))
         for number, about in enumerate(found)
         if "usb" not in about["Id"].lower()  # libcamera lists webcams too
     ]

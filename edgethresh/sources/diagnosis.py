@@ -11,6 +11,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from importlib import import_module
+from importlib.metadata import distributions
 from pathlib import Path
 from typing import Literal
 
@@ -24,6 +25,8 @@ ROOT = Path("/")
 SERVICE_USER = "edgethresh"
 
 _LIBRARIES = ("numpy", "numba", "cv2", "av")
+_WINDOWED_OPENCV = ("opencv-python", "opencv-contrib-python")
+_HEAPS = ("vidbuf_cached", "linux,cma")  # picamera2 opens the first that exists
 _LOW_SPACE_BYTES = 100 << 20
 _HOT_CELSIUS = 80
 _COOL_IT = "Add a heat sink or a fan."
@@ -45,7 +48,7 @@ class Finding:
 
 
 def diagnose() -> Iterator[Finding]:
-    for check in (_libraries, _picamera2, _permissions, _cameras, _cache, _throttling, _services):
+    for check in (_libraries, _opencv, _picamera2, _permissions, _cameras, _cache, _throttling, _services):
         yield from check()
 
 
@@ -60,6 +63,14 @@ def _libraries() -> Iterator[Finding]:
     yield Finding("ok", "libraries", ", ".join(versions))
     if sys.maxsize < 2**32:
         yield Finding("problem", "libraries", "This Python is 32-bit.", "Install a 64-bit system.")
+
+
+def _opencv() -> Iterator[Finding]:
+    builds = {(each.metadata["Name"] or "").lower().replace("_", "-") for each in distributions()}
+    for name in sorted(builds & set(_WINDOWED_OPENCV)) if "opencv-python-headless" in builds else ():
+        text = f"{name} and opencv-python-headless overwrite each other, which can break cv2.imshow."
+        remedy = f"Run `pip uninstall -y opencv-python-headless; pip install -I --no-deps {name}`."
+        yield Finding("warning", "libraries", text, remedy)
 
 
 def _picamera2() -> Iterator[Finding]:
@@ -77,7 +88,8 @@ def _picamera2() -> Iterator[Finding]:
 
 
 def _permissions() -> Iterator[Finding]:
-    nodes = [*video_nodes(), *ROOT.glob("dev/media[0-9]*"), *ROOT.glob("dev/dma_heap/*cma")]
+    heaps = [heap for name in _HEAPS if (heap := ROOT / "dev/dma_heap" / name).exists()]
+    nodes = [*video_nodes(), *ROOT.glob("dev/media[0-9]*"), *heaps[:1]]
     if barred := [node for node in nodes if not os.access(node, os.R_OK | os.W_OK)]:
         group = "video"
         with suppress(OSError, KeyError):

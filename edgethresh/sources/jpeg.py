@@ -1,9 +1,36 @@
-"""Telling a whole JPEG frame from one that was cut short, which a decoder would fill out with grey."""
+"""The JPEG frames of cameras."""
+
+import io
+
+import numpy as np
+from PIL import JpegImagePlugin
+
+from edgethresh.yuv import Image, Packing, YuvImage
 
 _START_OF_SCAN, _END_OF_IMAGE = b"\xff\xda", b"\xff\xd9"
 
 
 def is_whole_jpeg(data: bytes) -> bool:
-    """Whether its last scan ends. Padding may follow, and a thumbnail's end does not count."""
+    """Whether its last scan ends; a decoder fills out one that does not. A thumbnail's end does not count."""
     end = data.rfind(_END_OF_IMAGE)
     return end > 0 and data.rfind(_START_OF_SCAN, end) < 0
+
+
+def decode_jpeg(data: bytes, most_pixels: int, in_colour: bool, limited: bool = False) -> Image | None:
+    """Its luma alone, or its Y, U and V."""
+    if not is_whole_jpeg(data):
+        return None
+    # Pillow, because OpenCV's decoder prints a warning for every frame of many good webcams.
+    try:
+        with JpegImagePlugin.JpegImageFile(io.BytesIO(data)) as picture:
+            if picture.width * picture.height > most_pixels:
+                return None
+            picture.draft("YCbCr" if in_colour else "L", None)
+            image = np.asarray(picture if picture.mode in ("L", "YCbCr") else picture.convert("L"))
+    except (OSError, SyntaxError, ValueError):
+        return None
+    return (
+        image
+        if image.ndim == 2
+        else YuvImage(Packing.YUV, (image.reshape(len(image), -1),), image.shape, limited)
+    )

@@ -10,6 +10,7 @@ from pkgutil import resolve_name
 from typing import Any, NamedTuple
 
 from edgethresh.errors import SettingError
+from edgethresh.settings.paths import check_new_path
 from edgethresh.sources.addresses import is_address
 from edgethresh.sources.settings import check_source_settings
 from edgethresh.sources.source import Source, SourceLost
@@ -19,8 +20,9 @@ log = logging.getLogger(__name__)
 ANY_CAMERA = "camera"
 """The source that waits for the first camera, where no source at all would be an error."""
 
-_EXPOSURE = ("exposure", "gain", "white_balance")
-_V4L2 = ("pixel_format", "luma_range")
+_OF_CAMERAS = ("exposure", "gain", "white_balance", "focus")
+_OF_V4L2, _OF_PI, _OF_STREAMS = ("pixel_format", "luma_range"), ("sensor_mode",), ("ca_file",)
+_OF_DEVICES = _OF_CAMERAS + _OF_V4L2 + _OF_PI
 
 
 class _Kind(NamedTuple):
@@ -48,15 +50,20 @@ def _is_pictures(name: str) -> bool:
 
 _NAMED: tuple[_Kind, ...] = (
     _Kind(ANY_CAMERA.__eq__, "first_camera:FirstCamera"),
-    _Kind(re.compile("picam(:|$)").match, "picamera.camera:PiCamera", "a Pi camera", _V4L2),
-    _Kind("demo".__eq__, "demo.source:Demo", "the demo", _EXPOSURE + _V4L2),
-    _Kind(re.compile("ros2:").match, "ros2:Ros2Source", "a ROS topic", ("size", "fps", *_EXPOSURE, *_V4L2)),
-    _Kind(is_address, "ffmpeg.network:NetworkStream", "a network stream", _EXPOSURE + _V4L2),
+    _Kind(re.compile("picam(:|$)").match, "picamera.camera:PiCamera", "a Pi camera", _OF_V4L2 + _OF_STREAMS),
+    _Kind("demo".__eq__, "demo.source:Demo", "the demo", _OF_DEVICES + _OF_STREAMS),
+    _Kind(
+        re.compile("ros2:").match,
+        "ros2.source:Ros2Source",
+        "a ROS topic",
+        ("size", "fps", *_OF_DEVICES, *_OF_STREAMS),
+    ),
+    _Kind(is_address, "ffmpeg.network:NetworkStream", "a network stream", _OF_DEVICES),
 )
 _ON_DISK: tuple[_Kind, ...] = (
-    _Kind(_is_device, "v4l2.camera:V4l2Camera"),
-    _Kind(_is_pictures, "pictures:play", "a file", _EXPOSURE + _V4L2),
-    _Kind(os.path.isfile, "ffmpeg.video:play", "a file", _EXPOSURE + _V4L2),
+    _Kind(_is_device, "v4l2.camera:V4l2Camera", "a V4L2 camera", _OF_PI + _OF_STREAMS),
+    _Kind(_is_pictures, "pictures:play", "a file", _OF_DEVICES + _OF_STREAMS),
+    _Kind(os.path.isfile, "ffmpeg.video:play", "a file", _OF_DEVICES + _OF_STREAMS),
 )
 
 
@@ -64,9 +71,21 @@ def is_path(spec: str) -> bool:
     return not any(kind.is_named_by(spec) for kind in _NAMED)
 
 
-def make_source(spec: str | os.PathLike[str] | None, **source_settings: Any) -> Source:
+def spelled(spec: Any, start: Path = Path()) -> Any:
+    """The source that 0, video0 or DEMO stands for, unless a file below `start` has that name."""
+    if type(spec) is int:
+        return f"/dev/video{spec}"
+    if not isinstance(spec, str) or "\0" in spec or os.path.lexists(start / spec):
+        return spec
+    if number := re.fullmatch(r"(?i)\s*(?:video)?([0-9]{1,3})\s*", spec):
+        return f"/dev/video{int(number[1])}"
+    kind, colon, rest = spec.strip().partition(":")
+    return spec if is_path(known := kind.lower() + colon + rest) else known
+
+
+def make_source(spec: str | int | os.PathLike[str] | None, **source_settings: Any) -> Source:
     """The source that `spec` names, not yet open. Only `None`, the first camera, looks at devices."""
-    settings = check_source_settings(source_settings)
+    settings, spec = check_source_settings(source_settings), spelled(spec)
     if spec is None:
         _require_camera()
         spec = ANY_CAMERA
@@ -76,6 +95,8 @@ def make_source(spec: str | os.PathLike[str] | None, **source_settings: Any) -> 
         name, kinds = spec, _NAMED
     else:
         name, kinds = os.path.expanduser(spec), _ON_DISK  # noqa: PTH111
+    if kinds is _ON_DISK and name.lower().endswith(".toml"):
+        raise SettingError(f"{name} is a config file. Write: edgethresh run --config {name}", "source")
     kind = next((kind for kind in kinds if kind.is_named_by(name)), None)
     if kind is None:
         raise SettingError(_why_no_source(Path(name)), "source")
@@ -96,14 +117,13 @@ def _require_camera() -> None:
 
 
 def _why_no_source(path: Path) -> str:
+    check_new_path("source", str(path))
     if path.exists():
         return f"{path} is a pipe or a socket. Send its video to a tcp:// or udp:// address."
     return f"There is no source {str(path)!r}. {_advice_on_missing(path)}"
 
 
 def _advice_on_missing(path: Path) -> str:
-    if number := re.fullmatch(r"(?:video)?([0-9]+)", str(path)):
-        return f"Did you mean /dev/video{number[1]}?"
     try:
         neighbours = {entry.name: str(entry) for entry in path.parent.iterdir()}
     except OSError:

@@ -4,7 +4,16 @@ from collections.abc import Mapping
 from typing import Any
 
 from edgethresh.errors import SettingError, suggest
-from edgethresh.settings.declaring import Declared, choice, number, switch, whole, wholes
+from edgethresh.settings.declaring import (
+    Declared,
+    choice,
+    number,
+    number_or_word,
+    path,
+    switch,
+    whole,
+    wholes,
+)
 
 DEFAULT_SIZE = (640, 480)
 DEFAULT_FPS = 30.0
@@ -31,6 +40,21 @@ class SourceSettings(Declared):
     gain = number(None, "Fixed gain: a factor on a Pi camera, else the driver's units.", 0, 1e6)
     white_balance = whole(None, "Fixed white balance in kelvin.", 1000, 20_000)
     lock_exposure = switch("Let exposure, gain and white balance settle, then hold them.")
+    focus = number_or_word(
+        "Focus all the time (the default), once at the start, or at a distance in metres.",
+        0.01,
+        1e6,
+        "continuous",
+        "once",
+        "infinity",
+    )
+    sensor_mode = wholes(
+        ("width", "height"),
+        "A Pi camera's mode, from `edgethresh cameras`. Default: the widest view that has the size and rate.",
+        1,
+        1 << 16,
+    )
+    ca_file = path("A PEM certificate to trust for https:// or rtsps://, such as the camera's own.")
     pixel_format = choice(
         None,
         "The format to ask a V4L2 camera for. Default: the cheapest that gives the size and rate.",

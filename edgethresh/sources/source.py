@@ -2,12 +2,15 @@
 
 from dataclasses import dataclass
 from enum import IntEnum
-from typing import TYPE_CHECKING, Protocol
+from typing import TYPE_CHECKING, Protocol, runtime_checkable
 
 from edgethresh.errors import EdgethreshError
 
 if TYPE_CHECKING:
     from edgethresh.yuv import Image
+
+STARTING_PERIODS = 10
+"""Added to the wait for a first frame. A Pi camera hides seven while its exposure settles."""
 
 
 class SourceLost(EdgethreshError):
@@ -35,6 +38,8 @@ class Frame:
     """Of a camera's uint16 frames."""
     still: bool = False
     """A picture that has nothing to do with the frame before it."""
+    ros_header: tuple[str, int] | None = None
+    """The `frame_id` and the stamp that a ROS image came with."""
 
 
 class Source(Protocol):
@@ -45,7 +50,7 @@ class Source(Protocol):
     description: str
     """For people: its name and, once open, the format, size and rate that it got. Holds no password."""
     fps: float | None
-    """The nominal rate, once open."""
+    """Once open. A stream's is measured, and None until then."""
     length: int | None
     """How many frames it will give, if known."""
     skipped: int
@@ -66,6 +71,13 @@ class Source(Protocol):
 
     def close(self) -> None:
         """Never raises, never hangs, and may be called twice."""
+
+
+@runtime_checkable
+class Subscription(Protocol):
+    """A source whose silence is the sender's choice, so that opening it again would not help."""
+
+    def explain_silence(self) -> str: ...
 
 
 def describe(name: str, size: tuple[int, int], fps: float | None, *details: str) -> str:

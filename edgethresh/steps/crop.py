@@ -29,15 +29,20 @@ class Crop(Step):
         if self.roi and 0 in self.roi[2:]:
             raise SettingError(f"roi needs a width and a height of at least 1, not {self.roi}.", "roi")
 
-    def run(self, piece: Workpiece) -> None:
+    def size_after(self, size: tuple[int, int]) -> tuple[int, int]:
         assert self.roi
-        (x, y, width, height), (rows, columns) = self.roi, piece.shape
-        if x + width > columns or y + height > rows:
+        x, y, width, height = self.roi
+        if x + width > size[0] or y + height > size[1]:
             raise SettingError(
-                f"roi {self.roi} (x, y, width, height) reaches outside the {columns}x{rows} picture. "
+                f"roi {self.roi} (x, y, width, height) reaches outside the {size[0]}x{size[1]} picture. "
                 "Move it or make it smaller.",
                 "roi",
             )
+        return width, height
+
+    def run(self, piece: Workpiece) -> None:
+        assert self.roi
+        (x, y, *_), (width, height) = self.roi, self.size_after((piece.shape[1], piece.shape[0]))
         piece.region = slice(y, y + height), slice(x, x + width)
         piece.plane = piece.image = piece.image[piece.region]
 

@@ -46,6 +46,10 @@ class Step(Declared):
     def check(self) -> None:
         """Raises a `SettingError` if its settings do not go together, or with the method. Only while on."""
 
+    def size_after(self, size: tuple[int, int]) -> tuple[int, int]:
+        """The width and height that it makes of a frame's, or a `SettingError`. Only while on."""
+        return size
+
     def start(self, given: Mapping[str, Any]) -> None:
         """Before the first frame. `given` holds every step's settings."""
 
@@ -62,6 +66,9 @@ class Step(Declared):
     def for_warm_up(self, blank: np.ndarray) -> dict[str, Any]:
         """The settings to change for drawn frames of the size of `blank`."""
         return {}
+
+    def warm_up(self) -> None:
+        """Compile what drawn frames do not reach."""
 
     def reset(self) -> None:
         """Forget the frames so far."""

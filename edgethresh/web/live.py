@@ -16,6 +16,7 @@ MAX_VIEWERS = 8
 _MIN_INTERVAL_S = 0.05
 _MAX_SHARE_OF_A_CORE = 0.25
 _FRAME_PATIENCE_S = 0.4
+_WORK_PATIENCE_S, _LOWEST_FPS = 3.0, 0.2
 _VIEWER_PATIENCE_S = 20.0
 
 
@@ -24,6 +25,12 @@ async def next_snapshot(control: Control, patience_s: float) -> Snapshot | None:
         return await asyncio.wait_for(asyncio.wrap_future(control.next_snapshot()), patience_s)
     except TimeoutError:
         return None
+
+
+async def snapshot_to_work_on(control: Control) -> Snapshot | None:
+    """It waits out the period of a slow camera."""
+    status = control.status()
+    return await next_snapshot(control, _WORK_PATIENCE_S + status.healthy * 2 / (status.fps or _LOWEST_FPS))
 
 
 class LiveView:
@@ -53,13 +60,16 @@ class LiveView:
         return socket
 
     async def _answer(self, socket: web.WebSocketResponse) -> None:
-        while True:
-            async with asyncio.timeout(_VIEWER_PATIENCE_S):
-                if (await socket.receive()).type != WSMsgType.TEXT:
-                    return
-                if self._making is None or self._making.done():
-                    self._making = asyncio.create_task(self._make_packet())
-                await socket.send_bytes(await asyncio.shield(self._making))
+        while await asyncio.wait_for(self._answer_one(socket), _VIEWER_PATIENCE_S):
+            pass
+
+    async def _answer_one(self, socket: web.WebSocketResponse) -> bool:
+        if (await socket.receive()).type != WSMsgType.TEXT:
+            return False
+        if self._making is None or self._making.done():
+            self._making = asyncio.create_task(self._make_packet())
+        await socket.send_bytes(await asyncio.shield(self._making))
+        return True
 
     async def _make_packet(self) -> bytes:
         """One for all who wait, encoded when the snapshot comes: just as the loop falls idle."""

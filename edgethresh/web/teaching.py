@@ -12,7 +12,7 @@ from edgethresh.errors import EdgethreshError
 from edgethresh.lazy import cv2, np
 from edgethresh.pipeline.recipe import Recipe
 from edgethresh.service.control import Control, Snapshot
-from edgethresh.web.live import next_snapshot
+from edgethresh.web.live import snapshot_to_work_on
 from edgethresh.web.pictures import Preview
 from edgethresh.web.requests import Nothing, read_json
 from edgethresh.web.workers import Worker
@@ -22,7 +22,6 @@ MAX_BYTES = 64 << 20
 MAX_STROKES = 300
 MAX_POINTS = 500
 
-_FRAME_PATIENCE_S = 3.0
 _Coordinate = Annotated[int, msgspec.Meta(ge=-(1 << 14), le=1 << 14)]
 
 
@@ -73,7 +72,7 @@ class Teaching:
 
     async def _freeze(self, request: web.Request) -> web.Response:
         await read_json(request, Nothing)
-        snapshot = await next_snapshot(self._control, _FRAME_PATIENCE_S)
+        snapshot = await snapshot_to_work_on(self._control)
         if snapshot is None:
             raise EdgethreshError("There is no frame to freeze. Try again once the camera is back.")
         jpeg = await self._changer.run(Preview().jpeg, snapshot)

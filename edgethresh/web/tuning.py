@@ -10,14 +10,12 @@ from edgethresh.errors import EdgethreshError
 from edgethresh.methods.catalogue import find_method
 from edgethresh.service.control import Control
 from edgethresh.web.declarations import describe_catalogue
-from edgethresh.web.live import next_snapshot
+from edgethresh.web.live import snapshot_to_work_on
 from edgethresh.web.pictures import try_method
 from edgethresh.web.requests import Nothing, read_json
 from edgethresh.web.workers import Worker
 
 MAX_COMPARED = 6
-
-_FRAME_PATIENCE_S = 3.0
 
 
 class _Tuning(msgspec.Struct, forbid_unknown_fields=True):
@@ -83,7 +81,7 @@ class Tuning:
         if self._comparing.locked():
             raise EdgethreshError("Another comparison is running. Try again in a moment.")
         async with self._comparing:
-            snapshot = await next_snapshot(self._control, _FRAME_PATIENCE_S)
+            snapshot = await snapshot_to_work_on(self._control)
             if snapshot is None:
                 raise EdgethreshError("There is no frame to compare on. Try again once the camera is back.")
             candidates = [await self._comparer.run(try_method, snapshot, method) for method in methods]

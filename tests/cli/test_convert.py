@@ -199,3 +199,33 @@ def test_stopping_leaves_only_whole_files(stop):
     written = list(Path("out").iterdir())
     assert 0 < len(written) < 2000
     assert all(cv2.imread(str(path)).shape == (1000, 1000, 3) for path in written)
+
+
+@pytest.mark.parametrize(
+    ("inputs", "output"), [(["in"], "in"), (["in", "in/out"], "in/out"), (["in"], "in/out")]
+)
+def test_a_second_run_leaves_out_its_own_masks(inputs, output):
+    Path("in/out").mkdir(parents=True)
+    cv2.imwrite("in/a.jpg", np.tile(np.arange(200, dtype=np.uint8), (20, 1)))
+    convert("in", "-o", output)
+    before = sorted(Path("in").rglob("*"))
+    convert(*inputs, "-o", output, "--overwrite")
+    assert sorted(Path("in").rglob("*")) == before
+
+
+def test_a_thin_strip_is_refused_by_auto_alone():
+    Image.new("L", (1, 200_000)).save("strip.pgm")
+    convert("strip.pgm", "-o", "otsu.png")
+    with pytest.raises(et.SettingError, match="no strip longer"):
+        et.binarize(et.read_image("strip.pgm"))
+
+
+def test_a_signal_before_the_work_starts_ends_it_with_status_0():
+    program = """
+import os, signal, sys
+from edgethresh.cli.main import main
+sys.addaudithook(lambda event, what: event == "import" and what[0] == "numpy" and os.kill(os.getpid(), 15))
+main(["convert", "a.png", "-o", "b.png"])
+"""
+    ran = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True)
+    assert (ran.returncode, ran.stderr) == (0, "Stopped.\n")

@@ -6,11 +6,11 @@ import os
 import re
 import subprocess
 import sys
-import tomllib
 from pathlib import Path
 
 import click
 import pytest
+import tomli
 from click.testing import CliRunner
 
 from edgethresh import __version__
@@ -95,7 +95,7 @@ def test_check_config_shows_the_settings_without_secrets_and_touches_nothing(edg
     Path("a.toml").write_text(text)
     result = edgethresh("check-config", "a.toml")
     assert result.exit_code == 0
-    assert tomllib.loads(result.output)["method"] == "auto"
+    assert tomli.loads(result.output)["method"] == "auto"
     assert "hunter2" not in result.output
     assert list(Path().iterdir()) == [Path("a.toml")]
 
@@ -166,3 +166,36 @@ def test_a_name_that_the_locale_cannot_spell_gets_advice(tmp_path):
     assert ran.returncode == 2
     assert "a.toml, line 1: output has" in ran.stderr
     assert "LC_ALL=C.UTF-8" in ran.stderr
+
+
+@pytest.mark.parametrize(
+    ("words", "status", "advice"),
+    [
+        ("run front.toml", 2, "run --config front.toml"),
+        ("run demo --show", 2, "--http 8080"),
+        ("run demo -o localhost:5556", 2, "tcp://localhost:5556"),
+        ("convert clip.avi -o $HOME/masks/", 2, "~/masks/"),
+        ("convert clip.avi -o masks/", 1, "edgethresh run clip.avi -o masks/"),
+        ("check-config front.toml", 2, "line 2: roi"),
+        ("RUN Demo --Min_Area 3 --color Red --size 64\u00d748 --frames 1 -v", 0, "64x48"),
+    ],
+)
+def test_what_people_type(edgethresh, monkeypatch, words, status, advice):
+    Path("front.toml").write_text("size = '320x240'\nroi = [0, 240, 640, 240]")
+    Path("clip.avi").write_bytes(b"RIFF")
+    result = subprocess.run(
+        [sys.executable, "-m", "edgethresh", *words.split()], capture_output=True, text=True
+    )
+    assert result.returncode == status and advice in result.stderr
+    assert sorted(path.name for path in Path().iterdir()) == ["clip.avi", "front.toml"]
+
+
+def test_help_starts_with_the_common_flags_and_gives_each_meaning_of_a_shared_one(edgethresh):
+    text = edgethresh("run", "--help").output
+    first = re.findall(
+        r"^  (?:-\w, )?(--[\w-]+)", text.split("Common options:")[1].split("\n\n")[0], re.MULTILINE
+    )
+    assert {"--output", "--http", "--method", "--colour"} < set(first) and len(first) <= 13
+    text = " ".join(text.split())
+    assert re.search(r"--q X Dark share.*?\[quantile: 0.5\] .*?\[phansalkar: 10\]", text)
+    assert "exhaustive" in text and not re.search(r"\.\d{6}", text)

@@ -210,10 +210,20 @@ def test_sighup_applies_a_good_edit_and_survives_a_bad_one(launch, systemd):
 
 
 def test_real_time_priority_is_taken_or_its_lack_explained(launch):
-    process = launch(*DEMO, "--priority", 1, "-o", "run.jsonl")
-    eventually(lambda: has_records(2))
-    policies = [os.sched_getscheduler(int(task.name)) for task in Path(f"/proc/{process.pid}/task").iterdir()]
-    assert policies.count(os.SCHED_FIFO) == (0 if "LimitRTPRIO" in log() else 1)
+    process = launch(*DEMO, "--priority", 1, "--threads", 2, "-o", "run.jsonl", "-o", "run.mp4")
+    eventually(lambda: has_records(20))
+    tasks = Path(f"/proc/{process.pid}/task").iterdir()
+    priorities = [os.sched_getparam(int(task.name)).sched_priority for task in tasks]
+    assert sum(priorities) == (0 if "LimitRTPRIO" in log() else 2), "the loop and its band, and no encoder"
+
+
+def test_the_page_on_a_picture_says_how_to_keep_it_running_and_that_works(launch):
+    cv2.imwrite("one.png", np.eye(40, dtype=np.uint8) * 200)
+    assert launch("one.png", "-m", "otsu", "--http", 0).wait(120) == 0
+    assert "--realtime --loop" in log()
+    launch("one.png", "-m", "otsu", "--http", 0, "--realtime", "--loop", "-o", "run.jsonl")
+    eventually(lambda: has_records(10))
+    assert "Warning" not in log()
 
 
 def test_a_terminal_shows_a_live_line_and_closing_it_stops_the_run(launch, monkeypatch):

@@ -1,9 +1,9 @@
 import json
-import tomllib
 from pathlib import Path
 
 import cv2
 import pytest
+import tomli
 
 import edgethresh as et
 from tests.cli.file_command_helpers import edgethresh
@@ -29,7 +29,7 @@ def test_a_recipe_runs_from_its_file_as_it_does_in_python(folder, scene):
     cv2.imwrite("new.png", picture)
     edgethresh("run", "new.png", "--config", "recipe.toml", "-o", "masks/")
     mask = et.read_image(next(Path("masks").iterdir()))
-    assert (mask == et.binarize(picture, **tomllib.loads(Path("recipe.toml").read_text()))).all()
+    assert (mask == et.binarize(picture, **tomli.loads(Path("recipe.toml").read_text()))).all()
     assert overlap(mask, labels > 0) > 0.5
 
 
@@ -39,7 +39,7 @@ def test_labels_may_lie_elsewhere_and_flags_are_kept():
         Path(f"red/{seed}.gt.png").rename(f"marks/{seed}.png")
     assert "red/0.png has no labels" in edgethresh("teach", "red", "-o", "a.toml", status=2)
     edgethresh("teach", "red", "--labels", "marks", "-o", "a.toml", "--roi", "0,0,190,150")
-    assert tomllib.loads(Path("a.toml").read_text())["roi"] == [0, 0, 190, 150]
+    assert tomli.loads(Path("a.toml").read_text())["roi"] == [0, 0, 190, 150]
     edgethresh("teach", "red/1.png", "--labels", "marks/1.png", "-o", "b.toml")
     assert "3 pictures and 1 labels" in edgethresh(
         "teach", "red", "--labels", "marks/1.png", "-o", "c.toml", status=2

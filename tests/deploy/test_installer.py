@@ -6,10 +6,10 @@ tests/vm runs it for real.
 import re
 import shutil
 import subprocess
-import tomllib
 from pathlib import Path
 
 import pytest
+import tomli
 
 PROJECT = Path(__file__).resolve().parents[2]
 HARMLESS = (
@@ -108,7 +108,7 @@ def test_it_compiles_as_the_service_user_before_the_first_start(installed):
 
 
 def test_the_first_config_is_private_and_listens_on_loopback_only(installed):
-    config = tomllib.loads(installed.config.read_text())
+    config = tomli.loads(installed.config.read_text())
     assert (config["http"], config["output"]) == (8080, ["tcp://127.0.0.1:5556"])
     assert installed.config.stat().st_mode & 0o777 == 0o640
 
@@ -164,7 +164,7 @@ def test_system_packages_stay_on_through_an_upgrade(box):
     [
         ((), {"BITS": "32"}, "32-bit system, and Numba"),
         ((), {"USER_ID": "1000"}, "sudo"),
-        ((), {"FAIL": "version_info"}, "Python 3.11"),
+        ((), {"FAIL": "version_info"}, "Python 3.10"),
         (("--wheels", "nowhere"), {}, "folder of wheels"),
         (("--unistall",), {}, "no option"),
     ],

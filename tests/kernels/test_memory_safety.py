@@ -69,6 +69,10 @@ def exercise(at_end):
     streams = [et.Binarizer(name, deadband=4, measure="blobs") for name in ("auto", "otsu", "niblack")]
     for width in range(1, 131):
         exercise_colour(width, at_end)
+        for kind in (np.uint16, np.float32, np.float64):
+            deep = guarded((300 // width + 3, width), kind, at_end)
+            deep[:] = blotches(*deep.shape, seed=width, sigma=40)
+            et.to_grey(deep)
         # The tall frames reach the histogram's incremental and paired counting.
         for height in (width % 7 + 1, 110_000 // width):
             image, mask = (guarded((height, width), np.uint8, at_end) for _ in range(2))

@@ -3,10 +3,10 @@
 import json
 import shutil
 import struct
-import tomllib
 
 import numpy as np
 import pytest
+import tomli
 
 import edgethresh as et
 from edgethresh import wire
@@ -27,8 +27,8 @@ def lasting(record):
 
 
 def test_a_saved_config_file_gives_every_setting(release, tmp_path):
-    written = tomllib.loads((release / "saved.toml").read_text())
-    assert tomllib.loads(edgethresh(tmp_path, "check-config", release / "saved.toml")) == written
+    written = tomli.loads((release / "saved.toml").read_text())
+    assert tomli.loads(edgethresh(tmp_path, "check-config", release / "saved.toml")) == written
     assert tuning_in_use(tmp_path, release / "saved.toml") == stored.TUNING
 
 

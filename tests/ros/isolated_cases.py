@@ -2,6 +2,7 @@
 
 import json
 import os
+import struct
 import subprocess
 import sys
 import threading
@@ -10,22 +11,27 @@ from array import array
 from contextlib import closing, suppress
 from uuid import uuid4
 
+import cv2
 import numpy as np
 import pytest
 
+import edgethresh as et
 from edgethresh.outputs.ros2 import Ros2Output
 from edgethresh.result import Result
-from edgethresh.sources.ros2 import Ros2Source
-from edgethresh.sources.source import SourceLost
+from edgethresh.service.watched_source import WatchedSource
+from edgethresh.sources.ros2.source import Ros2Source
+from edgethresh.sources.source import Colour, SourceLost
+from tests.colours import overlap
 from tests.isolation import require_isolation
 from tests.publishing import PATIENCE, repeating
 from tests.service.fakes import eventually
+from tests.steps.plane.test_ranging import thermal
 
 require_isolation()
 
 import rclpy  # noqa: E402
-from rclpy.qos import DurabilityPolicy, ReliabilityPolicy, qos_profile_sensor_data  # noqa: E402
-from sensor_msgs.msg import Image  # noqa: E402
+from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy, qos_profile_sensor_data  # noqa: E402
+from sensor_msgs.msg import CompressedImage, Image  # noqa: E402
 from std_msgs.msg import String  # noqa: E402
 
 MASK = (np.random.default_rng(0).random((481, 641)) < 0.5).astype(np.uint8) * 255
@@ -149,6 +155,8 @@ def test_an_outage_is_announced_and_no_image_is_sent(robot, topic):
         (image_of(np.dstack([BGR, GREY]), "bgra8"), BGR),
         (image_of(np.dstack([BGR[..., ::-1], GREY]), "rgba8"), BGR),
         (image_of(DEEP, "mono16", padding=2), DEEP),
+        (image_of(GREY.astype(np.float32), "32FC1", padding=4), GREY),
+        (image_of(GREY.astype(">f4"), "32FC1", is_bigendian=1), GREY),
         (image_of(DEEP.astype(">u2"), "mono16", is_bigendian=1), DEEP),
         (image_of(np.dstack([LIMITED, GREY[::-1]]), "yuv422_yuy2"), GREY),
         (image_of(np.dstack([GREY[::-1], LIMITED]), "yuv422"), GREY),
@@ -195,8 +203,8 @@ def test_a_repeated_frame_is_not_passed_on(source, camera):
 
 
 def test_an_unknown_encoding_is_named(source, camera):
-    with pytest.raises(SourceLost, match=r"32FC1.*mono8"):
-        frame_from(source, camera, image_of(GREY, "32FC1"))
+    with pytest.raises(SourceLost, match=r"16SC3.*mono8"):
+        frame_from(source, camera, image_of(GREY, "16SC3"))
 
 
 def test_a_stamp_from_a_bag_gives_way_to_the_time_of_arrival(source, camera):
@@ -204,26 +212,92 @@ def test_a_stamp_from_a_bag_gives_way_to_the_time_of_arrival(source, camera):
     assert started_ns < frame_from(source, camera, image_of(GREY, stamp_ns=10**12)).captured_ns
 
 
-def test_a_mask_has_the_stamp_of_its_image(robot, source, camera, topic):
-    masks, stamps = listen(robot, Image, f"{topic}/mask"), []
+@pytest.mark.parametrize("stamp_ns", [time.time_ns(), 5 * 10**9], ids=["wall clock", "simulated time"])
+def test_a_mask_has_the_header_of_its_image(robot, topic, stamp_ns):
+    masks, camera = listen(robot, Image, f"{topic}/mask"), robot.create_publisher(Image, topic, 5)
 
-    def capture(_):
-        stamps.append(time.time_ns() - 5_000_000)
-        camera.publish(image_of(GREY, stamp_ns=stamps[-1]))
+    def capture(number):
+        image = image_of(GREY, stamp_ns=stamp_ns + 1000 * number)
+        image.header.frame_id = "left_optical"
+        camera.publish(image)
 
-    with closing(Ros2Output(f"ros2:{topic}/mask")) as output, repeating(capture, 0.02):
+    with (
+        closing(Ros2Output(f"ros2:{topic}/mask")) as output,
+        closing(et.stream(f"ros2:{topic}", "otsu")) as results,
+        repeating(capture, 0.02),
+    ):
         output.open(None)
-        spin_until(
-            robot,
-            lambda: (
-                output.write(Result(GREY, "otsu", captured_ns=source.read(PATIENCE).captured_ns)) or masks
-            ),
-        )
-    assert stamp_of(masks[0]) in stamps
+        spin_until(robot, lambda: output.write(next(results)) or masks)
+    assert masks[0].header.frame_id == "left_optical"
+    assert stamp_of(masks[0]) - stamp_ns in range(0, 10**7, 1000)
+
+
+@pytest.mark.parametrize("reliability", [ReliabilityPolicy.RELIABLE, ReliabilityPolicy.BEST_EFFORT])
+def test_the_source_matches_the_publishers_qos(robot, topic, reliability):
+    camera = robot.create_publisher(Image, topic, QoSProfile(depth=5, reliability=reliability))
+    with closing(Ros2Source(f"ros2:{topic}")) as source:
+        source.open()
+        (subscription,) = eventually(lambda: robot.get_subscriptions_info_by_topic(topic))
+        assert subscription.qos_profile.reliability == reliability
+        if reliability == ReliabilityPolicy.RELIABLE:
+            image, seqs = image_of(np.zeros((480, 640, 3), np.uint8), "rgb8"), []
+            frame_from(source, camera, image_of(GREY))
+            for _ in range(20):
+                camera.publish(image)
+                seqs.append(source.read(PATIENCE).seq)
+            assert seqs == sorted(set(seqs))
+
+
+def png(pixels):
+    return cv2.imencode(".png", pixels)[1].tobytes()
+
+
+@pytest.mark.parametrize(
+    ("form", "data", "expected"),
+    [
+        ("mono8; jpeg compressed", cv2.imencode(".jpg", GREY)[1].tobytes(), GREY),
+        ("bgr8; png compressed bgr8", png(BGR), BGR),
+        ("16UC1; compressedDepth png", bytes(12) + png(DEEP), DEEP),
+        ("32FC1; compressedDepth png", struct.pack("<iff", 0, 9000, -10) + png(DEEP * 0 + 80), 100),
+    ],
+    ids=["jpeg", "png", "depth", "inverse depth"],
+)
+def test_compressed_images_are_decoded(robot, topic, form, data, expected):
+    camera = robot.create_publisher(CompressedImage, topic, 5)
+    with closing(Ros2Source(f"ros2:{topic}")) as source:
+        source.open()
+        frame = frame_from(source, camera, CompressedImage(format=form, data=array("B", data)))
+    assert np.abs(frame.image.astype(int) - expected).max() <= 3
+
+
+def test_colour_and_thermal_scenes_come_through(source, camera):
+    picture, body = thermal()
+    frame = frame_from(source, camera, image_of(picture, "mono16"))
+    assert overlap(et.Binarizer()(frame.image, bit_depth=frame.bit_depth).mask, body) > 0.8
+    source.colour, red = Colour.NEEDED, np.tile(np.uint8([[[81, 90], [81, 240]]]), (6, 4, 1))
+    try:
+        eventually(lambda: frame_from(source, camera, image_of(red, "yuyv")).image.shape == (6, 8, 3))
+        assert et.binarize(frame_from(source, camera, image_of(red, "yuyv")).image, colour="red").all()
+    finally:
+        source.colour = Colour.UNUSED
+
+
+def test_a_paused_publisher_is_offline_and_the_watchdog_is_fed(robot, topic):
+    camera, watched = robot.create_publisher(Image, topic, 5), WatchedSource(Ros2Source(f"ros2:{topic}"))
+    with closing(watched):
+        with repeating(lambda _: camera.publish(image_of(GREY)), 0.02):
+            eventually(lambda: watched.next() and watched.source.fps)
+        eventually(lambda: not watched.next() and watched.problem)
+        beats = watched.beats
+        watched.next()
+        assert "may be paused" in watched.problem and watched.beats > beats
+        with repeating(lambda _: camera.publish(image_of(GREY)), 0.02):
+            eventually(watched.next)
+        assert (watched.problem, watched.reconnects) == ("", 0)
 
 
 def test_a_topic_that_nobody_publishes_counts_as_an_absent_camera(topic, monkeypatch):
-    monkeypatch.setattr("edgethresh.sources.ros2._DISCOVERY_S", 0)
+    monkeypatch.setattr("edgethresh.sources.ros2.source._DISCOVERY_S", 0)
     with closing(Ros2Source(f"ros2:{topic}")) as source, pytest.raises(SourceLost, match="Nobody publishes"):
         source.open()
         source.read(0.05)

@@ -7,7 +7,7 @@ import pytest
 
 from edgethresh.errors import EdgethreshError, SettingError
 from edgethresh.outputs.ros2 import Ros2Output
-from edgethresh.sources.ros2 import Ros2Source
+from edgethresh.sources.ros2.source import Ros2Source
 from tests.isolation import run_isolated
 
 

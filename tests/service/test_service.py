@@ -2,12 +2,12 @@
 
 import os
 import threading
-import tomllib
 from concurrent.futures import wait
 from itertools import groupby
 
 import numpy as np
 import pytest
+import tomli
 from prometheus_client.parser import text_string_to_metric_families
 
 from edgethresh.errors import EdgethreshError, SettingError
@@ -104,7 +104,7 @@ def test_tuning_replaces_the_tunable_settings_and_keeps_the_others(serve):
     with serve(OTSU + "invert = true\nthreads = 2") as service:
         service.tune("sauvola", {"window": 5})
         assert fresh(service).method == "sauvola"
-        assert tomllib.loads(service.as_toml()) == {"method": "sauvola", "threads": 2, "window": 5}
+        assert tomli.loads(service.as_toml()) == {"method": "sauvola", "threads": 2, "window": 5}
         assert service.as_command() == "edgethresh run picam --method sauvola --threads 2 --window 5"
         assert service.status().revision == 1
 
@@ -191,7 +191,7 @@ def test_the_exposure_lock_reaches_the_camera_and_the_saved_file(serve, camera, 
         service.lock_exposure(True)
         assert camera.locked and service.status().exposure_locked
         service.save()
-    assert tomllib.loads((tmp_path / "a.toml").read_text())["lock_exposure"] is True
+    assert tomli.loads((tmp_path / "a.toml").read_text())["lock_exposure"] is True
     with serve(OTSU + "source = 'demo'") as service, pytest.raises(EdgethreshError, match="no exposure"):
         service.lock_exposure(True)
 

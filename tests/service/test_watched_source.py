@@ -149,3 +149,14 @@ def test_drops_add_up_across_sources_but_not_before_the_first_frame(camera, watc
     other.skipped += 3
     assert watched.skipped == 5
     assert not camera.is_open
+
+
+@pytest.mark.parametrize("fps", [0.2, 0.5, 1, 2, 200])
+def test_every_limit_follows_the_frame_period(camera, watched, run, clock, caplog, fps):
+    camera.fps, camera.period = fps, 1 / fps
+    watched.connect()
+    camera.due = clock.now + 8 / fps  # a Pi camera's hidden frames
+    assert len(run(20 / fps + 1)) >= 12 and len(camera.opened_at) == 1 and not caplog.records
+    camera.fault = "silent"
+    run(max(0.9, 2.6 / fps))
+    assert watched.problem

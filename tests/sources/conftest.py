@@ -1,7 +1,10 @@
+import sys
+from importlib.util import find_spec
+
 import pytest
 
 from edgethresh.sources.opening import make_source
-from tests.sources.picamera.fake_picamera2 import Pi
+from tests.sources.picamera import board
 from tests.sources.v4l2.fake_v4l2 import Machine
 
 
@@ -12,7 +15,14 @@ def machine(tmp_path, monkeypatch):
 
 @pytest.fixture
 def pi(monkeypatch):
-    return Pi(monkeypatch)
+    """libcamera's stand-in, with no `Sensor` attached."""
+    if not find_spec("picamera2"):
+        pytest.skip("needs picamera2")
+    for name, module in board.modules().items():
+        monkeypatch.setitem(sys.modules, name, module)
+    cameras = sys.modules["libcamera.cameras"]
+    cameras.attached.clear()
+    return cameras
 
 
 @pytest.fixture

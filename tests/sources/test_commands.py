@@ -38,9 +38,8 @@ def listing(*arguments):
 
 
 def test_cameras_lists_each_once_and_nothing_else(machine, pi):
-    pi.attached.append(
-        {"Model": "Webcam", "Id": "/base/scb/pcie@7d500000/usb@0,0-1.2:1.0-046d:0825", "Num": 1}
-    )
+    pi.Sensor("imx708")
+    pi.Sensor().id = "/base/scb/pcie@7d500000/usb@0,0-1.2:1.0-046d:0825"
     machine.plug(0, name="unicam", abilities=CAMERA | v4l2.V4L2_CAP_IO_MC)
     sizes = {(1280, 720): [10, 5], (640, 480): [30]}
     webcam = machine.plug(
@@ -54,12 +53,21 @@ def test_cameras_lists_each_once_and_nothing_else(machine, pi):
     stable.symlink_to("../../video2")
     assert listing("--names").split() == ["picam:0", str(webcam.path)]
     assert listing().splitlines() == [
-        "picam:0  imx219",
+        "picam:0  imx708",
+        "  stable name: picam:i2c@88000/imx708@10",
+        "  mode 1536x864: up to 120 fps, with 67% of the sensor's width and 67% of its height",
+        "  mode 2304x1296: up to 56 fps, with 100% of the sensor's width and 100% of its height",
+        "  mode 4608x2592: up to 14 fps, with 100% of the sensor's width and 100% of its height",
         f"{webcam.path}  Webcam",
         f"  stable name: {stable}",
         "  nv12, yuyv: 640x480@30 1280x720@10",
         "  mjpeg: 640x480@60",
     ]
+
+
+def test_a_pi_camera_that_is_in_use_is_still_listed(machine, pi):
+    pi.Sensor().is_busy = True
+    assert "picam:0  imx219" in listing() and "another program uses" in listing()
 
 
 def test_cameras_suggests_the_demo(machine):
@@ -83,6 +91,18 @@ def test_it_finds_a_camera_that_may_not_be_opened(machine, examine, monkeypatch)
     monkeypatch.setattr(os, "access", lambda asked, mode: asked != path)
     status, output = examine()
     assert status == 1 and f"may not open {path}" in output
+
+
+def test_it_checks_the_heap_that_picamera2_opens_first(examine, monkeypatch):
+    monkeypatch.setattr(os, "access", lambda asked, mode: asked.name != "vidbuf_cached")
+    assert "may not open" in examine({"dev/dma_heap/linux,cma": "", "dev/dma_heap/vidbuf_cached": ""})[1]
+
+
+def test_it_finds_two_builds_of_opencv(examine, tmp_path, monkeypatch):
+    monkeypatch.syspath_prepend(tmp_path / "site")
+    builds = ("opencv-python", "opencv-python-headless")
+    files = {f"site/{name.replace('-', '_')}-4.dist-info/METADATA": f"Name: {name}" for name in builds}
+    assert "cv2.imshow. Run `pip uninstall -y opencv-python-headless; pip install" in examine(files)[1]
 
 
 @pytest.mark.parametrize(

@@ -14,13 +14,14 @@ from edgethresh.sources.source import SourceLost
     [
         ("lane.avi", "Did you mean 'lanes.avi'"),
         ("dmeo", "Did you mean 'demo'"),
-        ("0", "Did you mean /dev/video0"),
+        ("front.toml", "run --config front.toml"),
+        ("$HOME/lane.avi", "Did you mean ~/lane.avi"),
         ("no/such/thing", "Name a video"),
-        ("picam:first", "picam:1"),
+        ("picam:?", "picam:1"),
         ("pipe", "is a pipe"),
         ("x" * 5000, "Cannot read|There is no"),
         ("", "must be a name"),
-        (0, "must be a name"),
+        (0.5, "must be a name"),
     ],
     ids=lambda value: str(value)[:12],
 )

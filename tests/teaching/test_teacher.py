@@ -1,10 +1,10 @@
 import json
 import logging
-import tomllib
 
 import cv2
 import numpy as np
 import pytest
+import tomli
 import tomlkit
 
 import edgethresh as et
@@ -58,7 +58,7 @@ def test_a_recipe_is_plain_and_the_same_each_time():
         recipe
         == taught(spots_among_lines)
         == json.loads(json.dumps(recipe))
-        == tomllib.loads(tomlkit.dumps(recipe))
+        == tomli.loads(tomlkit.dumps(recipe))
     )
 
 

@@ -6,8 +6,9 @@ import platform
 import shutil
 import subprocess
 import sys
-import tomllib
 from pathlib import Path
+
+import tomli
 
 PROJECT = Path(__file__).resolve().parents[2]
 SUITE, PYTHON, GLIBC_MINOR = "bookworm", "3.11", 36
@@ -59,7 +60,7 @@ def bootstrap(tree, *options):
 
 
 def requirements(build=False):
-    project = tomllib.loads((PROJECT / "pyproject.toml").read_text())
+    project = tomli.loads((PROJECT / "pyproject.toml").read_text())
     # pip reads markers for the Python that runs it, which may be too new to need typing-extensions.
     wanted = [*project["project"]["dependencies"], "typing-extensions"]
     return wanted + project["build-system"]["requires"] * build

@@ -15,10 +15,10 @@ from tests.web.serving import unpacked
 
 def with_viewers(site, count, act):
     async def run():
-        async with asyncio.timeout(120), aiohttp.ClientSession() as session:
+        async with aiohttp.ClientSession() as session:
             return await act(*[await session.ws_connect(f"{site.url}/api/live") for _ in range(count)])
 
-    return asyncio.run(run())
+    return asyncio.run(asyncio.wait_for(run(), 120))
 
 
 async def next_packet(viewer):

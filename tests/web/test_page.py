@@ -1,11 +1,11 @@
 """The page in a real browser, on the real service."""
 
 import shutil
-import tomllib
 from urllib.parse import urlencode
 
 import numpy as np
 import pytest
+import tomli
 
 import edgethresh as et
 from edgethresh.web.server import WebServer
@@ -97,8 +97,24 @@ def test_controls_change_the_service_and_a_refusal_says_why(site, page):
     page.select_option("#method", "sauvola")
     expect(page.locator("#mask-caption")).to_contain_text("sauvola")
     await_given(site, window=51)
+    type_into(page, "k", "0.4")
+    await_given(site, window=51, k=0.4)
+    page.select_option("#method", "otsu")
+    await_given(site)
+    page.select_option("#method", "sauvola")
+    await_given(site, window=51, k=0.4)
+    page.click("#reset")  # and the question is dismissed
+    expect(page.locator("#setting-k")).to_have_value("0.4")
+    page.once("dialog", lambda question: question.accept())
     page.click("#reset")
     await_given(site)
+
+
+def test_on_a_phone_held_sideways_the_pictures_and_the_controls_are_both_in_view(site, visit):
+    page = live(visit(site.url, **PHONE | {"viewport": {"width": 740, "height": 360}}))
+    for part in ("#picture", "#mask", "#method"):
+        expect(page.locator(part)).to_be_in_viewport(ratio=1)
+    assert page.locator("#mask").bounding_box()["width"] > 220
 
 
 def test_a_dependent_setting_comes_and_goes_with_its_switch(site, page):
@@ -154,7 +170,7 @@ def test_settings_are_copied_and_saved(site, page):
         eventually(lambda text=text: text in page.evaluate("navigator.clipboard.readText()"))
     page.click("#save")
     expect(page.locator("#kept-note")).to_contain_text("Saved")
-    assert tomllib.loads(site.config.read_text())["lock_exposure"]
+    assert tomli.loads(site.config.read_text())["lock_exposure"]
 
 
 def test_a_compared_method_can_be_chosen(site, page):
@@ -252,7 +268,7 @@ def test_a_click_picks_a_colour_and_another_adds_one(site, page):
     page.keyboard.up("Shift")
     await_mask(site, truth | (np.arange(200) < 40))
     page.click("#save")
-    eventually(lambda: tomllib.loads(site.config.read_text()).get("method") == "colour")
+    eventually(lambda: tomli.loads(site.config.read_text()).get("method") == "colour")
     for left in (1, 0):
         page.locator(".swatches button").first.click()
         expect(page.locator(".swatches button")).to_have_count(left)
@@ -286,7 +302,7 @@ def test_painting_teaches_and_can_be_undone_and_saved(site, visit, device):
     expect(page.locator("#lesson-pane path.unwanted")).to_have_count(1)
     page.click("#save-taught")
     expect(page.locator("#teach-note")).to_contain_text("Saved in")
-    saved = tomllib.loads(site.config.read_text())
+    saved = tomli.loads(site.config.read_text())
     del saved["source"]
     assert et.binarize(site.camera.image, **saved)[truth].mean() > 240
     assert page.evaluate("document.documentElement.scrollWidth <= innerWidth")

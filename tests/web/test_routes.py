@@ -1,9 +1,9 @@
 import base64
 import shlex
-import tomllib
 
 import numpy as np
 import pytest
+import tomli
 from prometheus_client.parser import text_string_to_metric_families
 
 import edgethresh as et
@@ -61,16 +61,16 @@ def test_a_change_is_applied_can_be_copied_and_is_saved(site):
     tuning = site.tune("otsu", invert=True, roi=[0, 0, 40, 10]).json()
     eventually(lambda: np.count_nonzero(decoded(site.ask("/mask.png").body)) == 32 * 10)
     expected = {"method": "otsu", "invert": True, "roi": [0, 0, 40, 10]}
-    assert tomllib.loads(tuning["toml"]) == expected
+    assert tomli.loads(tuning["toml"]) == expected
     assert {"--invert", "--roi", "0,0,40,10"} < set(shlex.split(tuning["command"]))
     assert str(site.config) in site.ask("/api/save", "POST", {}).json()["message"]
-    assert tomllib.loads(site.config.read_text()) == {"source": "picam", **expected}
+    assert tomli.loads(site.config.read_text()) == {"source": "picam", **expected}
 
 
 @pytest.mark.parametrize(
     ("name", "value"),
     [
-        *(("window", value) for value in (10, 1, 0, -3, "31", [31], 10**30)),
+        *(("window", value) for value in (10, 1, 0, -3, "wide", [31], 10**30)),
         ("roi", [900, 900, 5, 5]),
         ("flat_field", "flat.png"),
         ("threads", 64),
@@ -136,3 +136,13 @@ def test_a_port_in_use_is_named_and_a_freed_one_can_be_had_at_once(site):
     site.server = second
     second.start()
     assert site.ask("/").status == 200
+
+
+def test_the_copied_command_keeps_the_outputs_and_the_page(tmp_path):
+    with serving(tmp_path, "output = ['run.jsonl']\nhttp = 8080") as site:
+        assert site.ask("/api/tuning").json()["command"].endswith(f"-o {tmp_path}/run.jsonl --http 8080")
+
+
+def test_no_other_spelling_gets_a_path_past_the_guard(site):
+    reply = site.tune("otsu", **{"Flat-Field": "/etc/hostname"})
+    assert reply.status == 400 and "cannot be tuned" in reply.json()["error"]

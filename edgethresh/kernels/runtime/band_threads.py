@@ -4,6 +4,7 @@ import os
 import threading
 import weakref
 from collections.abc import Callable
+from contextlib import suppress
 from functools import partial
 from itertools import accumulate
 from queue import SimpleQueue
@@ -26,11 +27,17 @@ class BandThreads:
         self._shares: dict[tuple[Any, int], list[float]] = {}
         # Bare queues wake a thread sooner than an executor's futures, which matters at 0.3 ms a band.
         self._inboxes: list[SimpleQueue[Any]] = [SimpleQueue() for _ in range(threads - 1)]
+        self._threads: list[threading.Thread] = []
+        self._priority: int | None = None
         for inbox in self._inboxes:
-            threading.Thread(target=_serve, args=(inbox,), name="edgethresh-band", daemon=True).start()
+            self._threads.append(
+                threading.Thread(target=_serve, args=(inbox,), name="edgethresh-band", daemon=True)
+            )
+            self._threads[-1].start()
             weakref.finalize(self, inbox.put, None)
 
     def run(self, rows: int, work: Callable[[int, int, int], T]) -> list[T]:
+        self._take_callers_priority()
         bands = min(len(self._inboxes) + 1, rows // MIN_BAND_ROWS)
         kind = (_code_of(work), bands)
         shares = self._shares.get(kind) or self._shares.setdefault(kind, [1 / bands] * bands)
@@ -54,6 +61,15 @@ class BandThreads:
             outcomes[band], seconds[band] = outcome, ended + began - 2 * started
         _rebalance(shares, seconds)
         return outcomes
+
+    def _take_callers_priority(self) -> None:
+        """Or a real-time caller would wait on threads that anything can push aside."""
+        callers = os.sched_getparam(0)
+        if callers.sched_priority != self._priority:
+            self._priority = callers.sched_priority
+            for thread in self._threads:
+                with suppress(OSError):
+                    os.sched_setscheduler(thread.native_id or 0, os.sched_getscheduler(0), callers)
 
 
 def _code_of(work: Callable[..., Any]) -> Any:

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from edgethresh.errors import SettingError
 from edgethresh.methods import auto
 from edgethresh.methods.memory import Memory
 from edgethresh.methods.method import Method, Saving
@@ -14,6 +15,7 @@ _STAND_INS: dict[str | None, dict[str, Any]] = {
     "bright": {"method": "bradley", "window": 151, "t": -20},
     None: {"method": "otsu", "tiles": (4, 4), "interpolate": True},
 }
+_LONGEST_STRIP, _STRIP_BREADTH = 1 << 17, 64
 
 
 class Auto(Method):
@@ -26,11 +28,24 @@ class Auto(Method):
     _was_blank = False
 
     def run(self, piece: Workpiece) -> None:
+        _check_shape(piece)
         auto.surface.decide(piece, self.objects)
 
     def threshold_to_steady(self, piece: Workpiece, memory: Memory) -> None:
+        _check_shape(piece)
         auto.surface.decide_steadily(piece, self.objects, memory, self._was_blank)
         self._was_blank = piece.low_contrast
 
     def cheaper(self, saving: Saving) -> dict[str, Any]:
         return _STAND_INS[self.objects] if saving is Saving.SIMPLER else super().cheaper(saving)
+
+
+def _check_shape(piece: Workpiece) -> None:
+    """Its grids have margins, which would be nearly all of a thin strip's memory."""
+    height, width = piece.plane.shape
+    if max(height, width) > _LONGEST_STRIP and min(height, width) < _STRIP_BREADTH:
+        raise SettingError(
+            f"auto takes no strip longer than {_LONGEST_STRIP} pixels and narrower than {_STRIP_BREADTH}, "
+            f"and this is {width}x{height}. Use another method, such as otsu or sauvola.",
+            "method",
+        )

@@ -1,47 +1,20 @@
 """A TOML file of flat settings, read however it was saved."""
 
-import codecs
 import os
 import re
-import tomllib
 from pathlib import Path
 from typing import Any
 
 from edgethresh.errors import SettingError
 from edgethresh.outputs.opening import is_on_disk
-from edgethresh.pipeline.recipe import PICTURE_SETTINGS
 from edgethresh.service.settings import DECLARED, check_key
+from edgethresh.settings.paths import check_new_path
 from edgethresh.settings.spelling import key_of
-from edgethresh.sources.opening import is_path
+from edgethresh.settings.toml_text import NotToml, parse_toml, read_text
+from edgethresh.sources.opening import is_path, spelled
 
-MAX_BYTES = 1 << 20
-
-_MARKS = (  # UTF-32 first, because its mark starts like UTF-16's
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
+_FILES = [name for name, setting in DECLARED.items() if setting.kind in ("picture", "path")]
 _UNDECODED = re.compile("[\udc80-\udcff]")
-
-
-def read_text(path: Path) -> str:
-    """With Unix line ends. Bytes of a legacy code page come through as surrogates."""
-    try:
-        with path.open("rb") as file:
-            data = file.read(MAX_BYTES + 1)
-    except OSError as error:
-        raise SettingError(f"Cannot read the config file {path}: {error.strerror}.") from None
-    if len(data) > MAX_BYTES:
-        raise SettingError(f"{path} is over 1 MB, so it is no config file. Name a TOML file.")
-    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8")
-    if encoding == "utf-8" and data[:2].count(0) == 1:
-        encoding = "utf-16-be" if data[0] == 0 else "utf-16-le"
-    try:
-        text = data.decode(encoding, "surrogateescape")
-    except UnicodeDecodeError:
-        raise SettingError(f"{path} is not text, or is cut short. Save it as UTF-8.") from None
-    return re.sub(r"\r+\n|\r", "\n", text.lstrip("\ufeff").rstrip("\x1a"))
 
 
 class ConfigFile:
@@ -62,6 +35,8 @@ class ConfigFile:
 
     def locate(self, error: SettingError) -> SettingError:
         """The same error, led by the file's name and the line of its key."""
+        if str(error).startswith((f"{self.path}:", f"{self.path}, line ")):
+            return error
         key = re.escape(self._spellings.get(error.name or "", error.name or ""))
         found = re.search(rf"""^[ \t]*\[*[ \t]*["']?{key}["']?[ \t]*[=.\]]""", self._text, re.MULTILINE)
         line = ", line " + str(self._text.count("\n", 0, found.start()) + 1) if found else ""
@@ -69,8 +44,8 @@ class ConfigFile:
 
     def _parse(self) -> dict[str, Any]:
         try:
-            return tomllib.loads(self._text)
-        except tomllib.TOMLDecodeError as error:
+            return parse_toml(self._text)
+        except NotToml as error:
             raise self._explain(str(error)) from None
         except (RecursionError, ValueError):
             raise SettingError(f"{self.path} holds a number too long or lists too deep for TOML.") from None
@@ -84,8 +59,8 @@ class ConfigFile:
         key = re.match(r"\s*([\w-]{1,40})\s*[=:]", line)
         if "overwrite a value" in complaint:
             advice = "It is set twice. Keep one."
-        elif re.search("[\u2018\u2019\u201c\u201d\xa0\u2212]", line):
-            advice = "Retype it with straight quotes, plain spaces and a plain minus."
+        elif re.search(r'"[^"]*\\', line):
+            advice = "Write paths with /, as on Linux. Text that needs a backslash goes in 'single quotes'."
         else:
             advice = (
                 'Write key = value, with text in "quotes", numbers as 0.5, true or false, lists as [1, 2].'
@@ -100,20 +75,18 @@ class ConfigFile:
         texts = value if isinstance(value, list) else [value]
         if any(isinstance(text, str) and _UNDECODED.search(text) for text in texts):
             raise SettingError(f"{key} has a letter in an unknown encoding. Save the file as UTF-8.", key)
-        if key in ("source", "output", *PICTURE_SETTINGS):
+        if key in ("source", "output", *_FILES):
             _check_spelling(key, texts)
         if key == "output":
-            return [self._place(s) if isinstance(s, str) and is_on_disk(s) else s for s in texts]
-        if not isinstance(value, str):
-            return value
+            return [self._place_output(s) if isinstance(s, str) and is_on_disk(s) else s for s in texts]
         if key == "source":
-            return self._place(value) if is_path(value) else value
-        setting = DECLARED.get(key)
-        if setting and (setting.parts or setting.kind == "choices"):
-            return setting.parse(value)
-        if setting and setting.kind in ("int", "float", "bool"):
-            raise SettingError(f"{key} must be {setting.expects}, written without quotes.", key)
-        return self._place(value) if setting and setting.kind == "picture" else value
+            value = spelled(value, self.path.parent)
+            return self._place(value) if isinstance(value, str) and is_path(value) else value
+        is_file = key in _FILES and isinstance(value, str) and not DECLARED[key].is_unset_by(value)
+        return self._place(value) if is_file else value
+
+    def _place_output(self, name: str) -> str:
+        return self._place(check_new_path("output", name, self.path.parent, may_be_address=True))
 
     def _place(self, name: str) -> str:
         # os.path keeps the final slash that marks a folder.

@@ -57,7 +57,8 @@ class Configuration:
                 else ""
             )
         self._own_file = saving.write_config_file(self._own_file, config, tuning)
-        return f"Saved in {self._own_file}. Start with: edgethresh run --config {self._own_file.name}"
+        command = saving.with_token_if_needed(f"edgethresh run --config {self._own_file.name}", config)
+        return f"Saved in {self._own_file}. Start with: {command}"
 
     @contextmanager
     def locating_errors(self) -> Iterator[None]:

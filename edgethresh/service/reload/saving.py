@@ -6,7 +6,6 @@ import logging
 import os
 import shlex
 import tempfile
-import tomllib
 from collections.abc import Mapping
 from contextlib import suppress
 from itertools import count
@@ -16,9 +15,9 @@ from typing import Any
 from edgethresh.errors import EdgethreshError, SettingError
 from edgethresh.methods.catalogue import find_method
 from edgethresh.pipeline.recipe import RECIPE_SETTINGS, Recipe, settings_of
-from edgethresh.service.reload.config_file import read_text
-from edgethresh.service.settings import DECLARED, Config, make_config
+from edgethresh.service.settings import DECLARED, TOKEN_VARIABLE, Config, is_loopback, make_config
 from edgethresh.settings.spelling import key_of, with_keys
+from edgethresh.settings.toml_text import parse_toml, read_text
 from edgethresh.sources.addresses import without_secrets
 
 log = logging.getLogger(__name__)
@@ -61,11 +60,19 @@ def as_command(source: str | None, settings: Mapping[str, Any]) -> str:
     for key, value in settings.items():
         if key == "method":
             words += ["--method", value]
+        elif key == "output":
+            words += [word for spec in value for word in ("-o", without_secrets(spec))]
         elif value is True:
             words.append(DECLARED[key].flag)
         elif value is not False and value != ():
             words += [DECLARED[key].flag, DECLARED[key].format(value)]
     return shlex.join(words)
+
+
+def with_token_if_needed(command: str, config: Config) -> str:
+    """The token itself is never shown or saved."""
+    needs_token = config.listener and not is_loopback(config.listener.host)
+    return f"{TOKEN_VARIABLE}=YOUR_TOKEN {command}" if needs_token else command
 
 
 def update_config_file(path: Path, tuning: Mapping[str, Any]) -> None:
@@ -129,7 +136,7 @@ class SavedTuning:
     def _read(self) -> dict[str, Any] | None:
         if not os.path.lexists(self.path):
             return None
-        saved = tomllib.loads(read_text(self.path))
+        saved = parse_toml(read_text(self.path))
         if (
             saved.get("version") != VERSION
             or "made_for" not in saved

@@ -17,6 +17,7 @@ _DEEP_GREYS = {"gray10le": 10, "gray12le": 12, "gray14le": 14, "gray16le": None,
 _ROW_SHIFTS = {"yuv420p": 1, "yuvj420p": 1, "yuv422p": 0, "yuvj422p": 0}
 _MATRICES = {1: "bt709", 9: "bt2020", 10: "bt2020"}  # by AVColorSpace
 _FULL_RANGE = 2
+_HIGHEST_RATE = 10_000  # above it, FFmpeg has given the clock's rate for want of the frames'
 _TEXT_FORMATS = ("tty", "bin", "xbin", "adf", "idf")  # FFmpeg would draw any text file as a video
 
 
@@ -37,7 +38,7 @@ class Decoder:
         self._codec = self.stream.codec_context
         self._codec.options = {"max_pixels": str(MAX_PIXELS)}
         rate = self.stream.average_rate or self.stream.guessed_rate
-        self.fps = float(rate) if rate else None
+        self.fps = float(rate) if rate and rate <= _HIGHEST_RATE else None
         self.size = (self._codec.width, self._codec.height)
         self.codec_name = self._codec.name
         self.bit_depth = _DEEP_GREYS.get(self._codec.pix_fmt)
@@ -47,17 +48,17 @@ class Decoder:
         """None stands for a damaged frame. An error in reading, as opposed to decoding, is raised."""
         for packet in self._container.demux(self.stream):
             self.packets += packet.size > 0
-            if packet.size and not self._is_whole(packet):
-                yield None
-                continue
-            try:
-                frames = packet.decode()
-            except av.EOFError:
-                return
-            except av.FFmpegError:
-                yield None
-            else:
-                yield from (None if frame.is_corrupt else frame for frame in frames)
+            yield from self.decode(packet)
+
+    def decode(self, packet: Any) -> list[av.VideoFrame | None]:
+        if packet.size and not self._is_whole(packet):
+            return [None]
+        try:
+            return [None if frame.is_corrupt else frame for frame in packet.decode()]
+        except av.EOFError:
+            return []
+        except av.FFmpegError:
+            return [None]
 
     def _is_whole(self, packet: Any) -> bool:
         return not packet.is_corrupt and (self.codec_name != "mjpeg" or is_whole_jpeg(bytes(packet)))

@@ -1,30 +1,33 @@
 """A Raspberry Pi's ribbon camera as a source, through picamera2."""
 
-import atexit
 import logging
 import re
 import threading
 import time
-from concurrent.futures import CancelledError
-from contextlib import ExitStack, suppress
+from concurrent import futures
+from contextlib import ExitStack
 from typing import Any
 
 import numpy as np
 
 from edgethresh.errors import EdgethreshError, SettingError
 from edgethresh.sources.exposure import Exposure
+from edgethresh.sources.picamera.closing import close_camera
 from edgethresh.sources.picamera.controls import PiControls
+from edgethresh.sources.picamera.finding import check_heap, number_of, stable_name
 from edgethresh.sources.picamera.library import load_picamera2
+from edgethresh.sources.picamera.modes import SensorMode, choose_mode, describe_view, modes_of, modes_of_size
 from edgethresh.sources.settings import DEFAULT_FPS, DEFAULT_SIZE, SourceSettings
 from edgethresh.sources.source import Colour, Frame, SourceLost, describe
 from edgethresh.yuv import Packing, YuvImage
 
 log = logging.getLogger(__name__)
 
-CLOSING_SECONDS = 2.0
 MOST_FAILED_OPENS = 5
 
-_BUFFERS = 4
+_FEWEST_BUFFERS, _MOST_BUFFERS = 4, 12
+_BUFFERED_S = 0.04
+"""Of frames, beside those that are in use, so that a pause of ours does not starve the sensor."""
 
 
 class PiCamera:
@@ -33,13 +36,16 @@ class PiCamera:
     length: int | None = None
 
     def __init__(self, name: str, settings: SourceSettings) -> None:
-        if not re.fullmatch(r"picam(:[0-9]{1,3})?", name):
-            raise SettingError(f"There is no source {name!r}. Write picam, or picam:1 and so on.", "source")
-        number = int(name.partition(":")[2] or 0)
-        self._name = self.description = f"picam:{number}"
+        if not re.fullmatch(r"picam(:[\w@/.,:-]{1,200})?", name, re.ASCII):
+            raise SettingError(
+                f"There is no source {name!r}. Write picam, picam:1, or a name from `edgethresh cameras`.",
+                "source",
+            )
+        self._wanted = name.partition(":")[2] or "0"
+        self._name = self.description = f"picam:{self._wanted}"
         self.fps: float | None = None
         self.skipped = self.corrupt = 0
-        self._number = number
+        self._mode: SensorMode | None = None
         self._settings = settings
         self._exposure = Exposure(settings)
         self._camera: Any = None
@@ -81,9 +87,9 @@ class PiCamera:
                     return frame
                 if time.monotonic() >= deadline:
                     return None
-        except TimeoutError:
+        except futures.TimeoutError:
             return None
-        except (RuntimeError, OSError, CancelledError) as error:
+        except (RuntimeError, OSError, futures.CancelledError) as error:
             raise SourceLost(f"{self._name} failed: {error}. Check the ribbon.") from None
 
     def lock_exposure(self, locked: bool) -> bool:
@@ -95,18 +101,19 @@ class PiCamera:
         self._exposure.detach()
         parts = (self._camera, self._job, self._held)
         self._camera, self._job, self._held = None, None, ExitStack()
-        self._closer = threading.Thread(target=_shut_down, args=parts, name="edgethresh-picam", daemon=True)
-        self._closer.start()
-        self._closer.join(CLOSING_SECONDS)
+        self._closer = close_camera(*parts, 1 / (self.fps or DEFAULT_FPS))
 
     def _acquire(self) -> Any:
         cameras = self._library.Picamera2
         try:
-            if self._number >= len(cameras.global_camera_info()):
+            attached = cameras.global_camera_info()
+            if (number := number_of(self._wanted, attached)) is None:
+                others = f" Attached: {', '.join(map(stable_name, attached))}." if attached else ""
                 raise SourceLost(
-                    f"{self._name} is not there. Check the ribbon with `rpicam-hello --list-cameras`."
+                    f"{self._name} is not there. Check the ribbon with `rpicam-hello --list-cameras`.{others}"
                 )
-            camera = cameras(self._number)
+            check_heap()
+            camera = cameras(number)
         except (RuntimeError, IndexError, OSError) as error:
             # Each failed construction leaks a pipe, so after a few only a new process will do.
             self._failed_opens += 1
@@ -116,39 +123,47 @@ class PiCamera:
                 f"{self._name} is busy or broken ({reason}). Stop any other program that uses it."
             ) from None
         self._failed_opens = 0
+        self._wanted = attached[number]["Id"]  # its number changes when another camera drops out
+        self._place = stable_name(attached[number]).partition(":")[2]
         return camera
 
     def _start(self) -> None:
         camera, fps = self._camera, self._settings.fps or DEFAULT_FPS
-        self._configure({})
-        if "FrameDurationLimits" in camera.camera_controls:
-            if 1e6 / fps < 0.98 * camera.camera_controls["FrameDurationLimits"][0]:
-                self._configure(_mode_fast_enough(camera.sensor_modes, fps))
-            shortest, longest, _ = camera.camera_controls["FrameDurationLimits"]
-            period = min(max(round(1e6 / fps), shortest), longest)
-            camera.set_controls({"FrameDurationLimits": (period, period)})
-            fps = 1e6 / period
-        stream = camera.camera_configuration()["main"]
-        if stream["format"] != "YUV420":
-            raise EdgethreshError(f"{self._name} is a USB camera. Use its name from `edgethresh cameras`.")
-        self._size, self._period_ns, self.fps = tuple(stream["size"]), 1e9 / fps, round(fps, 2)
-        self._controls = PiControls(camera)
+        mode = self._mode = self._mode or self._choose_mode(fps)
+        self._configure(mode, fps)
+        shortest, longest, _ = camera.camera_controls["FrameDurationLimits"]
+        period = min(max(round(1e6 / fps), shortest), longest)
+        camera.set_controls({"FrameDurationLimits": (period, period)})
+        self._size: tuple[int, int] = camera.camera_configuration()["main"]["size"]
+        self._period_ns, self.fps = 1e3 * period, round(1e6 / period, 2)
+        self._controls = PiControls(camera, self._wanted)
+        self._controls.limit_denoising(self._library.Picamera2.platform.name == "PISP")
         self._exposure.attach(self._controls)
         self._stamp_ns: int | None = None
         self._seq = 0
         camera.start()
-        self.description = describe(
-            self._name, self._size, self.fps, camera.camera_properties.get("Model", "")
-        )
+        view = f"mode {mode.name} with {describe_view(mode.view_at(self._size))}"
+        self.description = describe(self._name, self._size, self.fps, self._place, view)
 
-    def _configure(self, sensor: dict[str, Any]) -> None:
+    def _choose_mode(self, fps: float) -> SensorMode:
+        settings, size = self._settings, self._settings.size or DEFAULT_SIZE
+        if not (modes := modes_of(self._camera)):
+            raise EdgethreshError(f"{self._name} is a USB camera. Use its name from `edgethresh cameras`.")
+        modes = modes_of_size(modes, settings.sensor_mode) if settings.sensor_mode else modes
+        mode = choose_mode(modes, size, fps, rate_comes_first=settings.fps is not None)
+        if not mode.holds(size):
+            advice = "Lower size or fps; `edgethresh cameras` lists the modes."
+            log.warning("%s enlarges its mode %s to %dx%d. %s", self._name, mode.name, *size, advice)
+        return mode
+
+    def _configure(self, mode: SensorMode, fps: float) -> None:
         import libcamera
 
         configuration = self._camera.create_video_configuration(
             main={"format": "YUV420", "size": self._settings.size or DEFAULT_SIZE},
             colour_space=libcamera.ColorSpace.Sycc(),  # full range, which video's own default is not
-            buffer_count=_BUFFERS,
-            sensor=sensor,
+            buffer_count=min(_FEWEST_BUFFERS + int(_BUFFERED_S * min(fps, mode.fps)), _MOST_BUFFERS),
+            sensor={"output_size": mode.size, "bit_depth": mode.bit_depth},
             display=None,
             encode=None,
         )
@@ -191,28 +206,3 @@ class _Lease:
 
     def __del__(self) -> None:
         del self._view  # before the allocator
-
-
-def _mode_fast_enough(modes: list[dict[str, Any]], fps: float) -> dict[str, Any]:
-    """picamera2 picks a sensor mode by size alone. This is the largest that has the rate, or the fastest."""
-    timed = [mode for mode in modes if "fps" in mode]
-    if not timed:
-        return {}
-    best = max(timed, key=lambda mode: (min(mode["fps"], 0.98 * fps), mode["size"][0] * mode["size"][1]))
-    return {"output_size": best["size"], "bit_depth": best["bit_depth"]}
-
-
-def _shut_down(camera: Any, job: Any, held: ExitStack) -> None:
-    """In this order, because `stop` queues behind any job that still waits for a frame."""
-
-    def release_late_frame() -> None:
-        with suppress(CancelledError, TimeoutError):
-            if job:
-                job.get_result(timeout=0.2).release()
-
-    atexit.unregister(camera.close)  # if it hangs here, it would hang there
-    for step in (held.close, camera.cancel_all_and_flush, release_late_frame, camera.stop, camera.close):
-        try:
-            step()
-        except Exception as error:
-            log.debug("Closing the Pi camera: %r", error)

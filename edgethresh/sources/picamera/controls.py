@@ -1,4 +1,4 @@
-"""Exposure, gain and white balance as libcamera controls."""
+"""Exposure, gain, white balance, focus and denoising as libcamera controls."""
 
 import logging
 from typing import Any
@@ -7,11 +7,16 @@ log = logging.getLogger(__name__)
 
 _NEEDS = {"exposure": "ExposureTime", "gain": "AnalogueGain", "white_balance": "AwbEnable"}
 _AUTOMATIC = {"ExposureTime": 0, "AnalogueGain": 0, "AwbEnable": True}
+_MANUAL_FOCUS, _FOCUS_MODES, _START_FOCUSING = 0, {"once": 1, "continuous": 2}, 0
+_NO_DENOISING, _SPATIAL_DENOISING = 0, 3
+
+_fixed: set[tuple[str, str]] = set()
+"""By camera and dial. libcamera remembers them for as long as anything of its own lives in this process."""
 
 
 class PiControls:
-    def __init__(self, camera: Any) -> None:
-        self._camera = camera
+    def __init__(self, camera: Any, camera_id: str) -> None:
+        self._camera, self._id = camera, camera_id
         self.metadata: dict[str, Any] = {}
         """Of the latest frame."""
 
@@ -25,6 +30,7 @@ class PiControls:
         return value / 1000 if value and dial == "exposure" else value
 
     def fix(self, dial: str, value: Any) -> None:
+        _fixed.add((self._id, dial))
         if dial == "white_balance":
             self._camera.set_controls({"AwbEnable": False})
             self._set("ColourTemperature" if isinstance(value, int) else "ColourGains", value)
@@ -32,7 +38,26 @@ class PiControls:
             self._set(_NEEDS[dial], max(1, round(value * 1000)) if dial == "exposure" else max(1.0, value))
 
     def free(self, dial: str) -> None:
-        self._set(_NEEDS[dial], _AUTOMATIC[_NEEDS[dial]])
+        if (self._id, dial) in _fixed:
+            self._set(_NEEDS[dial], _AUTOMATIC[_NEEDS[dial]])
+
+    def focus(self, how: float | str) -> bool:
+        offered = self._camera.camera_controls
+        if ("AfMode" if isinstance(how, str) else "LensPosition") not in offered:
+            return False
+        if isinstance(how, str):
+            wanted: dict[str, float] = {"AfMode": _FOCUS_MODES[how]}
+            wanted |= {"AfTrigger": _START_FOCUSING} if how == "once" else {}
+        else:
+            farthest, nearest, _ = offered["LensPosition"]  # in dioptres
+            wanted = {"AfMode": _MANUAL_FOCUS, "LensPosition": min(max(1 / how, farthest), nearest)}
+        self._camera.set_controls({name: value for name, value in wanted.items() if name in offered})
+        return True
+
+    def limit_denoising(self, is_pi_5: bool) -> None:
+        """Unless it is off, a Pi 5 blends each frame with earlier ones, and moving things leave trails."""
+        if "NoiseReductionMode" in self._camera.camera_controls:
+            self._set("NoiseReductionMode", _NO_DENOISING if is_pi_5 else _SPATIAL_DENOISING)
 
     def _set(self, control: str, value: Any) -> None:
         if control not in self._camera.camera_controls:

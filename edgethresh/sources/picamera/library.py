@@ -14,7 +14,7 @@ class Picamera2Missing(EdgethreshError):
 def load_picamera2() -> Any:
     os.environ.setdefault("LIBCAMERA_LOG_LEVELS", "*:WARN")
     try:
-        return import_module("picamera2")
+        library = import_module("picamera2")
     except (ImportError, ValueError, OSError) as error:
         if isinstance(error, ModuleNotFoundError) and error.name in ("picamera2", "libcamera"):
             raise Picamera2Missing(
@@ -29,3 +29,9 @@ def load_picamera2() -> Any:
         raise EdgethreshError(
             f"picamera2 does not load ({error}). Run `sudo apt install --reinstall python3-picamera2`."
         ) from None
+    if not hasattr(library.Picamera2, "cancel_all_and_flush"):
+        raise EdgethreshError(
+            "This picamera2 cannot close a stalled camera: that needs version 0.3.20 or later. "
+            "Run `sudo apt update && sudo apt install python3-picamera2`."
+        )
+    return library

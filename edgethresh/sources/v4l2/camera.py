@@ -74,6 +74,7 @@ class V4l2Camera:
             while self._node.wait(deadline - time.monotonic()):
                 if frame := self._newest_frame():
                     self._exposure.on_frame()
+                    self._controls.on_frame()
                     return frame
                 if time.monotonic() >= deadline:
                     break
@@ -116,6 +117,8 @@ class V4l2Camera:
         )
 
     def _allowed_formats(self, node: Node) -> list[PixelFormat]:
+        if node.awaits_producer:
+            raise SourceLost(f"{self._path} is a loopback device that nothing writes to. Start its producer.")
         if node.other_purpose:
             raise self._unfit(f"is {node.other_purpose}, not a camera. {_SEE_CAMERAS}")
         formats, wanted = modes.readable_formats(node), self._settings.pixel_format

@@ -1,4 +1,4 @@
-"""Exposure, gain and white balance as V4L2 controls."""
+"""Exposure, gain, white balance and focus as V4L2 controls."""
 
 import logging
 from contextlib import suppress
@@ -6,9 +6,13 @@ from dataclasses import dataclass
 
 import videodev2 as v4l2
 
+from edgethresh.sources.exposure import Settling
 from edgethresh.sources.v4l2.node import Node
 
 log = logging.getLogger(__name__)
+
+_NEAREST_FOCUS_M = 0.1
+"""V4L2 gives focus no unit. Its range is taken to be even in dioptres, from infinity to this."""
 
 
 @dataclass(frozen=True)
@@ -41,6 +45,7 @@ class Controls:
     def __init__(self, node: Node) -> None:
         self._node = node
         self._found: dict[int, int] = {}
+        self._focusing: Settling | None = None
 
     def has(self, dial: str) -> bool:
         return bool(self._query(_DIALS[dial].value) or self._query(_DIALS[dial].switch))
@@ -63,9 +68,27 @@ class Controls:
             log.warning("%s cannot set %s to %g, so it uses %g.", self._node.path, dial, value, nearest)
 
     def free(self, dial: str) -> None:
-        for position in _DIALS[dial].automatic:
-            if self._set(_DIALS[dial].switch, position):
-                return
+        control = _DIALS[dial]
+        if any(self._set(control.switch, position) for position in control.automatic):
+            return
+        if about := self._query(control.value):  # as with most webcams' gain, there is no switch
+            self._set(control.value, about.default_value)
+
+    def focus(self, how: float | str) -> bool:
+        if isinstance(how, str):
+            self._focusing = Settling() if how == "once" else None
+            is_automatic = self._set(v4l2.V4L2_CID_FOCUS_AUTO, 1)
+            return is_automatic or (how == "once" and self._set(v4l2.V4L2_CID_AUTO_FOCUS_START, 1))
+        self._set(v4l2.V4L2_CID_FOCUS_AUTO, 0)
+        lens, nearness = self._query(v4l2.V4L2_CID_FOCUS_ABSOLUTE), min(_NEAREST_FOCUS_M / how, 1)
+        return lens is not None and self._set(
+            lens.id, round(lens.minimum + nearness * (lens.maximum - lens.minimum))
+        )
+
+    def on_frame(self) -> None:
+        if self._focusing and self._focusing.count_frame():
+            self._focusing = None
+            self._set(v4l2.V4L2_CID_FOCUS_AUTO, 0)
 
     def keep_frame_rate(self) -> None:
         """Many webcams would otherwise slow down in dim light."""

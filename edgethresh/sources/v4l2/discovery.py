@@ -2,6 +2,7 @@
 
 import re
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 
 from edgethresh.sources.v4l2.modes import readable_formats
@@ -51,8 +52,14 @@ class Tracker:
             return self._path
         free = {path: found for path, found in find_cameras().items() if found not in self._others}
         candidates = (
+            *(path for path, found in free.items() if found == own and path == self._path),
             *(path for path, found in free.items() if found == own),
-            *(path for path, found in free.items() if (found.card, found.index) == (own.card, own.index)),
-            *(path for path in free if path == self._path),
+            *(path for path, found in free.items() if replace(found, bus=own.bus) == own),
+            *(path for path, found in free.items() if path == self._path and not _is_sibling(found, own)),
         )
         return candidates[0] if candidates else None
+
+
+def _is_sibling(found: Identity, own: Identity) -> bool:
+    """Another node of the same model, which took the number as the camera came back on a new port."""
+    return found.card == own.card and found.bus != own.bus

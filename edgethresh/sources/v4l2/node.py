@@ -9,8 +9,9 @@ import select
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
-from typing import Any, Self
+from typing import Any
 
 import videodev2 as v4l2
 
@@ -33,6 +34,8 @@ class Identity:
     bus: str
     index: str
     """Which of its device's nodes this is."""
+    formats: frozenset[int]
+    """All that tells a webcam's colour node from its infrared one."""
 
 
 class Node:
@@ -50,13 +53,18 @@ class Node:
         per_node = about.capabilities & v4l2.V4L2_CAP_DEVICE_CAPS
         self._abilities = about.device_caps if per_node else about.capabilities
         self.driver = _text(about.driver)
-        self.identity = Identity(_text(about.card), _text(about.bus_info), _index_of(path))
         self.multiplanar = not self._abilities & v4l2.V4L2_CAP_VIDEO_CAPTURE
         self.buffer_type = (
             v4l2.V4L2_BUF_TYPE_VIDEO_CAPTURE_MPLANE if self.multiplanar else v4l2.V4L2_BUF_TYPE_VIDEO_CAPTURE
         )
+        self._names = _text(about.card), _text(about.bus_info)
 
-    def __enter__(self) -> Self:
+    @cached_property
+    def identity(self) -> Identity:
+        offered = self.entries(v4l2.VIDIOC_ENUM_FMT, v4l2.v4l2_fmtdesc, type=self.buffer_type)
+        return Identity(*self._names, _index_of(self.path), frozenset(entry.pixelformat for entry in offered))
+
+    def __enter__(self) -> "Node":
         return self
 
     def __exit__(self, *_: object) -> None:
@@ -74,6 +82,11 @@ class Node:
         if not self._abilities & _CAPTURE:
             return "a metadata node" if self._abilities & v4l2.V4L2_CAP_META_CAPTURE else "an output"
         return None if self._abilities & v4l2.V4L2_CAP_STREAMING else "a device that cannot stream"
+
+    @property
+    def awaits_producer(self) -> bool:
+        """Until a program writes to it, a v4l2loopback node has no format, or passes for an output."""
+        return self.driver == "v4l2 loopback" and not (self._abilities & _CAPTURE and self.identity.formats)
 
     @property
     def needs_routing(self) -> bool:

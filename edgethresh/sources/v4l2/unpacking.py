@@ -1,13 +1,11 @@
 """From a driver's bytes to full-range grey, BGR or YUV, with no copy where none is needed."""
 
-import io
 from collections.abc import Sequence
 
 import cv2
 import numpy as np
-from PIL import JpegImagePlugin
 
-from edgethresh.sources.jpeg import is_whole_jpeg
+from edgethresh.sources.jpeg import decode_jpeg
 from edgethresh.sources.v4l2.formats import FrameLayout
 from edgethresh.yuv import Image, Packing, YuvImage, widened
 
@@ -25,9 +23,9 @@ class Unpacker:
         """The frame, valid until the next call; None if `data` is not a whole one."""
         layout = self._layout
         if layout.format.layout == "jpeg":
-            image = _decode_jpeg(data.tobytes(), 2 * self._out.size, in_colour)
-            if image is not None and image.ndim == 3:
-                return YuvImage(Packing.YUV, (image.reshape(len(image), -1),), image.shape, layout.limited)
+            image = decode_jpeg(data.tobytes(), 2 * self._out.size, in_colour, layout.limited)
+            if isinstance(image, YuvImage):
+                return image
         elif data.size < layout.frame_bytes:
             return None
         elif in_colour and layout.format.layout in ("planar", "packed"):
@@ -79,18 +77,3 @@ class Unpacker:
 
 def _rows(data: np.ndarray, rows: int, width: int, stride: int) -> np.ndarray:
     return np.ndarray((rows, width), np.uint8, data, strides=(stride, 1))
-
-
-def _decode_jpeg(data: bytes, most_pixels: int, in_colour: bool) -> np.ndarray | None:
-    """Its luma alone, or its Y, U and V."""
-    if not is_whole_jpeg(data):
-        return None
-    # Pillow, because OpenCV's decoder prints a warning for every frame of many good webcams.
-    try:
-        with JpegImagePlugin.JpegImageFile(io.BytesIO(data)) as picture:
-            if picture.width * picture.height > most_pixels:
-                return None
-            picture.draft("YCbCr" if in_colour else "L", None)
-            return np.asarray(picture if picture.mode in ("L", "YCbCr") else picture.convert("L"))
-    except (OSError, SyntaxError, ValueError):
-        return None

@@ -9,9 +9,10 @@ from edgethresh.errors import SettingError
 from edgethresh.kernels import colour
 from edgethresh.lazy import np
 from edgethresh.methods.method import Method
-from edgethresh.scale import Scale, choose_scale
+from edgethresh.scale import Scale
 from edgethresh.steps.plane.levels import Levels
 from edgethresh.steps.plane.luma import Luma
+from edgethresh.steps.plane.ranging import Ranging
 from edgethresh.steps.step import Step
 from edgethresh.workpiece import Goal, Workpiece
 from edgethresh.yuv import YuvImage
@@ -22,6 +23,7 @@ class ColourReader:
         """`setting` is the one to blame for a grey frame."""
         self._setting = setting
         self._order, self._levels = Luma(given, method).order, Levels(given, method).levels
+        self._ranging = Ranging(self._levels)
 
     def read(self, piece: Workpiece) -> colour.planes.Colours:
         image = piece.image
@@ -32,9 +34,13 @@ class ColourReader:
                 "Use a colour camera or picture, or a method such as auto.",
                 self._setting,
             )
-        if not isinstance(image, YuvImage) and (scale := choose_scale(image, self._levels, piece.bit_depth)):
-            if not self._levels and scale.low > 0:  # black must stay black, or hues would gain strength
-                scale = Scale.spanning(0, scale.low + 256 * scale.step, scale.whole)
+        if not isinstance(image, YuvImage) and (
+            scale := self._ranging.scale_for(image, piece.bit_depth, piece.streaming)
+        ):
+            if (
+                not self._levels and scale.low and scale.high > 0
+            ):  # black must stay black, or hues would gain strength
+                scale = Scale.spanning(0, scale.high, scale.whole)
             deep, image = image, piece.workspace.buffer("8-bit colour", image.shape, np.uint8)
             scale.apply(deep.reshape(len(deep), -1), image.reshape(len(deep), -1))
         return colour.planes.Colours(image, piece.workspace, self._order)

@@ -21,6 +21,7 @@ export class Tuning {
   #accepted = null;
   #wanted = null;
   #controls = new Map();
+  #earlier = new Map();
   #builtFor = null;
   #isBusy = false;
   #onSettled = [];
@@ -49,13 +50,14 @@ export class Tuning {
     return this.#accepted;
   }
 
-  /** Keeps the settings that mean the same to the new method. */
+  /** Keeps the settings that mean the same to the new method, and brings back the others that it last had. */
   choose(method) {
     const [old, next] = [this.#wanted.method, method].map((name) => this.#methods.get(name).settings);
-    const kept = Object.entries(this.#wanted.settings).filter(([name]) =>
-      same(...[old, next].map((settings) => settings.find((setting) => setting.name === name))),
-    );
-    this.#want({ method, settings: Object.fromEntries(kept) });
+    const isShared = ([name]) => same(...[old, next].map((all) => all.find((setting) => setting.name === name)));
+    this.#earlier.set(this.#wanted.method, this.#wanted.settings);
+    const own = Object.entries(this.#earlier.get(method) ?? {}).filter((entry) => !isShared(entry));
+    const kept = Object.entries(this.#wanted.settings).filter(isShared);
+    this.#want({ method, settings: Object.fromEntries([...own, ...kept]) });
   }
 
   /** Seeks a colour in place of whatever was sought, or beside the colours so far. */
@@ -98,6 +100,8 @@ export class Tuning {
 
   #reset() {
     const { requires } = this.#methods.get(this.#wanted.method);
+    const lost = Object.keys(this.#wanted.settings).filter((name) => name !== requires);
+    if (!lost.length || !confirm(`Put these back to their defaults? ${lost.join(", ")}`)) return;
     const settings = requires ? { [requires]: this.#wanted.settings[requires] } : {};
     this.#want({ method: this.#wanted.method, settings });
   }

@@ -2,10 +2,10 @@ import codecs
 import re
 import shlex
 import shutil
-import tomllib
 from pathlib import Path
 
 import pytest
+import tomli
 
 from edgethresh.errors import EdgethreshError, SettingError
 from edgethresh.methods.catalogue import METHODS
@@ -137,20 +137,19 @@ def test_a_legacy_code_page_is_fine_in_comments_but_never_guessed_in_values(load
         ("windw = 31", "no setting 'windw'. Did you mean 'window'"),
         ("on_overun = 'skip'", "Did you mean 'on_overrun'"),
         ("window = 10", "window must be an odd number .* Try 9 or 11"),
-        ("window = '31'", "window must be an odd number.*without quotes"),
         ("contrast = 5", "sauvola has no setting 'contrast'.*bernsen"),
         ("on_overrun = 'degarde'", "Did you mean 'degrade'"),
         ("size = '640'", "size must be 2 whole numbers"),
         ("budget_ms = nan", "budget_ms must be a number"),
-        ("source = 0", 'source = "/dev/video0"'),
-        ("output = [1]", "output must be a name"),
+        ("source = 0.5", 'source = "/dev/video0"'),
+        ("output = [true]", "output must be a name"),
         ("cpus = [99999]", "cpus must be processor numbers"),
         ("http = 70000", "http must be a port"),
         ("http = '0.0.0.0:80'", "needs a token"),
         ("[camera]", "no sections"),
         ("method = 'otsu'", "method is not valid TOML. It is set twice"),
         ("smooth = box", 'smooth is not valid TOML.* "quotes"'),
-        ("smooth = \u201cbox\u201d", "straight quotes"),
+        ('output = "C:\\masks"', "Write paths with /"),
         ("k = 0,2", "k is not valid TOML.*0.5"),
     ],
 )
@@ -276,7 +275,7 @@ def test_outside_systemd_save_updates_the_config_and_keeps_the_rest(path):
     )
     path.chmod(0o640)
     save(path)
-    assert tomllib.loads(path.read_text()) == {
+    assert tomli.loads(path.read_text()) == {
         "fps": 15,
         "method": "niblack",
         "window": 51,
@@ -310,3 +309,18 @@ def test_the_copied_command_is_quoted_and_holds_no_password():
         *("edgethresh", "run", "rtsp://***@camera/live", "--method", "niblack"),
         *("--k", "-0.2", "--invert", "--flat-field", "a b;$c.png"),
     ]
+
+
+def test_an_error_is_located_once(path):
+    path.write_text("fps = 0")
+    configuration = Configuration(path)
+    with pytest.raises(SettingError) as error, configuration.locating_errors():  # as a reload does
+        configuration.load()
+    assert str(error.value).count("line 1") == 1
+
+
+def test_the_command_after_a_save_says_that_it_needs_the_token(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    configuration = Configuration(None, {"http": "0.0.0.0:8080", "token": "s3cret"})
+    message = configuration.save(configuration.load(), TUNED, False)
+    assert "EDGETHRESH_TOKEN=YOUR_TOKEN edgethresh run --config" in message and "s3cret" not in message

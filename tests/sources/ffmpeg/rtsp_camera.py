@@ -11,6 +11,7 @@ from fractions import Fraction
 import av
 
 from tests.sources.clips import flat
+from tests.sources.ffmpeg.http_camera import MaybeSecure
 
 SDP = b"v=0\r\no=- 0 0 IN IP4 127.0.0.1\r\ns=-\r\nt=0 0\r\nm=video 0 RTP/AVP 96\r\na=rtpmap:96 H264/90000\r\n"
 FPS = 50
@@ -20,7 +21,11 @@ def encoded_frames():
     """Each frame's NAL units. Levels go 10, 20 ... 200, and every tenth frame is a key frame."""
     encoder = av.CodecContext.create("h264", "w")
     encoder.width, encoder.height, encoder.pix_fmt, encoder.time_base = 64, 48, "yuv420p", Fraction(1, FPS)
-    encoder.options = {"tune": "zerolatency", "x264-params": "keyint=10:scenecut=0:qp=10"}
+    encoder.options = {
+        "tune": "zerolatency",
+        "profile": "baseline",
+        "x264-params": "keyint=10:scenecut=0:qp=10",
+    }
     for number in range(1500):
         frame = av.VideoFrame.from_ndarray(flat(10 + number % 20 * 10), "gray")
         frame.pts = number
@@ -28,10 +33,20 @@ def encoded_frames():
             yield re.split(b"\0?\0\0\1", bytes(packet))[1:]
 
 
-class RtspCamera(socketserver.ThreadingTCPServer):
-    def __init__(self, credentials):
+def without_timing(parameters):
+    """A baseline sequence parameter set, cut off where its usability information would start."""
+    bits, place = "".join(f"{byte:08b}" for byte in parameters), 32
+    for field in "nnnn1nn111":  # a number in Exp-Golomb code, or one bit
+        place += 1 if field == "1" else 2 * (bits.index("1", place) - place) + 1
+    bits = bits[:place] + "01"
+    return int(bits + "0" * (-len(bits) % 8), 2).to_bytes(-(-len(bits) // 8), "big")
+
+
+class RtspCamera(MaybeSecure, socketserver.ThreadingTCPServer):
+    def __init__(self, credentials, is_timed=True):
         super().__init__(("127.0.0.1", 0), Session)
         self.port, self.credentials = self.server_address[1], base64.b64encode(credentials)
+        self.is_timed, self.sent = is_timed, 0
         self.off = threading.Event()
         threading.Thread(target=self.serve_forever, args=(0.02,), daemon=True).start()
 
@@ -66,11 +81,12 @@ class Session(socketserver.StreamRequestHandler):
     def play(self):
         sequence = itertools.count()
         for number, units in enumerate(itertools.islice(encoded_frames(), 3, None)):
+            self.server.sent = number
             for unit in units:
                 marker = 0x80 * (unit is units[-1])
-                packet = (
-                    struct.pack("!BBHII", 0x80, 96 | marker, next(sequence), number * 90000 // FPS, 1) + unit
-                )
+                packet = struct.pack(
+                    "!BBHII", 0x80, 96 | marker, next(sequence), number * 90000 // FPS, 1
+                ) + (unit if self.server.is_timed or unit[0] & 31 != 7 else without_timing(unit))
                 self.wfile.write(struct.pack("!cBH", b"$", 0, len(packet)) + packet)
             if self.server.off.wait(1 / FPS):
                 return

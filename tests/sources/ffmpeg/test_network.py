@@ -1,70 +1,22 @@
 """Network streams, from servers on loopback."""
 
 import socket
+import subprocess
 import threading
 import time
-from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from pathlib import Path
 
 import pytest
 
+import edgethresh as et
 from edgethresh.errors import SettingError
 from edgethresh.sources.addresses import without_secrets
-from edgethresh.sources.ffmpeg import network
+from edgethresh.sources.ffmpeg import decoding, network
 from edgethresh.sources.opening import make_source
 from edgethresh.sources.source import SourceLost
-from tests.sources.clips import colour_frames, flat, jpeg, read_all, write_clip
+from tests.service.fakes import eventually
+from tests.sources.clips import colour_frames, read_all, write_clip
 from tests.sources.ffmpeg.rtsp_camera import RtspCamera
-
-
-class Camera(ThreadingHTTPServer):
-    """Sends MJPEG at 50 fps, each frame one level brighter, for as long as its `state` is "sending"."""
-
-    def __init__(self):
-        super().__init__(("127.0.0.1", 0), Handler)
-        self.state, self.level, self.file = "sending", 0, None
-        self.address = f"http://127.0.0.1:{self.server_port}"
-
-    def handle_error(self, *_):
-        pass
-
-
-class Handler(BaseHTTPRequestHandler):
-    def do_GET(self):
-        if self.path == "/stream":
-            return self.stream(self.server)
-        body = self.server.file if self.path == "/file" else b"<html>A page</html>"
-        self.send_response(401 if self.path.startswith("/locked") else 200)
-        self.send_header("Content-Length", str(len(body)))
-        self.end_headers()
-        return self.wfile.write(body)
-
-    def stream(self, camera):
-        self.send_response(200)
-        self.send_header("Content-Type", "multipart/x-mixed-replace; boundary=frame")
-        self.end_headers()
-        for _ in range(3000):
-            if camera.state == "gone":
-                return
-            if camera.state != "stalled":
-                camera.level += 1
-                data = jpeg(flat(camera.level % 256))
-                data = data[:-20] if camera.state == "corrupt" else data
-                head = f"--frame\r\nContent-Type: image/jpeg\r\nContent-Length: {len(data)}\r\n\r\n"
-                self.wfile.write(head.encode() + data + b"\r\n")
-            time.sleep(0.02)
-
-    def log_message(self, *_):
-        pass
-
-
-@pytest.fixture
-def camera(monkeypatch):
-    monkeypatch.setenv("no_proxy", "127.0.0.1")
-    with Camera() as server:
-        threading.Thread(target=server.serve_forever, args=(0.02,), daemon=True).start()
-        yield server
-        server.state = "gone"
-        server.shutdown()
 
 
 def read_until(source, condition):
@@ -151,6 +103,67 @@ def test_the_address_of_a_file_plays_at_its_rate_and_ends(camera, tmp_path):
     started = time.monotonic()
     frames = read_all(make_source(camera.address + "/file"))
     assert frames[-1].seq == 9 and time.monotonic() - started >= 8 / 25
+
+
+def test_a_slow_stream_is_not_a_dead_one(camera, caplog):
+    camera.period, camera.size = 3.5, (640, 480)
+    assert [result.seq for result in et.stream(camera.address + "/stream", "otsu", frames=3)] == [0, 1, 2]
+    assert camera.connections == 1 and not caplog.records
+
+
+def test_the_rate_is_measured_where_the_header_has_none(opened):
+    with RtspCamera(b"a:b", is_timed=False) as server:
+        source = opened(f"rtsp://a:b@127.0.0.1:{server.port}/live")
+        assert source.fps is None or source.fps < 60
+        read_until(source, lambda _: source.fps)
+        assert 5 < source.fps < 60 and "90000" not in source.description
+
+
+def test_a_slow_decoder_catches_up_and_its_lag_shows_in_the_latency(opened, monkeypatch):
+    decode = decoding.Decoder.decode
+    monkeypatch.setattr(decoding.Decoder, "decode", lambda *given: time.sleep(0.1) or decode(*given))
+    with RtspCamera(b"a:b") as server:
+        source = opened(f"rtsp://a:b@127.0.0.1:{server.port}/live")
+        frame = read_until(source, lambda frame: frame and server.sent > 150)
+        assert frame.seq > 100 and source.skipped > 50 and time.monotonic_ns() - frame.captured_ns > 1e8
+
+
+def test_fragmented_mp4_with_no_length_is_live(camera, opened):
+    source = opened(camera.address + "/live.mp4")
+    frame = read_until(source, lambda frame: frame and camera.level > 75)
+    assert camera.level - int(frame.image[0, 0, 0]) < 20
+    camera.state = "gone"
+    with pytest.raises(SourceLost, match="Lost http"):
+        read_until(source, lambda _: False)
+
+
+@pytest.fixture(scope="module")
+def gstreamer():
+    command = ["/usr/bin/python3", Path(__file__).with_name("gstreamer_camera.py")]
+    with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True) as server:
+        if not (port := server.stdout.readline().strip()):
+            pytest.skip("needs GStreamer's RTSP server for the system's Python")
+        yield f"rtsp://127.0.0.1:{port}"
+        server.kill()
+
+
+def test_gstreamers_camera_is_read_at_its_rate(gstreamer, opened):
+    source = opened(gstreamer + "/camera")
+    assert read_until(source, lambda frame: frame and frame.seq > 30).image.shape == (48, 64, 3)
+    assert source.fps == pytest.approx(25, rel=0.5)
+
+
+def test_sound_that_outlasts_the_pictures_leaks_nothing(gstreamer, opened):
+    def held():
+        return threading.active_count(), len(list(Path("/proc/self/fd").iterdir()))
+
+    before, source = held(), opened(gstreamer + "/mute")
+    for _ in range(2):
+        while source.read(1):
+            pass
+        source.open()
+    source.close()
+    eventually(lambda: all(now <= then for now, then in zip(held(), before, strict=True)), 5)
 
 
 def test_an_unknown_scheme_is_refused():

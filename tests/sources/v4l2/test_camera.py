@@ -6,11 +6,15 @@ from pathlib import Path
 import pytest
 import videodev2 as v4l2
 
+import edgethresh as et
 from edgethresh.errors import EdgethreshError
 from edgethresh.sources import exposure
 from edgethresh.sources.opening import make_source
 from edgethresh.sources.source import SourceLost
-from tests.sources.v4l2.fake_v4l2 import CODEC, METADATA
+from tests.colours import overlap
+from tests.publishing import repeating
+from tests.sources.v4l2.fake_v4l2 import CAMERA, CODEC, METADATA
+from tests.steps.plane.test_ranging import thermal
 
 SLOW = {"GREY": {(8, 4): [0.1]}}  # so that no frame grows stale on a loaded machine
 AUTO, TIME = v4l2.V4L2_CID_EXPOSURE_AUTO, v4l2.V4L2_CID_EXPOSURE_ABSOLUTE
@@ -175,7 +179,8 @@ def test_a_lock_waits_for_the_light_and_outlasts_an_unplug(machine, opened, monk
     next_frame(driver, camera)
     assert driver.controls[AUTO] == 3
     driver.controls[TIME], now[0] = 99, 2.0
-    next_frame(driver, camera)
+    for _ in range(exposure.SETTLING_FRAMES):
+        next_frame(driver, camera)
     driver.unplug()
     driver = machine.plug()
     driver.controls = dict(WEBCAM_CONTROLS)
@@ -184,6 +189,65 @@ def test_a_lock_waits_for_the_light_and_outlasts_an_unplug(machine, opened, monk
     assert camera.lock_exposure(False)
     next_frame(driver, camera)
     assert [driver.controls[control] for control in (AUTO, AUTO_WHITE, GAIN)] == [3, 1, 20]
+
+
+def test_what_a_killed_run_left_fixed_is_automatic_again(machine, opened):
+    driver = machine.plug()
+    driver.controls = WEBCAM_CONTROLS | {AUTO: 1, TIME: 25, AUTO_WHITE: 0, GAIN: 200}
+    opened(driver.path)
+    assert [driver.controls[control] for control in (AUTO, AUTO_WHITE, GAIN)] == [3, 1, 0]
+
+
+@pytest.mark.parametrize(
+    ("focus", "at_first", "later"),
+    [(None, 1, (1, 77)), ("once", 1, (0, 77)), ("infinity", 0, (0, 0)), (0.2, 0, (0, 3250))],
+)
+def test_focus(machine, opened, monkeypatch, focus, at_first, later):
+    monkeypatch.setattr(exposure, "SETTLING_SECONDS", 0)
+    driver = machine.plug()
+    driver.controls = {v4l2.V4L2_CID_FOCUS_AUTO: 0, v4l2.V4L2_CID_FOCUS_ABSOLUTE: 77}
+    camera = opened(driver.path, focus=focus)
+    assert driver.controls[v4l2.V4L2_CID_FOCUS_AUTO] == at_first
+    for _ in range(exposure.SETTLING_FRAMES):
+        next_frame(driver, camera)
+    assert tuple(driver.controls.values()) == later
+
+
+@pytest.mark.parametrize("port", ["usb-1", "usb-7"])
+@pytest.mark.parametrize("wanted", ["YUYV", "GREY"])
+def test_a_webcams_colour_and_infrared_nodes_are_never_swapped(machine, opened, wanted, port):
+    def plug(number, fourcc, bus):
+        return machine.plug(number, modes={fourcc: {(8, 4): [30]}}, bus=bus)
+
+    other = "GREY" if wanted == "YUYV" else "YUYV"
+    nodes = plug(0, other, "usb-1"), plug(2, wanted, "usb-1")
+    camera = opened(nodes[1].path)
+    camera.open()
+    assert wanted.lower() in camera.description
+    for node in nodes:
+        node.unplug()
+    plug(2, other, port)
+    with pytest.raises(SourceLost, match="not there"):
+        camera.open()
+    plug(4, wanted, port)
+    camera.open()
+    assert wanted.lower() in camera.description
+
+
+@pytest.mark.parametrize("abilities", [v4l2.V4L2_CAP_VIDEO_OUTPUT, v4l2.V4L2_CAP_VIDEO_OUTPUT | CAMERA])
+def test_a_loopback_node_is_waited_for_until_its_producer_starts(machine, opened, abilities):
+    driver = machine.plug(name="v4l2 loopback", abilities=abilities)
+    modes, driver.modes = driver.modes, {}
+    with pytest.raises(SourceLost, match="Start its producer"):
+        opened(driver.path)
+    driver.modes, driver.abilities = modes, CAMERA
+    assert next_frame(driver, opened(driver.path))
+
+
+def test_a_thermal_scene_is_found_through_y16(machine):
+    driver, (picture, body) = machine.plug(modes={"Y16 ": {(160, 120): [9]}}), thermal()
+    with repeating(lambda _: driver.send(picture), 0.02):
+        assert overlap(next(et.stream(driver.path)).mask, body) > 0.8
 
 
 def test_a_camera_without_controls_says_so(machine, opened, caplog):

@@ -1,0 +1,64 @@
+"""The text of a TOML file, however an editor saved it."""
+
+import codecs
+import re
+import sys
+from pathlib import Path
+from typing import Any
+
+from edgethresh.errors import SettingError
+
+if sys.version_info >= (3, 11):
+    import tomllib
+else:
+    import tomli as tomllib
+
+MAX_BYTES = 1 << 20
+NotToml = tomllib.TOMLDecodeError
+
+_MARKS = (  # UTF-32 first, because its mark starts like UTF-16's
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+# The surrogates are the same characters in Windows' Western code page.
+_SPACES = "\xa0\u2000-\u200b\u202f\u2060\u3000\ufeff\udca0"
+_DOUBLE, _SINGLE = "\u201c\u201d\u201e\udc93\udc94", "\u2018\u2019\udc91\udc92"
+_TYPOGRAPHY = re.compile(
+    rf"""(?P<kept>\"\"\"[\s\S]*?\"\"\"|'''[\s\S]*?'''|"(?:[^"\\\n]|\\.)*"|'[^'\n]*'|\#.*)
+    | (?P<space>[{_SPACES}]) | (?P<minus>[\u2010-\u2013\u2212\udc96])
+    | ["{_DOUBLE}](?P<double>[^"{_DOUBLE}\n]*)["{_DOUBLE}]
+    | ['{_SINGLE}](?P<single>[^'{_SINGLE}\n]*)['{_SINGLE}]""",
+    re.VERBOSE,
+)
+_PLAIN = {"kept": "{}", "space": " ", "minus": "-", "double": '"{}"', "single": "'{}'"}
+
+
+def parse_toml(text: str) -> dict[str, Any]:
+    return tomllib.loads(text)
+
+
+def read_text(path: Path) -> str:
+    """With Unix line ends, and plain quotes and spaces. Bytes of a legacy code page become surrogates."""
+    try:
+        with path.open("rb") as file:
+            data = file.read(MAX_BYTES + 1)
+    except OSError as error:
+        raise SettingError(f"Cannot read the config file {path}: {error.strerror}.") from None
+    if len(data) > MAX_BYTES:
+        raise SettingError(f"{path} is over 1 MB, so it is no config file. Name a TOML file.")
+    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8")
+    if encoding == "utf-8" and data[:2].count(0) == 1:
+        encoding = "utf-16-be" if data[0] == 0 else "utf-16-le"
+    try:
+        text = data.decode(encoding, "surrogateescape")
+    except UnicodeDecodeError:
+        raise SettingError(f"{path} is not text, or is cut short. Save it as UTF-8.") from None
+    text = re.sub(r"\r+\n|\r", "\n", text.lstrip("\ufeff").rstrip("\x1a"))
+    return text if text.isascii() else _TYPOGRAPHY.sub(_retyped, text)
+
+
+def _retyped(found: re.Match[str]) -> str:
+    kind = str(found.lastgroup)
+    return _PLAIN[kind].format(found[kind])
