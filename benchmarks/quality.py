@@ -16,6 +16,7 @@ from pupil_apriltags import Detector
 
 import edgethresh as et
 from benchmarks import public_data as data
+from benchmarks import tracks
 from benchmarks.quality_of_colour import judge_colour, judge_teaching
 from benchmarks.quality_table import Table
 from benchmarks.timing import race
@@ -183,8 +184,29 @@ def judge_auto(folder):
     return stills
 
 
+def judge_lines(folder):
+    """The line was worked out on the seeds below 40."""
+    table, binarizer = (
+        Table("Of 100 drawn tracks of each kind", "Right"),
+        et.Binarizer(invert=True, measure="line"),
+    )
+    for work, kinds, draw, judge in (
+        ("Followed", tracks.KINDS, tracks.track, tracks.is_followed),
+        ("With the right branches", tracks.JUNCTIONS, tracks.junction, tracks.has_its_branches),
+    ):
+        shares = {}
+        for kind in kinds:
+            drawn = (draw(kind, seed) for seed in range(100, 200))
+            shares[kind] = sum(
+                judge(binarizer(each.picture, still=True).measurements.line, each) for each in drawn
+            )
+        detail = ", ".join(f"{kind} {share}" for kind, share in shares.items())
+        table.row(f"{work}: {detail}", [np.mean([*shares.values()])], least=95)
+    return table
+
+
 def main():
-    parts = {"auto": judge_auto, "colour": judge_colour, "teaching": judge_teaching}
+    parts = {"auto": judge_auto, "colour": judge_colour, "teaching": judge_teaching, "lines": judge_lines}
     parts["teaching-peers"] = partial(judge_teaching, with_peers=True)
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", choices=parts, action="append")

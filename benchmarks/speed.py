@@ -19,7 +19,7 @@ import numpy as np
 from skimage.filters import threshold_multiotsu
 
 import edgethresh as et
-from benchmarks import labelled
+from benchmarks import labelled, tracks
 from benchmarks import public_data as data
 from benchmarks.earlier import RELEASE, earlier
 from benchmarks.speed_peers import opencv_bernsen, peers_of, use_one_thread
@@ -158,6 +158,52 @@ def colour():
         row(kind, seconds, times["taught"], times["taught"] / times["auto"])
 
 
+def targets():
+    heading("After the threshold", "Job", "640x480, ms", "Peer", "Ratio", "1920x1080, ms", "Peer", "Ratio")
+
+    def morphology(name, operation, side, shape):
+        out, square = np.empty(shape, np.uint8), np.ones((side, side), np.uint8)
+
+        def peer(grey):
+            cv2.morphologyEx(cv2.threshold(grey, 127, 255, 0, out)[1], operation, square, out)
+
+        return versus(ours("fixed", shape, **{name: side}), {"OpenCV": peer}, pictures(shape), 1)
+
+    def blobs(frames):
+        out, labels = np.empty_like(frames[0]), np.empty(frames[0].shape, np.int32)
+
+        def peer(grey):
+            cv2.connectedComponentsWithStats(cv2.threshold(grey, 127, 255, 0, out)[1], labels)
+
+        return versus(partial(et.Binarizer("fixed", measure="blobs"), out=out), {"OpenCV": peer}, frames, 1)
+
+    for name, operation in (("erode", cv2.MORPH_ERODE), ("opening", cv2.MORPH_OPEN)):
+        for side in (3, 15):
+            row(
+                f"`{name}` {side}",
+                *morphology(name, operation, side, VGA),
+                *morphology(name, operation, side, HD),
+            )
+    row("`blobs`", *blobs(pictures(VGA)), *blobs(pictures(HD)))
+    noises = [[np.random.default_rng(0).integers(0, 256, shape, np.uint8)] for shape in (VGA, HD)]
+    row("`blobs`, of pure noise", *blobs(noises[0]), *blobs(noises[1]))
+    drawn = [tracks.track(kind, 0).picture for kind in tracks.KINDS]
+    drawn += [tracks.junction(kind, 0).picture for kind in tracks.JUNCTIONS]
+    jobs = {
+        measure: partial(et.Binarizer(invert=True, measure=measure), still=True) for measure in (None, "line")
+    }
+    times = race(jobs, drawn)
+    row(
+        "`line`",
+        times["line"] - times[None],
+        f"`auto` {times[None]:.3g}",
+        times["line"] / times[None] - 1,
+        "",
+        "",
+        "",
+    )
+
+
 def deep():
     from edgethresh.steps.plane.ranging import Ranging
 
@@ -241,7 +287,7 @@ def start_up():
 def main():
     tables = {
         table.__name__: table
-        for table in (headline, methods, colour, deep, scaling, against_release, start_up)
+        for table in (headline, methods, colour, targets, deep, scaling, against_release, start_up)
     }
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", choices=tables, action="append")

@@ -99,6 +99,7 @@ install_system_packages() {
 
 add_account() {
     getent group video >/dev/null || groupadd --system video
+    getent group dialout >/dev/null || groupadd --system dialout
     if ! getent passwd $ACCOUNT >/dev/null; then
         getent group $ACCOUNT >/dev/null || groupadd --system $ACCOUNT
         useradd --system --gid $ACCOUNT --groups video --home-dir "$STATE" --shell /usr/sbin/nologin $ACCOUNT

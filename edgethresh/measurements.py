@@ -14,6 +14,10 @@ class Centroid:
     valid: bool = False
     x: float | None = None
     y: float | None = None
+    yaw: float | None = None
+    """Degrees right of the camera's axis, with `fov` or `calibration`."""
+    pitch: float | None = None
+    """Degrees above it."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -26,6 +30,10 @@ class Blob:
     centroid: tuple[float, float]
     angle: float
     """Of the long axis, in degrees clockwise from level: above -90, up to 90."""
+    id: int | None = None
+    """In a stream it stays the same while the blob moves, and no other blob gets it."""
+    yaw: float | None = None
+    pitch: float | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -38,6 +46,13 @@ class Blobs:
 
 
 @dataclass(frozen=True, slots=True)
+class Junction:
+    point: tuple[float, float]
+    headings: tuple[float, ...]
+    """Of the branches that leave it, left to right, in degrees clockwise from straight up."""
+
+
+@dataclass(frozen=True, slots=True)
 class Line:
     valid: bool = False
     offset: float | None = None
@@ -45,7 +60,12 @@ class Line:
     heading: float | None = None
     """Degrees clockwise from straight up."""
     points: tuple[tuple[float, float], ...] = ()
-    """The line's centre in each band where it was found, lowest first."""
+    """The line's centre in each band that it passes through, nearest first."""
+    path: tuple[tuple[float, float], ...] = ()
+    """Along its centre, from the near end to the far one."""
+    width: float | None = None
+    """At the near end."""
+    junctions: tuple[Junction, ...] = ()
 
 
 @dataclass(frozen=True, slots=True)

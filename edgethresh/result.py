@@ -76,6 +76,8 @@ class Result:
     """Made with cheaper settings than those asked for, to keep the deadline."""
     ros_header: tuple[str, int] | None = None
     """The `frame_id`, and the stamp in nanoseconds, of the ROS image that it was made from."""
+    frame: np.ndarray | None = None
+    """With `keep_frame`, the upright picture that it was made from: BGR or grey."""
 
     @property
     def threshold(self) -> float | None:

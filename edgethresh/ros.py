@@ -5,10 +5,10 @@ import sys
 import time
 from dataclasses import dataclass
 from typing import Any
-from urllib.parse import parse_qsl
 
-from edgethresh.errors import EdgethreshError, SettingError, suggest
+from edgethresh.errors import EdgethreshError, SettingError
 from edgethresh.settings.setting import Setting
+from edgethresh.settings.url_options import options_of
 
 FRAME_ID = Setting(
     "frame_id", "text", None, "The frame in each mask's header. Default: its image's, or camera."
@@ -38,13 +38,7 @@ class Topic:
         name = "/" + name.lstrip("/")
         if len(name) > 200 or "__" in name or not re.fullmatch(r"(/[A-Za-z_]\w*)+", name, re.ASCII):
             raise SettingError(f"{spec!r} names no ROS topic. Write it like ros2:/camera/mask.")
-        declared = {parameter.name: parameter for parameter in parameters}
-        options = {parameter.name: parameter.default for parameter in parameters}
-        for key, text in parse_qsl(query, keep_blank_values=True):
-            if key not in declared:
-                raise SettingError(f"ros2:{name} has no option {key!r}. {suggest(key, declared)}")
-            options[key] = declared[key].check(text)
-        return cls(name, options)
+        return cls(name, options_of(f"ros2:{name}", query, parameters))
 
     def qos(self, usual_reliability: str = "reliable") -> Any:
         from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy

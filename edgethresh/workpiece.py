@@ -33,7 +33,7 @@ class Goal(IntEnum):
 @dataclass(slots=True)
 class Workpiece:
     image: Image
-    """As the caller gave it, but cropped. No step writes to it."""
+    """As the caller gave it, but upright and cropped. No step writes to it."""
     plane: Any
     """What the steps so far have made of it. A method gets uint8 (H, W), with adjacent columns."""
     shape: tuple[int, ...]
@@ -63,7 +63,17 @@ class Workpiece:
 
     found: Threshold | None = None
     low_contrast: bool = False
+    is_blank: bool = False
+    """Nothing stands above the noise, so nothing is to be measured."""
+    frame: np.ndarray | None = None
     measured: dict[str, Any] = field(default_factory=dict)
+
+    @classmethod
+    def of_mask(cls, mask: np.ndarray) -> Workpiece:
+        """As if a method had just made it. For compiling a step's kernels."""
+        from edgethresh.kernels.runtime.workspace import Workspace
+
+        return cls(mask, mask, mask.shape, Workspace(), Goal.RESULT, out=mask)
 
     def scratch(self, name: str, dtype: Any = "uint8") -> np.ndarray:
         """A buffer of the plane's size, which is kept from frame to frame."""

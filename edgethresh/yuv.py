@@ -69,6 +69,35 @@ class YuvImage:
         planes = (cv2.resize(p, each, interpolation=way) for p, each in zip(self.planes, sizes, strict=True))
         return replace(self, planes=tuple(planes), shape=(height, width, 3))
 
+    def rearranged(self, move: Callable[[np.ndarray], np.ndarray]) -> YuvImage:
+        """Of a whole picture. Each pixel first gets its own chroma, so `move` may put it anywhere."""
+        (height, width, _), first = self.shape, self.planes[0]
+        if self.packing is Packing.YUV:
+            triples = first.reshape(height, width, 3)
+        else:
+            luma, pairs = first, self.planes[-1]
+            if self.packing is Packing.YUYV:
+                halves = cv2.split(first.reshape(height, -1, 2))
+                luma, pairs = halves[::-1] if self.luma_second else halves
+            chromas = (
+                self.planes[1:]
+                if self.packing is Packing.PLANAR
+                else cv2.split(pairs[:, : pairs.shape[1] & ~1].reshape(len(pairs), -1, 2))
+            )
+            triples = cv2.merge(
+                [luma[:, :width], *(self._full_size(c) for c in chromas[:: -1 if self.v_first else 1])]
+            )
+        moved = move(triples)
+        shape = (moved.shape[0], moved.shape[1], 3)
+        return YuvImage(Packing.YUV, (moved.reshape(len(moved), -1),), shape, self.limited, self.matrix)
+
+    def _full_size(self, chroma: np.ndarray) -> np.ndarray:
+        wide = cv2.resize(chroma, None, fx=2, fy=1 << self.row_shift, interpolation=cv2.INTER_NEAREST)
+        missing = max(self.shape[1] - wide.shape[1], 0)
+        return cv2.copyMakeBorder(wide, 0, 0, 0, missing, cv2.BORDER_REPLICATE)[
+            : self.shape[0], : self.shape[1]
+        ]
+
     def luma(self, scratch: Callable[[str], np.ndarray]) -> np.ndarray:
         """Full-range grey: the frame's own memory, or else a scratch plane."""
         (height, width, _), step = self.shape, _LUMA_STEP.get(self.packing, 1)

@@ -1,16 +1,17 @@
-"""Steer a two-wheeled robot along a dark line.
+"""Steer a two-wheeled robot along a dark line, through corners, crossings and gaps.
 
-edgethresh run demo --invert --measure line -o tcp://127.0.0.1:5556
+edgethresh run demo --objects dark --invert --measure line -o tcp://127.0.0.1:5556
 python examples/line_follower.py tcp://127.0.0.1:5556
 """
 
+import math
 import sys
 
 import edgethresh as et
 
 SPEED = 0.5
-OFFSET_GAIN = 0.4  # for a line at the frame's edge
-HEADING_GAIN = 0.004  # for each degree
+LOOK_AHEAD = 0.45  # of the frame's height
+TURN_GAIN = 0.5  # for each radian between straight ahead and the aim
 
 
 def drive(left, right, why):
@@ -18,25 +19,41 @@ def drive(left, right, why):
     print(f"left {left:+.2f} right {right:+.2f}  {why}", flush=True)
 
 
+def wheels_for(result):
+    """Aims at the place where the path gets a set distance from the robot. None without a line."""
+    line = result.measurements.line
+    if not line.valid:
+        return None
+    height, width = result.mask.shape
+    ahead = [(x - (width - 1) / 2, height - y) for x, y in line.path]
+    right, forward = next((place for place in ahead if math.hypot(*place) > LOOK_AHEAD * height), ahead[-1])
+    angle = math.atan2(right, forward)
+    speed = SPEED * max(math.cos(angle), 0)  # slower into a corner
+    return speed + TURN_GAIN * angle, speed - TURN_GAIN * angle
+
+
 def steer(result):
-    line = result.measurements and result.measurements.line
-    if not line:
+    if not (result.measurements and result.measurements.line):
         drive(0, 0, "start the service with --measure line")
-    elif not line.valid:
-        drive(0, 0, "no line in sight")
+    elif wheels := wheels_for(result):
+        drive(*wheels, f"frame {result.seq}")
     else:
-        turn = OFFSET_GAIN * line.offset / (result.mask.shape[1] / 2) + HEADING_GAIN * line.heading
-        drive(SPEED + turn, SPEED - turn, f"frame {result.seq}")
+        drive(0, 0, "no line in sight")
 
 
-results = et.subscribe(sys.argv[1] if len(sys.argv) > 1 else "tcp://127.0.0.1:5556", timeout=0.5)
-try:
-    while True:
-        try:
-            steer(next(results))
-        except (et.CameraOffline, et.ServiceGone) as outage:
-            drive(0, 0, outage)
-except KeyboardInterrupt:
-    pass
-finally:
-    drive(0, 0, "stopped")
+def main(address="tcp://127.0.0.1:5556"):
+    results = et.subscribe(address, timeout=0.5)
+    try:
+        while True:
+            try:
+                steer(next(results))
+            except (et.CameraOffline, et.ServiceGone) as outage:
+                drive(0, 0, outage)
+    except KeyboardInterrupt:
+        pass
+    finally:
+        drive(0, 0, "stopped")
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])

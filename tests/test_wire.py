@@ -1,5 +1,7 @@
+import importlib
 import json
 import struct
+import subprocess
 from pathlib import Path
 
 import numpy as np
@@ -7,10 +9,13 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+import edgethresh as et
+from benchmarks.earlier import RELEASE, earlier
 from edgethresh import wire
 from edgethresh.errors import SettingError
 from edgethresh.measurements import Blob, Blobs, Centroid, Line, Measurements
 from edgethresh.result import Result, class_greys
+from tests.release.comparing import losses
 
 SAMPLE = bytes.fromhex((Path(__file__).parent / "samples" / "message-v1.hex").read_text())
 SAMPLE_RESULT = Result(
@@ -52,7 +57,7 @@ def test_a_message_of_version_1_reads_whole():
 def test_readers_of_version_1_find_all_they_knew():
     message = wire.encode_result(SAMPLE_RESULT)
     assert (message[:32], message[-4:]) == (SAMPLE[:32], SAMPLE[-4:])
-    assert json.loads(message[36:-4]).items() >= json.loads(SAMPLE[36:-4]).items()
+    assert losses(json.loads(SAMPLE[36:-4]), json.loads(message[36:-4])) == []
 
 
 def test_a_later_releases_keys_are_passed_over():
@@ -144,3 +149,16 @@ def test_an_address_with_no_host_stays_on_this_machine(address):
 def test_a_bad_address_is_refused(address):
     with pytest.raises(SettingError):
         wire.endpoint(address)
+
+
+def test_a_subscriber_of_the_last_release_reads_the_new_fields():
+    if subprocess.run(["git", "cat-file", "-e", RELEASE], cwd=Path(__file__).parent).returncode:
+        pytest.skip("needs the project's history")
+    cross = np.zeros((240, 320), np.uint8)
+    cross[:, 150:166] = cross[100:116] = 255
+    result = et.Binarizer("fixed", measure=("centroid", "blobs", "line"), fov=60)(cross)
+    message = wire.encode_result(result)
+    assert wire.decode(message).measurements == result.measurements and result.measurements.line.junctions
+    with earlier(RELEASE) as then:
+        old = importlib.import_module(f"{then.__name__}.wire").decode(message)
+    assert np.array_equal(old.mask, cross) and old.measurements.line.points == result.measurements.line.points

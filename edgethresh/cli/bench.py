@@ -11,8 +11,8 @@ from edgethresh.cli.options import Command, method_options
 from edgethresh.errors import SettingError
 from edgethresh.methods.catalogue import find_method, methods_for
 from edgethresh.pipeline.recipe import Recipe, resolve, settings_of
+from edgethresh.settings.of_sources import DEFAULT_FPS, SourceSettings
 from edgethresh.settings.setting import Setting
-from edgethresh.sources.settings import DEFAULT_FPS, SourceSettings
 
 if TYPE_CHECKING:
     from edgethresh.service.budget.capacity import Capacity

@@ -7,7 +7,7 @@ import click
 from edgethresh.errors import EdgethreshError, SettingError
 from edgethresh.pipeline.recipe import PICTURE_SETTINGS, Recipe
 from edgethresh.service.health.logs import printable
-from edgethresh.sources.settings import DEFAULT_SIZE
+from edgethresh.settings.of_sources import DEFAULT_SIZE
 
 
 @click.command()
@@ -20,7 +20,7 @@ def command(file: Path) -> None:
     from edgethresh.service.output_workers import make_workers
     from edgethresh.service.reload.configuration import Configuration
     from edgethresh.service.reload.saving import as_toml
-    from edgethresh.sources.addresses import without_secrets
+    from edgethresh.settings.addresses import without_secrets
     from edgethresh.sources.opening import make_source
 
     configuration = Configuration(file)
@@ -29,7 +29,7 @@ def command(file: Path) -> None:
         if config.source:
             make_source(config.source, **config.source_settings.given)
         make_workers(config, live=True)
-        _check_pictures(config.recipe)
+        _check_files(config.recipe)
         if size := config.source_settings.size or (DEFAULT_SIZE if config.source == "demo" else None):
             for step in config.recipe.steps:
                 size = step.size_after(size)
@@ -41,12 +41,18 @@ def command(file: Path) -> None:
     }
     if config.source:
         shown["source"] = without_secrets(config.source)
+    if config.outputs:
+        shown["output"] = [without_secrets(spec) if "@" in spec else spec for spec in config.outputs]
     if "token" in shown:
         shown["token"] = "***"
     click.echo(printable(f"# {file} is valid.\n{as_toml(shown)}"), nl=False)
 
 
-def _check_pictures(recipe: Recipe) -> None:
+def _check_files(recipe: Recipe) -> None:
+    if calibration := recipe.given.get("calibration"):
+        from edgethresh.measures.calibration import read_calibration
+
+        read_calibration(calibration)
     for name, path in recipe.given.items():
         if name in PICTURE_SETTINGS:
             from edgethresh.files.reading import read_image

@@ -91,16 +91,20 @@ def _make_sheet(
     from edgethresh.batch.sheet import Grid, Panel, draw_sheet
     from edgethresh.files.reading import read_image
     from edgethresh.files.writing import write_picture
+    from edgethresh.methods.catalogue import DEFAULT_METHOD, find_method
     from edgethresh.pipeline.stills import to_grey
+    from edgethresh.steps.frame.turn import Turn
 
     image = read_image(path)
-    originals = [Panel(image if image.itemsize == 1 else to_grey(image), "picture")]
+    turn = Turn(plan.shared, find_method(DEFAULT_METHOD)({}))
+    shown = turn.upright(image if image.itemsize == 1 else to_grey(image))
+    originals = [Panel(shown, "picture")]
     truth = None
     if truth_path:
-        truth = comparison.as_truth(read_image(truth_path), image.shape)
+        truth = turn.upright(comparison.as_truth(read_image(truth_path), image.shape))
         originals.append(Panel(truth, "truth"))
     counts = comparison.prepared_histogram(image, plan.shared)
-    grid = Grid.fitting(image.shape, len(plan.candidates), plan.columns)
+    grid = Grid.fitting(shown.shape, len(plan.candidates), plan.columns)
     outcomes = []
     with progress_bar("Comparing", len(plan.candidates)) as advance:
         for candidate in plan.candidates:

@@ -12,6 +12,8 @@ import click
 from edgethresh.cli import options
 from edgethresh.cli.file_commands import counted, overwrite_option, pictures_among, progress_bar
 from edgethresh.errors import SettingError
+from edgethresh.pipeline.config_file import configured
+from edgethresh.pipeline.recipe import RECIPE_SETTINGS, resolve
 from edgethresh.settings.paths import check_new_path
 
 if TYPE_CHECKING:
@@ -36,13 +38,15 @@ log = logging.getLogger(__name__)
 @click.option(
     "-j", "--jobs", type=click.IntRange(1, 256), metavar="N", help="Files at a time. Default: one a core."
 )
+@click.option("--config", metavar="FILE", help="A TOML file of settings, which flags override.")
 @overwrite_option
-@options.method_options(exclude=options.STREAM_ONLY)
+@options.method_options(is_whole=False, exclude=options.STREAM_ONLY)
 def command(
     inputs: tuple[str, ...],
     output: str,
     file_format: str | None,
     jobs: int | None,
+    config: str | None,
     overwrite: bool,
     method: str | None,
     settings: dict[str, Any],
@@ -59,6 +63,9 @@ def command(
     from edgethresh.batch.planning import plan_batch
 
     started, output = time.monotonic(), check_new_path("output", output)
+    with configured(config, method, settings, RECIPE_SETTINGS.keys() - options.STREAM_ONLY) as given:
+        recipe = resolve(given.pop("method", None), given)
+    method, settings = recipe.method.name, recipe.given
     file_format = "tiff" if file_format == "tif" else file_format
     batch = plan_batch([Path(name) for name in inputs], output, file_format, pictures_among(settings))
     if batch.extension == ".pbm" and (settings.get("classes", 2) > 2 or settings.get("palette") == "colour"):

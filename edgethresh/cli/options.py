@@ -101,7 +101,7 @@ def setting_options(settings: Iterable[Setting], section: str, into: str) -> Dec
 
 def source_options(exclude: Collection[str] = ()) -> Decorator:
     """Adds --size, --fps and the like. The command receives `source_settings`, for `make_source`."""
-    from edgethresh.sources.settings import SourceSettings
+    from edgethresh.settings.of_sources import SourceSettings
 
     settings = [setting for name, setting in SourceSettings.declared.items() if name not in exclude]
     return setting_options(settings, "Source", "source_settings")

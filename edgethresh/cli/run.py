@@ -9,8 +9,8 @@ import click
 
 from edgethresh.cli.options import Command, Option, method_options, setting_options, source_options
 from edgethresh.service.health.logs import limit_log_rate
-from edgethresh.service.settings import HTTP_SETTINGS, OUTPUT_SETTINGS, REAL_TIME_SETTINGS
 from edgethresh.service.signals import Events
+from edgethresh.settings.of_runs import HTTP_SETTINGS, OUTPUT_SETTINGS, REAL_TIME_SETTINGS
 
 if TYPE_CHECKING:
     from edgethresh.service.reload.configuration import Configuration
@@ -35,7 +35,8 @@ log = logging.getLogger(__name__)
     multiple=True,
     metavar="OUTPUT",
     help="Where results go; repeat it for several. folder/ for PNGs, x.mkv (lossless), x.mp4, x.jsonl, "
-    "- for records on stdout, tcp://HOST:PORT or ipc://PATH for ZeroMQ, ros2:/topic.",
+    "- for records on stdout, tcp://HOST:PORT or ipc://PATH for ZeroMQ, ros2:/topic, "
+    "serial:/dev/ttyUSB0?baud=9600, mqtt://HOST/topic?rate=2.",
 )
 @setting_options(OUTPUT_SETTINGS, "Outputs", "of_outputs")
 @source_options()

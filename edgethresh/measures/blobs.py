@@ -1,26 +1,41 @@
 """The largest groups of white pixels that touch."""
 
+from collections.abc import Mapping
+from typing import Any
+
 from edgethresh.measurements import Blob, Blobs
-from edgethresh.measures.measure import Mark, Measure, in_frame
+from edgethresh.measures.identities import Identities
+from edgethresh.measures.measure import Mark, Measure, direction_of, in_frame
 from edgethresh.measures.shapes import largest_shapes
 from edgethresh.settings.declaring import whole
 from edgethresh.workpiece import Workpiece
 
 
 class FindBlobs(Measure):
-    name = "blobs"
+    name, nothing = "blobs", Blobs()
     max_blobs = whole(5, "How many of the largest blobs to report.", 1, 100, of_streams=True)
+
+    def start(self, given: Mapping[str, Any]) -> None:
+        self._identities = Identities()
+
+    def reset(self) -> None:
+        self._identities.forget()
 
     def take(self, piece: Workpiece) -> Blobs:
         shapes, count = largest_shapes(piece.out, self.max_blobs, piece.workspace)
-        left, top = piece.origin
+        (left, top), ids = piece.origin, self._identities.of(shapes, max(piece.shape))
         largest = tuple(
-            Blob(s.area, (left + s.left, top + s.top, s.width, s.height), in_frame(piece, s.x, s.y), s.angle)
-            for s in shapes
+            Blob(
+                s.area, (left + s.left, top + s.top, s.width, s.height), in_frame(piece, s.x, s.y), s.angle, n
+            )
+            for s, n in zip(shapes, ids, strict=True)
         )
         return Blobs(count > 0, count, largest)
 
     @staticmethod
     def show(found: Blobs) -> tuple[str, list[Mark]]:
-        words = f"{found.count}, the largest of {found.largest[0].area} pixels"
-        return words, [("boxes", [blob.box for blob in found.largest])]
+        words = (
+            f"{found.count}, the largest of {found.largest[0].area} pixels{direction_of(found.largest[0])}"
+        )
+        labels = [(*blob.centroid, str(blob.id)) for blob in found.largest]
+        return words, [("boxes", [blob.box for blob in found.largest]), ("labels", labels)]

@@ -2,12 +2,12 @@
 
 from edgethresh.lazy import cv2, np
 from edgethresh.measurements import Centroid
-from edgethresh.measures.measure import Mark, Measure, in_frame
+from edgethresh.measures.measure import Mark, Measure, direction_of, in_frame
 from edgethresh.workpiece import Workpiece
 
 
 class FindCentroid(Measure):
-    name = "centroid"
+    name, nothing = "centroid", Centroid()
 
     def take(self, piece: Workpiece) -> Centroid:
         columns, rows = (cv2.reduce(piece.out, a, cv2.REDUCE_SUM, dtype=cv2.CV_32S).ravel() for a in (0, 1))
@@ -19,4 +19,4 @@ class FindCentroid(Measure):
 
     @staticmethod
     def show(found: Centroid) -> tuple[str, list[Mark]]:
-        return f"{found.x:.1f}, {found.y:.1f}", [("spot", [(found.x, found.y)])]
+        return f"{found.x:.1f}, {found.y:.1f}{direction_of(found)}", [("spot", [(found.x, found.y)])]

@@ -1,141 +1,104 @@
-"""Find a line that runs up the mask.
-
-Each horizontal band offers its stripe-like shapes. Stripes chain where they are alike in width and point
-at each other, and the line is the chain that covers most rows. So it may bend or have gaps, and a blob
-beside it, or on it, costs at most the bands that the blob touches.
-"""
+"""A line that starts near the bottom of the mask, followed through its bends, gaps and junctions."""
 
 from __future__ import annotations
 
 import math
-from itertools import pairwise
-from typing import TYPE_CHECKING, NamedTuple
+from collections.abc import Mapping
+from typing import Any
 
+from edgethresh.errors import SettingError
+from edgethresh.kernels import line
 from edgethresh.lazy import np
-from edgethresh.measurements import Line
-from edgethresh.measures.measure import DECIMALS, Mark, Measure, in_frame
-from edgethresh.measures.shapes import Shape, largest_shapes
-from edgethresh.settings.declaring import whole
+from edgethresh.measurements import Junction, Line
+from edgethresh.measures.measure import DECIMALS, Mark, Measure
+from edgethresh.settings.declaring import choice, numbers, whole
 from edgethresh.workpiece import Workpiece
 
-if TYPE_CHECKING:
-    from edgethresh.kernels.runtime.workspace import Workspace
-
-_STRIPES_A_BAND = 8
-_MIN_SOLIDITY = 0.5
-_MAX_WIDTH_RATIO = 2.0
-_MAX_TURN = math.radians(45)
-_SLACK_PIXELS = 3
-_DRIFT_PER_MISSING_ROW = 0.3
+_THINNEST = 1.4
+# Over the frame's width.
+_WIDEST, _WIDEST_IF_SOFT, _TAPE_WIDTH = 1 / 4, 1 / 12, 1 / 32
+_PATH_SPACING = 1 / 80
+_MOST_POINTS = 512
+_FRAMES_REMEMBERED = 10
+_SIDES = {"straight": 0, "left": -1, "right": 1}
 
 
 class FindLine(Measure):
-    name = "line"
-    line_bands = whole(5, "Horizontal bands in which the line is sought.", 2, 32, of_streams=True)
+    name, nothing = "line", Line()
+    line_bands = whole(
+        5, "Horizontal bands, in each of which the line's centre is given.", 2, 32, of_streams=True
+    )
+    line_width = numbers(
+        ("low", "high"), "The line's width in pixels.", minimum=0, maximum=1e5, of_streams=True
+    )
+    branch = choice("straight", "Which way the line goes on at a junction.", *_SIDES, of_streams=True)
+
+    def check(self) -> None:
+        super().check()
+        if self.line_width and self.line_width[0] >= self.line_width[1]:
+            raise SettingError(f"line_width must rise, as in (8, 30), not {self.line_width}.", "line_width")
+
+    def start(self, given: Mapping[str, Any]) -> None:
+        self.reset()
+
+    def reset(self) -> None:
+        self._junctions = np.empty((0, line.tracing.JUNCTION_COLUMNS), complex)
+        self._start, self._frames_without = complex("nan"), 0
+
+    def warm_up(self) -> None:
+        stripe = np.pad(np.full((40, 6), 255, np.uint8), ((0, 0), (20, 20)))
+        self.take(Workpiece.of_mask(stripe))
 
     def take(self, piece: Workpiece) -> Line:
-        chain = find_line(piece.out, self.line_bands, piece.workspace)
-        if not chain:
-            return Line()
-        line = fit_line(chain)
-        offset = piece.origin[0] + line.x_at(len(piece.out) - 1) - (piece.shape[1] - 1) / 2
-        heading = 0.0 - math.degrees(math.atan(line.slope))
-        points = tuple(in_frame(piece, stripe.x, stripe.y) for stripe in chain)
-        return Line(True, round(offset, DECIMALS), round(heading, DECIMALS), points)
+        path, junctions = line.search.find_line(
+            piece.out, piece.plane, self._wanted(piece.shape[1]), self._junctions, piece.workspace
+        )
+        self._frames_without = 0 if len(junctions) else self._frames_without + 1
+        if len(junctions) or self._frames_without > _FRAMES_REMEMBERED:
+            self._junctions = junctions.copy()
+        if not len(path):
+            return self.nothing
+        self._start = complex(path[0, 0])
+        even, points = piece.workspace.buffer("line places", (2, _MOST_POINTS), complex)
+        spacing = max(_PATH_SPACING * max(piece.shape), 4.0)
+        evens, count, width, x, slope = line.summary.summarise(
+            path, len(piece.out), piece.out.shape[1], self.line_bands, spacing, even, points
+        )
+        origin = complex(*piece.origin)
+        return Line(
+            True,
+            round(origin.real + x - (piece.shape[1] - 1) / 2, DECIMALS),
+            round(0.0 - math.degrees(math.atan(slope)), DECIMALS),
+            _pairs(points[:count] + origin, DECIMALS),
+            _pairs(even[:evens] + origin, 1),
+            round(width, 1),
+            tuple(_junction_of(row, origin) for row in junctions.tolist()),
+        )
+
+    def _wanted(self, frame_width: int) -> line.search.Wanted:
+        usual = (_THINNEST, *(share * frame_width for share in (_WIDEST, _WIDEST_IF_SOFT, _TAPE_WIDTH)))
+        widths = (*self.line_width, math.inf, 1e-9) if self.line_width else usual
+        return line.search.Wanted._make((_SIDES[self.branch], *widths, self._start))
 
     @staticmethod
     def show(found: Line) -> tuple[str, list[Mark]]:
-        words = f"offset {found.offset:.1f} pixels, heading {found.heading:.1f}°"
-        return words, [("path", [*found.points]), ("dots", [*found.points])]
+        words = f"offset {found.offset:.1f} pixels, heading {found.heading:.1f}°, width {found.width:.0f}"
+        marks: list[Mark] = [("path", [*found.path]), ("dots", [*found.points])]
+        for junction in found.junctions:
+            (x, y), arm = junction.point, 3 * (found.width or 0)
+            words += f"; branches at {', '.join(f'{heading:.0f}°' for heading in junction.headings)}"
+            angles = map(math.radians, junction.headings)
+            marks += [("branch", [(x, y), (x + arm * math.sin(a), y - arm * math.cos(a))]) for a in angles]
+        return words, [*marks, ("spot", [junction.point for junction in found.junctions])]
 
 
-class Stripe(NamedTuple):
-    x: float
-    y: float
-    slope: float
-    """Columns to the right for each row down."""
-    width: float
-    top: int
-    rows: int
-    solidity: float = 1.0
-
-    def x_at(self, y: float) -> float:
-        return self.x + self.slope * (y - self.y)
+def _pairs(places: np.ndarray, decimals: int) -> tuple[tuple[float, float], ...]:
+    numbers = iter(places.view(float).round(decimals).tolist())
+    return tuple(zip(numbers, numbers, strict=True))
 
 
-def find_line(mask: np.ndarray, bands: int, workspace: Workspace) -> list[Stripe]:
-    """The line's stripes, lowest first: at least two, or none."""
-    height, width = mask.shape
-    bands = min(bands, height)
-    chains: list[list[Stripe]] = []
-    for end, top in pairwise(height * band // bands for band in range(bands, -1, -1)):
-        longest_first = sorted(chains, key=_rows_covered, reverse=True)
-        for stripe in _stripes(mask[top:end], top, workspace):
-            below = next((chain for chain in longest_first if _continues(chain[-1], stripe)), [])
-            chains.append([*below, stripe])
-
-    def merit(chain: list[Stripe]) -> float:
-        # Of chains that cover much the same, take the one that reaches further, then the more central.
-        reach = chain[0].y - chain[-1].y
-        return (_rows_covered(chain) + reach / 4) / height - abs(chain[0].x / width - 0.5) / 10
-
-    lines = [chain for chain in chains if _is_line(chain, height)]
-    return _without_lumps(max(lines, key=merit)) if lines else []
-
-
-def fit_line(chain: list[Stripe]) -> Stripe:
-    """One straight stripe through the chain's centres, by least squares."""
-    rows = _rows_covered(chain)
-    x = sum(s.rows * s.x for s in chain) / rows
-    y = sum(s.rows * s.y for s in chain) / rows
-    xy = sum(s.rows * (s.x - x) * (s.y - y) for s in chain)
-    yy = sum(s.rows * (s.y - y) ** 2 for s in chain)
-    width = sum(s.rows * s.width for s in chain) / rows
-    return Stripe(x, y, xy / yy, width, chain[-1].top, rows)
-
-
-def _stripes(band: np.ndarray, top: int, workspace: Workspace) -> list[Stripe]:
-    shapes, _ = largest_shapes(band, _STRIPES_A_BAND, workspace, min_height=math.ceil(band.shape[0] / 4))
-    return [
-        Stripe(s.x, top + s.y, s.xy / (s.yy or 1), s.area / s.height, top + s.top, s.height, solidity)
-        for s in shapes
-        if s.width < band.shape[1] and (solidity := _solidity(s)) >= _MIN_SOLIDITY
-    ]
-
-
-def _solidity(shape: Shape) -> float:
-    """1 for a parallelogram, and far less for a cluster of noise. A pixel's own variance is 1/12."""
-    return shape.area / (12 * math.sqrt((shape.xx + 1 / 12) * (shape.yy + 1 / 12) - shape.xy**2))
-
-
-def _continues(lower: Stripe, upper: Stripe) -> bool:
-    narrow, wide = sorted((lower.width, upper.width))
-    turn = abs(math.atan(lower.slope) - math.atan(upper.slope))
-    if wide > _MAX_WIDTH_RATIO * narrow or turn > _MAX_TURN:
-        return False
-    between = (lower.y + upper.y) / 2
-    missing_rows = lower.top - upper.top - upper.rows
-    tolerance = narrow / 2 + _SLACK_PIXELS + _DRIFT_PER_MISSING_ROW * missing_rows
-    return abs(lower.x_at(between) - upper.x_at(between)) <= tolerance
-
-
-def _without_lumps(chain: list[Stripe]) -> list[Stripe]:
-    """A blob that touches the line makes a stripe both wider and less regular. Perspective only widens."""
-    width = sorted(stripe.width for stripe in chain)[(len(chain) - 1) // 2]
-    solidity = max(stripe.solidity for stripe in chain)
-    even = [s for s in chain if s.width <= 1.1 * width or s.solidity >= solidity - 0.03]
-    return even if len(even) >= 2 else chain
-
-
-def _rows_covered(chain: list[Stripe]) -> int:
-    return sum(stripe.rows for stripe in chain)
-
-
-def _is_line(chain: list[Stripe], height: int) -> bool:
-    """It crosses the whole region, or else is long: for the region, and for its own thickness."""
-    if len(chain) < 2:
-        return False
-    line = fit_line(chain)
-    stretch = math.hypot(1, line.slope)
-    length, thickness = line.rows * stretch, line.width / stretch
-    return line.rows == height or length >= max(height / 3, 2.5 * thickness)
+def _junction_of(row: list[complex], origin: complex) -> Junction:
+    point, first = row[line.tracing.POINT] + origin, line.tracing.BRANCHES
+    ways = row[first : first + int(row[line.tracing.COUNT].real)]
+    headings = sorted(round(math.degrees(math.atan2(way.real, -way.imag)), 1) for way in ways)
+    return Junction((round(point.real, 1), round(point.imag, 1)), tuple(headings))

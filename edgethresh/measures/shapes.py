@@ -33,12 +33,10 @@ class Shape(NamedTuple):
         return 90.0 if degrees == -90 else degrees
 
 
-def largest_shapes(
-    mask: np.ndarray, limit: int, workspace: Workspace, min_height: int = 1
-) -> tuple[list[Shape], int]:
+def largest_shapes(mask: np.ndarray, limit: int, workspace: Workspace) -> tuple[list[Shape], int]:
     """At most `limit` shapes, largest first, and the number of all shapes."""
     runs = masks.components.find_runs(mask, 255, workspace)
-    table, count = masks.moments.largest_components(runs, limit, min_height)
+    table, count = masks.moments.largest_components(runs, limit)
     return [_shape(row) for row in table.tolist()], count
 
 

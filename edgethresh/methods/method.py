@@ -46,6 +46,10 @@ class Method(Declared):
     """The setting that it cannot do without. While that is set, it is the default method."""
     makes_plane: ClassVar[bool] = False
     """Whether it reads the colours itself, by `plane_formula`."""
+    decides_by_value: ClassVar[bool] = False
+    """It does not adapt to the frame, so a target may fill the frame."""
+    measures_noise: ClassVar[bool] = False
+    """Its `low_contrast` says that nothing stands above the noise."""
     group = "method"
 
     classes = 2

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from edgethresh.errors import SettingError
 from edgethresh.outputs.output import Output
+from edgethresh.settings.addresses import SERIAL_PORT, is_on_disk, without_secrets
 
 if TYPE_CHECKING:
     from edgethresh.outputs.images import PngFolder
@@ -28,21 +29,15 @@ _ON_DISK = (  # made from the name, the path, `overwrite`, the cap in bytes and 
     _Kind(r"(?i).*\.(mkv|mp4)", "video:VideoFile", "x.mkv, x.mp4"),
     _Kind(r"(?i).*\.(jsonl|ndjson)", "records:RecordFile", "x.jsonl"),
 )
-_ELSEWHERE = (  # made from the name alone
+_ELSEWHERE = (  # made from the name and `live`
     _Kind(r"-", "records:StandardOutput", "-"),
     _Kind(r"(tcp|ipc)://.*", "zmq:ZmqOutput", "tcp://HOST:PORT, ipc://PATH"),
     _Kind(r"ros2:.*", "ros2:Ros2Output", "ros2:/topic"),
+    _Kind(r"serial:.*|" + SERIAL_PORT, "serial:SerialOutput", "serial:/dev/ttyUSB0"),
+    _Kind(r"mqtts?://.*", "mqtt:MqttOutput", "mqtt://HOST/topic"),
 )
 _EXAMPLES = ", ".join(kind.example for kind in (*_ON_DISK, *_ELSEWHERE))
 _PICTURE_SUFFIXES = (".png", ".jpg", ".jpeg", ".tif", ".tiff", ".pbm", ".bmp")
-
-
-def is_network(spec: str) -> bool:
-    return re.match(r"(?i:ros2):|[A-Za-z][A-Za-z0-9+.-]*://", spec) is not None
-
-
-def is_on_disk(spec: str) -> bool:
-    return spec != "-" and not is_network(spec)
 
 
 def make_output(
@@ -55,7 +50,7 @@ def make_output(
 ) -> Output:
     """The output that `spec` names, not yet open. One that could harm `source` is refused."""
     if not is_on_disk(spec):
-        return _other_output(spec)
+        return _other_output(spec, live)
     try:
         output = _disk_output(spec, overwrite, round(rotate_mb * 1e6) if rotate_mb else None, live)
         if source is not None and _endangers(output, Path(source), deletes=overwrite or bool(rotate_mb)):
@@ -71,7 +66,7 @@ def check_distinct(specs: Sequence[str]) -> None:
     places = [os.path.realpath(spec) if is_on_disk(spec) else spec for spec in specs]
     for index, spec in enumerate(specs):
         if places[index] in places[:index]:
-            raise SettingError(f"The output {spec} is named twice. Keep one.", "output")
+            raise SettingError(f"The output {without_secrets(spec)} is named twice. Keep one.", "output")
 
 
 def _maker(kinds: tuple[_Kind, ...], name: str) -> Any:
@@ -79,11 +74,11 @@ def _maker(kinds: tuple[_Kind, ...], name: str) -> Any:
     return kind and resolve_name(f"edgethresh.outputs.{kind.maker}")
 
 
-def _other_output(spec: str) -> Output:
+def _other_output(spec: str, live: bool) -> Output:
     if not (make := _maker(_ELSEWHERE, spec)):
         raise SettingError(f"An output cannot be {spec.partition(':')[0]}://. Write {_EXAMPLES}.", "output")
     try:
-        return make(spec)
+        return make(spec, live)
     except SettingError as error:
         raise SettingError(str(error), "output") from None
 

@@ -10,11 +10,18 @@ class OutputGone(Exception):
     """The reader has left for good, as `head` leaves a pipe. That is no failure."""
 
 
+class OutputBusy(Exception):
+    """It passes this result over, and that is no failure. Unless it is by choice, it counts as a drop."""
+
+    def __init__(self, is_by_choice: bool = False) -> None:
+        self.is_by_choice = is_by_choice
+
+
 class Output(Protocol):
     """Making one touches nothing. After `open`, one thread other than the capture loop's uses it."""
 
     name: str
-    """As the user wrote it."""
+    """As the user wrote it, less any password."""
 
     def open(self, fps: float | None) -> None:
         """Raises an `EdgethreshError` that names the cause and the remedy. May follow `close`."""

@@ -56,7 +56,7 @@ class RecordFile:
 
 
 class StandardOutput:
-    def __init__(self, name: str) -> None:
+    def __init__(self, name: str, live: bool = True) -> None:
         self.name = name
 
     def open(self, fps: float | None) -> None:

@@ -14,7 +14,7 @@ _OPTIONS = (ros.FRAME_ID, ros.reliability("reliable"), ros.DURABILITY, ros.DEPTH
 class Ros2Output:
     _node: Any = None
 
-    def __init__(self, spec: str) -> None:
+    def __init__(self, spec: str, live: bool = True) -> None:
         self.name = spec
         self._topic = ros.Topic.parse(spec, _OPTIONS)
 

@@ -8,7 +8,7 @@ from contextlib import suppress
 from dataclasses import replace
 
 from edgethresh.errors import EdgethreshError
-from edgethresh.outputs.output import Output, OutputGone
+from edgethresh.outputs.output import Output, OutputBusy, OutputGone
 from edgethresh.outputs.timing import Timing
 from edgethresh.result import Result
 
@@ -26,8 +26,10 @@ class OutputWorker:
     An `urgent` output has a robot at its end, for which a late result is worse than none.
     """
 
-    def __init__(self, output: Output, lossless: bool = False, urgent: bool = False) -> None:
+    def __init__(self, output: Output, lossless: bool = False, urgent: bool = False, spec: str = "") -> None:
         self.output, self.name = output, output.name
+        self.spec = spec or output.name
+        """Unlike `name`, it may hold a password."""
         self.lossless, self.urgent = lossless, urgent
         self.fps: float | None = None
         self.written = self.failures = 0
@@ -124,6 +126,8 @@ class OutputWorker:
                 self.output.report_offline(item)
             else:
                 self._write(item)
+        except OutputBusy as busy:
+            return busy.is_by_choice
         except OutputGone:
             self.is_gone = True
         except Exception as error:  # whatever a library throws, the loop and the other outputs go on

@@ -30,7 +30,7 @@ _REMEDIES = {
 class ZmqOutput:
     _socket: zmq.Socket | None = None
 
-    def __init__(self, address: str) -> None:
+    def __init__(self, address: str, live: bool = True) -> None:
         self.name = address
         self._endpoint = wire.endpoint(address)
 

@@ -8,8 +8,9 @@ import numpy as np
 
 from edgethresh.kernels.runtime.workspace import Workspace
 from edgethresh.measurements import Measurements
+from edgethresh.pipeline.config_file import resolve_with_config
 from edgethresh.pipeline.pipeline import Pipeline
-from edgethresh.pipeline.recipe import PLANE_GROUPS, Recipe, resolve
+from edgethresh.pipeline.recipe import PLANE_GROUPS, Recipe
 from edgethresh.result import Result
 from edgethresh.workpiece import Goal, Workpiece
 from edgethresh.yuv import Image
@@ -29,7 +30,7 @@ class Binarizer:
     """
 
     def __init__(self, method: str | None = None, **settings: Any) -> None:
-        self.recipe = resolve(method, settings)
+        self.recipe = resolve_with_config(method, settings)
         self._pipeline = Pipeline(self.recipe, Goal.RESULT)
         self._last: tuple[Image, Workpiece] | None = None
         self._stage_ms: dict[str, float] = {}
@@ -93,7 +94,7 @@ class Binarizer:
 
 def _result_of(piece: Workpiece, recipe: Recipe) -> Result:
     result = Result(piece.answer, recipe.method.name, classes=recipe.method.classes, palette=recipe.palette)
-    result.low_contrast = piece.low_contrast
+    result.low_contrast, result.frame = piece.low_contrast, piece.frame
     if found := piece.found:
         result.thresholds, result.normalized = found.values, found.normalized
         result.separability, result.fallback = found.separability, found.fallback

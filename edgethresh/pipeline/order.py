@@ -1,16 +1,24 @@
 """Every step, in the order that a frame meets them."""
 
+from edgethresh.measures.angles import Angles
+from edgethresh.measures.blank import Blank
 from edgethresh.measures.blobs import FindBlobs
 from edgethresh.measures.centroid import FindCentroid
 from edgethresh.measures.line import FindLine
 from edgethresh.measures.measure import Measure
 from edgethresh.steps.canvas import Canvas
+from edgethresh.steps.clean.blob_filter import BlobFilter
+from edgethresh.steps.clean.holes import FillHoles
+from edgethresh.steps.clean.morphology import Morphology
+from edgethresh.steps.clean.separate import Separate
 from edgethresh.steps.clean.specks import Specks
 from edgethresh.steps.clean.valueless import Valueless
 from edgethresh.steps.count.edges import StrongEdges
 from edgethresh.steps.count.mask import CountedMask
-from edgethresh.steps.crop import Crop
 from edgethresh.steps.decide import Decide
+from edgethresh.steps.frame.crop import Crop
+from edgethresh.steps.frame.keep import KeepFrame
+from edgethresh.steps.frame.turn import Turn
 from edgethresh.steps.invert import Invert
 from edgethresh.steps.plane.channel import Channel
 from edgethresh.steps.plane.levels import Levels
@@ -26,6 +34,8 @@ from edgethresh.steps.steady import Steady
 from edgethresh.steps.step import Step
 
 STEPS: tuple[type[Step], ...] = (
+    Turn,
+    KeepFrame,
     Crop,
     Likeness,
     Channel,
@@ -44,9 +54,15 @@ STEPS: tuple[type[Step], ...] = (
     Steady,
     Decide,
     Valueless,
+    Morphology,
+    FillHoles,
     Specks,
+    Separate,
+    BlobFilter,
+    Blank,
     FindCentroid,
     FindBlobs,
     FindLine,
+    Angles,
 )
 MEASURES = {step.name: step for step in STEPS if issubclass(step, Measure)}

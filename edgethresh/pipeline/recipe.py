@@ -39,6 +39,7 @@ class Recipe(Declared):
         self.method = method(given)
         self.steps = [step for kind in _steps_of(method) if (step := kind(given, self.method)).is_on()]
         self.needs_colour = any(step.needs_colour() for step in self.steps)
+        self.shows_colour = any(step.shows_colour() for step in self.steps)
 
     @property
     def values(self) -> dict[str, Any]:

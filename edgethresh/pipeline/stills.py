@@ -12,9 +12,10 @@ from edgethresh.errors import SettingError, suggest
 from edgethresh.kernels.runtime.workspace import Workspace
 from edgethresh.methods.catalogue import DEFAULT_METHOD
 from edgethresh.methods.histogram.method import HistogramMethod
+from edgethresh.pipeline.config_file import resolve_with_config
 from edgethresh.pipeline.order import STEPS
 from edgethresh.pipeline.pipeline import Pipeline
-from edgethresh.pipeline.recipe import PICTURE_SETTINGS, resolve
+from edgethresh.pipeline.recipe import PICTURE_SETTINGS
 from edgethresh.result import Threshold
 from edgethresh.settings.spelling import with_keys
 from edgethresh.workpiece import Goal, Workpiece
@@ -121,7 +122,7 @@ class _ThreadState(threading.local):
         workspace_for = lru_cache(maxsize=2)(Workspace)
 
         def build(goal: Goal, method: str | None, /, **settings: Any) -> Pipeline:
-            recipe = resolve(method, settings)
+            recipe = resolve_with_config(method, settings)
             return Pipeline(recipe, goal, workspace_for(recipe.threads))
 
         self.build = build
@@ -132,7 +133,9 @@ _state = _ThreadState()
 
 
 def _pipeline_for(goal: Goal, method: str | None, settings: dict[str, Any]) -> Pipeline:
-    if PICTURE_SETTINGS.isdisjoint(settings):  # a file or an array may have changed
+    if "config" not in settings and PICTURE_SETTINGS.isdisjoint(
+        settings
+    ):  # a file or an array may have changed
         try:
             return _state.recall(goal, method, **settings)
         except TypeError:  # a list cannot be a key

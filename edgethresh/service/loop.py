@@ -110,7 +110,9 @@ class Loop:
         return result
 
     def _ask_for_colour(self) -> None:
-        is_watched = bool(self._viewers) or time.monotonic() < self._watched_until
+        is_watched = (
+            self.plan.recipe.shows_colour or bool(self._viewers) or time.monotonic() < self._watched_until
+        )
         needs_colour = self.plan.recipe.needs_colour
         self.watched.source.colour = (
             Colour.NEEDED if needs_colour else Colour.WELCOME if is_watched else Colour.UNUSED

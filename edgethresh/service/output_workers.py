@@ -4,9 +4,10 @@ import logging
 import time
 from collections.abc import Iterable, Sequence
 
-from edgethresh.outputs.opening import check_distinct, is_network, is_on_disk, make_output
+from edgethresh.outputs.opening import check_distinct, make_output
 from edgethresh.outputs.worker import OutputWorker
 from edgethresh.service.settings import Config
+from edgethresh.settings.addresses import is_on_disk
 
 log = logging.getLogger(__name__)
 
@@ -22,13 +23,15 @@ def make_workers(
     """
     check_distinct(config.outputs)
     overwrite = config.overwrite and running is None
-    kept = {worker.name: worker for worker in running or ()}
+    kept = {worker.spec: worker for worker in running or ()}
     workers = []
     for spec in sorted(config.outputs, key=is_on_disk):
         output = make_output(
             spec, overwrite=overwrite, rotate_mb=config.rotate_mb, live=live, source=config.source
         )
-        workers.append(kept.get(spec) or OutputWorker(output, lossless=not live, urgent=is_network(spec)))
+        workers.append(
+            kept.get(spec) or OutputWorker(output, not live, spec != "-" and not is_on_disk(spec), spec)
+        )
     return workers
 
 

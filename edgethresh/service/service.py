@@ -11,7 +11,6 @@ from queue import SimpleQueue
 from typing import Any, TypeVar
 
 from edgethresh.errors import EdgethreshError, SettingError
-from edgethresh.outputs.opening import is_on_disk
 from edgethresh.outputs.worker import OutputWorker
 from edgethresh.pipeline.recipe import RECIPE_SETTINGS, Recipe, resolve
 from edgethresh.result import Result
@@ -24,6 +23,7 @@ from edgethresh.service.reload.configuration import Configuration
 from edgethresh.service.scheduling import Scheduling, limit_opencv_threads
 from edgethresh.service.settings import Config, Listener
 from edgethresh.service.watched_source import WatchedSource
+from edgethresh.settings.addresses import is_on_disk
 from edgethresh.settings.spelling import with_keys
 from edgethresh.sources.opening import ANY_CAMERA, make_source
 from edgethresh.sources.source import Source

@@ -1,4 +1,4 @@
-"""The settings of a run, and the check of a whole set. Loads no NumPy."""
+"""The check of a whole set of settings for a run. Loads no NumPy."""
 
 import ipaddress
 import os
@@ -7,53 +7,13 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from edgethresh.errors import SettingError, suggest
-from edgethresh.outputs.opening import is_on_disk
+from edgethresh.errors import SettingError
+from edgethresh.pipeline.config_file import check_key
 from edgethresh.pipeline.recipe import RECIPE_SETTINGS, Recipe, resolve
+from edgethresh.settings.addresses import is_on_disk, spelled
+from edgethresh.settings.of_runs import RUN_SETTINGS, TOKEN_VARIABLE
+from edgethresh.settings.of_sources import SourceSettings, check_source_settings
 from edgethresh.settings.paths import check_new_path
-from edgethresh.settings.setting import Setting
-from edgethresh.sources.opening import spelled
-from edgethresh.sources.settings import SourceSettings, check_source_settings
-
-TOKEN_VARIABLE = "EDGETHRESH_TOKEN"
-
-FRAMES = Setting("frames", "int", None, "Stop after this many frames.", 1)
-BUDGET = Setting(
-    "budget_ms", "float", None, "Time allowed for one frame. Default: the frame period.", 0.001, 3_600_000
-)
-ON_OVERRUN = Setting(
-    "on_overrun",
-    "choice",
-    "skip",
-    "Past the budget, go on with the newest frame, or also step down to cheaper settings.",
-    choices=("skip", "degrade"),
-)
-OUTPUT_SETTINGS = (
-    FRAMES,
-    Setting("overwrite", "bool", False, "Replace earlier results, which are otherwise kept."),
-    Setting(
-        "rotate_mb",
-        "float",
-        None,
-        "Keep each recording under this many megabytes by deleting its oldest part.",
-        0.01,
-        1e9,
-    ),
-)
-REAL_TIME_SETTINGS = (
-    BUDGET,
-    ON_OVERRUN,
-    Setting("cpus", "text", None, "Run on these processors alone, as in 3 or 2,3 or 1-3."),
-    Setting("priority", "int", None, "Real-time (SCHED_FIFO) priority of the loop, 1 to 99.", 1, 99),
-)
-HTTP_SETTINGS = (
-    Setting("http", "text", None, "Serve the tuning page, /healthz and /metrics. A port alone is loopback."),
-    Setting("token", "text", None, f"Needed for any other address. Also read from {TOKEN_VARIABLE}."),
-)
-
-_SERVICE_KEYS = {setting.name: setting for setting in (*OUTPUT_SETTINGS, *REAL_TIME_SETTINGS, *HTTP_SETTINGS)}
-DECLARED = RECIPE_SETTINGS | SourceSettings.declared | _SERVICE_KEYS
-KEYS = ("source", "output", "method", *DECLARED)
 
 
 class Listener(NamedTuple):
@@ -82,20 +42,13 @@ class Config:
     priority: int | None
 
 
-def check_key(key: str) -> None:
-    if key not in KEYS:
-        advice = suggest(key, KEYS)
-        advice = advice if advice.endswith("?") else "`edgethresh run --help` lists the settings."
-        raise SettingError(f"There is no setting {key[:80]!r}. {advice}", key)
-
-
 def make_config(given: Mapping[str, Any]) -> Config:
     """Check flat settings, as a file or the flags give them. None stands for the default."""
     for key in given:
         check_key(key)
     given = {key: value for key, value in given.items() if value is not None}
     given |= {"source": spelled(given["source"])} if "source" in given else {}
-    plain = {k: s.check(given.get(k)) for k, s in _SERVICE_KEYS.items() if s.kind != "text"}
+    plain = {k: s.check(given.get(k)) for k, s in RUN_SETTINGS.items() if s.kind != "text"}
     return Config(
         given=given,
         source=_check_name("source", given["source"]) if "source" in given else None,

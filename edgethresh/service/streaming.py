@@ -6,18 +6,27 @@ from collections.abc import Generator
 from typing import Any
 
 from edgethresh.errors import EdgethreshError, SettingError, suggest
+from edgethresh.pipeline.config_file import configured
 from edgethresh.pipeline.recipe import RECIPE_SETTINGS, resolve
 from edgethresh.result import Result
 from edgethresh.service.budget.plan import Plan
 from edgethresh.service.loop import Loop
-from edgethresh.service.settings import BUDGET, FRAMES, ON_OVERRUN
 from edgethresh.service.watched_source import WatchedSource
+from edgethresh.settings.of_runs import BUDGET, FRAMES, ON_OVERRUN
+from edgethresh.settings.of_sources import SourceSettings
 from edgethresh.settings.setting import Setting
 from edgethresh.settings.spelling import with_keys
 from edgethresh.sources.opening import make_source
-from edgethresh.sources.settings import SourceSettings
 
+_OF_THE_LOOP = ("source", "frames", "timeout", "budget_ms", "on_overrun")
 _TIMEOUT = Setting("timeout", "float", None, "Seconds to wait for a frame.", 0)
+
+
+class _Default(str):
+    """Tells an argument that was left out, which a config file may set, from the same word given."""
+
+
+_SKIP = _Default(ON_OVERRUN.default)
 
 
 def stream(
@@ -27,7 +36,7 @@ def stream(
     frames: int | None = None,
     timeout: float | None = None,
     budget_ms: float | None = None,
-    on_overrun: str = "skip",
+    on_overrun: str = _SKIP,
     **settings: Any,
 ) -> Generator[Result, None, None]:
     """Yield a `Result` for each frame of a camera, a stream, a video or a folder.
@@ -43,6 +52,7 @@ def stream(
         budget_ms: Time allowed for one frame. Default: the frame period.
         on_overrun: "degrade" steps down to cheaper settings while the budget is exceeded.
         **settings: Those of `Binarizer`, and those of the source, such as `size` and `fps`.
+            `config` names a config file, which the arguments override.
 
     Example:
         >>> for result in stream("demo", "sauvola", window=41, size=(320, 240), frames=1):
@@ -50,14 +60,20 @@ def stream(
         (240, 320)
     """
     settings = with_keys(settings)
-    known = [*RECIPE_SETTINGS, *SourceSettings.declared, "frames", "timeout", "budget_ms", "on_overrun"]
+    config, known = settings.pop("config", None), [*RECIPE_SETTINGS, *SourceSettings.declared, *_OF_THE_LOOP]
     for name in settings:
         if name not in known:
-            raise SettingError(f"stream has no setting {name!r}. {suggest(name, known)}", name)
-    of_source = {name: settings.pop(name) for name in list(settings) if name in SourceSettings.declared}
-    plan = Plan(resolve(method, settings), BUDGET.check(budget_ms), ON_OVERRUN.check(on_overrun))
-    limits = FRAMES.check(frames), _TIMEOUT.check(timeout)
-    watched = WatchedSource(make_source(source, **of_source), of_source.get("exposure"))
+            raise SettingError(f"stream has no setting {name!r}. {suggest(name, [*known, 'config'])}", name)
+    named = zip(_OF_THE_LOOP, (source, frames, timeout, budget_ms, on_overrun), strict=True)
+    settings |= {name: value for name, value in named if value is not None and value is not _SKIP}
+    with configured(config, method, settings, known) as given:
+        of_recipe = {name: value for name, value in given.items() if name in RECIPE_SETTINGS}
+        of_source = {name: value for name, value in given.items() if name in SourceSettings.declared}
+        budget = BUDGET.check(given.get("budget_ms")), ON_OVERRUN.check(given.get("on_overrun"))
+        plan = Plan(resolve(given.get("method"), of_recipe), *budget)
+        limits = FRAMES.check(given.get("frames")), _TIMEOUT.check(timeout)
+        exposure_ms = SourceSettings.declared["exposure"].check(given.get("exposure"))
+        watched = WatchedSource(make_source(given.get("source"), **of_source), exposure_ms)
     plan.compile()
     return _results(Loop(watched, plan), *limits)
 

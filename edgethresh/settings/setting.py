@@ -31,6 +31,8 @@ class Setting:
     choices: tuple[str, ...] = ()
     """For a number, the words that may stand in its place."""
     odd: bool = False
+    step: int = 1
+    """A whole number must be a multiple of it."""
     parts: tuple[str, ...] = ()
     """Makes the value a tuple of numbers, one for each of these names."""
     slider: tuple[float, float] | None = None
@@ -129,6 +131,8 @@ class Setting:
             raise self._refusal(whole_value)
         if self.odd and checked % 2 == 0:
             raise self._refusal(whole_value, f"Try {checked - 1} or {checked + 1}.")
+        if self.step > 1 and checked % self.step:
+            raise self._refusal(whole_value, f"It must be a multiple of {self.step}.")
         return int(checked) if self.kind == "int" else float(checked)
 
     def _check_choice(self, word: Any) -> str:

@@ -5,7 +5,7 @@ import math
 import time
 from typing import Any, Protocol
 
-from edgethresh.sources.settings import SourceSettings
+from edgethresh.settings.of_sources import SourceSettings
 
 log = logging.getLogger(__name__)
 

@@ -1,7 +1,7 @@
 """The `camera` source: whichever camera comes first, once there is one."""
 
+from edgethresh.settings.of_sources import SourceSettings
 from edgethresh.sources.cameras import list_cameras
-from edgethresh.sources.settings import SourceSettings
 from edgethresh.sources.source import Colour, Frame, Source, SourceLost
 
 

@@ -10,9 +10,9 @@ from pkgutil import resolve_name
 from typing import Any, NamedTuple
 
 from edgethresh.errors import SettingError
+from edgethresh.settings.addresses import is_address, is_path, spelled
+from edgethresh.settings.of_sources import check_source_settings
 from edgethresh.settings.paths import check_new_path
-from edgethresh.sources.addresses import is_address
-from edgethresh.sources.settings import check_source_settings
 from edgethresh.sources.source import Source, SourceLost
 
 log = logging.getLogger(__name__)
@@ -65,22 +65,6 @@ _ON_DISK: tuple[_Kind, ...] = (
     _Kind(_is_pictures, "pictures:play", "a file", _OF_DEVICES + _OF_STREAMS),
     _Kind(os.path.isfile, "ffmpeg.video:play", "a file", _OF_DEVICES + _OF_STREAMS),
 )
-
-
-def is_path(spec: str) -> bool:
-    return not any(kind.is_named_by(spec) for kind in _NAMED)
-
-
-def spelled(spec: Any, start: Path = Path()) -> Any:
-    """The source that 0, video0 or DEMO stands for, unless a file below `start` has that name."""
-    if type(spec) is int:
-        return f"/dev/video{spec}"
-    if not isinstance(spec, str) or "\0" in spec or os.path.lexists(start / spec):
-        return spec
-    if number := re.fullmatch(r"(?i)\s*(?:video)?([0-9]{1,3})\s*", spec):
-        return f"/dev/video{int(number[1])}"
-    kind, colon, rest = spec.strip().partition(":")
-    return spec if is_path(known := kind.lower() + colon + rest) else known
 
 
 def make_source(spec: str | int | os.PathLike[str] | None, **source_settings: Any) -> Source:

@@ -11,8 +11,8 @@ from PIL import Image
 
 from edgethresh.errors import SettingError
 from edgethresh.files.reading import PictureError, is_picture, page_resolutions, read_image, read_pages
+from edgethresh.settings.of_sources import SourceSettings
 from edgethresh.sources.playback import Picture, Playback
-from edgethresh.sources.settings import SourceSettings
 
 log = logging.getLogger(__name__)
 

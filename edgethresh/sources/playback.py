@@ -7,8 +7,8 @@ from typing import Protocol
 import cv2
 
 from edgethresh.errors import EdgethreshError
+from edgethresh.settings.of_sources import DEFAULT_FPS, SourceSettings
 from edgethresh.sources.pacing import Pacer
-from edgethresh.sources.settings import DEFAULT_FPS, SourceSettings
 from edgethresh.sources.source import Colour, Frame
 from edgethresh.yuv import Image, YuvImage
 

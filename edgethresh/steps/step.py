@@ -40,6 +40,10 @@ class Step(Declared):
         """Only while on."""
         return False
 
+    def shows_colour(self) -> bool:
+        """Whether it would have colour, where the source has any. Only while on."""
+        return False
+
     def serves(self, goal: Goal) -> bool:
         return goal >= self.goal and self.is_on()
 

@@ -38,6 +38,7 @@ def _describe_setting(setting: Setting) -> dict[str, Any]:
         "help": setting.help,
         "choices": setting.choices,
         "odd": setting.odd,
+        "step": setting.step,
         "parts": setting.parts,
         "slider": span if all(map(math.isfinite, span)) else None,
         "needs": setting.needs,

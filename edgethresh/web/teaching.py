@@ -12,6 +12,7 @@ from edgethresh.errors import EdgethreshError
 from edgethresh.lazy import cv2, np
 from edgethresh.pipeline.recipe import Recipe
 from edgethresh.service.control import Control, Snapshot
+from edgethresh.steps.frame.turn import Turn
 from edgethresh.web.live import snapshot_to_work_on
 from edgethresh.web.pictures import Preview
 from edgethresh.web.requests import Nothing, read_json
@@ -140,8 +141,9 @@ def _learn(frames: dict[int, _Frozen], strokes: list[_Stroke], now: Recipe) -> A
         cv2.polylines(
             labels[stroke.frame], [path], False, (WANTED if stroke.wanted else UNWANTED,), stroke.width
         )
-    examples = [
-        Example((frame := frames[number].snapshot.frame).image, marks, "a frozen frame", frame.bit_depth)
-        for number, marks in sorted(labels.items())
-    ]
+    examples = []
+    for number, marks in sorted(labels.items()):
+        frame, then = frames[number].snapshot.frame, frames[number].snapshot.recipe
+        as_captured = Turn(then.given, then.method).as_captured(marks)
+        examples.append(Example(frame.image, as_captured, "a frozen frame", frame.bit_depth))
     return learn(examples, {name: v for name, v in now.given.items() if now.settings[name].outlasts_teaching})

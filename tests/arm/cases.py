@@ -23,6 +23,7 @@ VARIATIONS = (
     ("otsu", {"smooth": "gaussian", "stretch": True, "invert": True, "min_area": 12}),
     ("otsu", {"smooth": "median", "tophat": "dark", "roi": (9, 7, 150, 120)}),
     ("otsu", {"flat_field": np.tile(np.linspace(120, 240, 331).astype(np.uint8), (245, 1))}),
+    ("otsu", {"opening": 3, "closing": 6, "fill_holes": True, "separate": True, "fullness": (0.4, 1)}),
     ("sauvola", {"window": 301, "threads": 2}),
     ("niblack", {"window": 3, "k": 0.3, "c": 2}),
     ("bernsen", {"window": 75}),

@@ -16,7 +16,7 @@ from click.testing import CliRunner
 from edgethresh import __version__
 from edgethresh.cli.main import COMMANDS, cli
 from edgethresh.cli.options import method_options
-from edgethresh.service.settings import DECLARED
+from edgethresh.pipeline.config_file import DECLARED
 
 
 @pytest.fixture

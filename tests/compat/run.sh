@@ -18,12 +18,12 @@ requirements() {
     /usr/bin/python3 -c 'import tomllib
 project = tomllib.load(open("pyproject.toml", "rb"))["project"]
 extras = project["optional-dependencies"]
-print(*project["dependencies"], *extras["peers"], *extras["test"], sep="\n")' | grep -Ev '^(edgethresh|mypy|ruff)'
+print(*project["dependencies"], *extras["peers"], *extras["test"], sep="\n")' | grep -Ev '^(edgethresh|import-linter|mypy|ruff)'
 }
 
 # The project goes in by itself, so that pip cannot bring its own OpenCV along.
 install_into() {
-    "$1/bin/python" -m pip install --quiet --requirement /dev/stdin
+    "$1/bin/python" -m pip install --quiet --prefer-binary --requirement /dev/stdin
     "$1/bin/python" -m pip install --quiet --no-deps --editable . picamera2==0.3.38
 }
 

@@ -38,6 +38,8 @@ def cases(image):
     yield from ((name, {}) for name in ("auto", "otsu", "otsu-2d"))
     yield "otsu", {"edges": "gradient", "mask": np.ones_like(image), "tiles": (2, 3), "interpolate": True}
     yield "otsu", {"edges": "laplacian", "flat_field": image | 1, "tophat": "dark", "min_area": 3}
+    yield "otsu", {"opening": 4, "closing": 67, "fill_holes": True}
+    yield "otsu", {"separate": True, "fullness": (0.5, 1), "aspect": (1, 3), "keep": 2}
 
 
 def exercise_colour(width, at_end):
@@ -66,7 +68,9 @@ def coloured():
 
 def exercise(at_end):
     workspace._aligned_zeros = lambda shape, dtype: guarded(shape, dtype, at_end)
-    streams = [et.Binarizer(name, deadband=4, measure="blobs") for name in ("auto", "otsu", "niblack")]
+    streams = [
+        et.Binarizer(name, deadband=4, measure=("blobs", "line")) for name in ("auto", "otsu", "niblack")
+    ]
     for width in range(1, 131):
         exercise_colour(width, at_end)
         for kind in (np.uint16, np.float32, np.float64):

@@ -104,10 +104,10 @@ def test_a_blob_beside_the_line_or_on_it_does_not_mislead(centre, radius):
     assert_line(measured(cv2.circle(tape(0, 10), centre, radius, 255, -1)).line, 0, 10)
 
 
-def test_a_small_blob_on_the_line_costs_only_its_band():
+def test_a_small_blob_on_the_line_is_bridged():
     line = measured(cv2.circle(tape(0, 0, 36), (345, 430), 20, 255, -1)).line
     assert_line(line, 0, 0)
-    assert len(line.points) == 4
+    assert all(abs(x - 319.5) < 2 for x, _ in line.path) and not line.junctions
 
 
 def test_a_line_that_narrows_with_distance():

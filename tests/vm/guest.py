@@ -25,7 +25,7 @@ def booted():
         # fmt: off
         machine = subprocess.Popen([
             "qemu-system-x86_64", "-accel", "tcg", "-cpu", "Nehalem", "-m", "2048", "-nodefaults",
-            "-nic", "none", "-display", "none", "-serial", f"file:{console}",
+            "-nic", "none", "-display", "none", "-serial", f"file:{console}", "-serial", "null",
             "-kernel", files / "kernel", "-initrd", files / "initrd",
             "-append", "root=/dev/vda rw rootfstype=ext4 console=ttyS0 quiet mitigations=off",
             "-drive", f"file={files / 'disk'},format=raw,if=virtio,snapshot=on",

@@ -123,6 +123,19 @@ def reloads(service):
     assert service.show("MainPID") == process
 
 
+def speaks_serial_and_mqtt(service):
+    """The kernel's own UART, and a listener that takes the first bytes of a connection."""
+    listen = "import socket; print(socket.create_server(('127.0.0.1', 1883)).accept()[0].recv(99))"
+    service.reload(
+        LIGHT_CONFIG.replace("output = [", 'output = ["serial:/dev/ttyS1", "mqtt://127.0.0.1/a", ')
+    )
+    assert "a/status" in service.guest.run(f'timeout 300 python3 -c "{listen}"', 400)
+    written = r'output_written_total{output="serial:/dev/ttyS1"} [1-9]'
+    eventually(lambda: re.search(written, service.get("/metrics")[1]), "lines on the serial port")
+    service.reload(LIGHT_CONFIG)
+    service.await_masks()
+
+
 def runs_a_taught_recipe(service):
     service.guest.write("/tmp/teach.py", TEACHING)
     recipe = service.guest.run(f"{PYTHON} /tmp/teach.py", HOUR)
@@ -273,6 +286,7 @@ INSTALLED = (
     ("the unit is hardened and unprivileged", is_hardened),
     ("a reload changes the source, method and outputs", reloads),
     ("a taught recipe runs from the config file", runs_a_taught_recipe),
+    ("the unit can use a serial port and MQTT", speaks_serial_and_mqtt),
     ("a bad reload leaves the old settings running", survives_a_bad_reload),
     ("a bad config stops the restarts", stays_down_on_a_bad_config),
     ("real-time priority works under the hardening", runs_in_real_time),

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from edgethresh.kernels.runtime.compiler import OutPlane, Plane, helper, kernel
+from edgethresh.kernels.runtime.compiler import OutPlane, Plane, kernel, lean_helper
 from edgethresh.kernels.runtime.workspace import Workspace
 from edgethresh.kernels.simd import (
     Int,
@@ -30,13 +30,13 @@ class Runs(NamedTuple):
     """For each run, the index of the first run of its component."""
 
 
-def find_runs(mask: np.ndarray, value: int, workspace: Workspace) -> Runs:
+def find_runs(mask: np.ndarray, value: int, workspace: Workspace, by_corners: bool = True) -> Runs:
     """The components of the pixels that equal `value`. Valid until the next call."""
     most = _most_runs(mask)
     row_starts = workspace.room("run rows", len(mask) + 1, np.int64)
     bounds = workspace.room("run bounds", 2 * most, np.int32)
     labels = workspace.room("run labels", most, np.int32)
-    count = _label_runs(mask, value, row_starts, bounds, labels)
+    count = _label_runs(mask, value, int(by_corners), row_starts, bounds, labels)
     return Runs(row_starts, bounds[: 2 * count], labels[:count])
 
 
@@ -51,7 +51,16 @@ def erase_components(
     """Invert each component of `value` that has under `least` pixels, or under `least` with key > level."""
     runs = find_runs(mask, value, workspace)
     weights = workspace.room("run weights", _most_runs(mask), np.int32)
-    _erase_light(mask, value ^ 255, least, key, level, *runs, weights)
+    _weigh(least, key, level, *runs, weights)
+    erase_light(mask, value ^ 255, least, *runs, weights)
+
+
+def fill_holes(mask: np.ndarray, workspace: Workspace) -> None:
+    """White that touches at a corner is a closed wall."""
+    runs = find_runs(mask, 0, workspace, by_corners=False)
+    is_open = workspace.room("run weights", _most_runs(mask), np.int32)
+    _mark_border(mask.shape[1], *runs, is_open)
+    erase_light(mask, 255, 1, *runs, is_open)
 
 
 def _most_runs(mask: np.ndarray) -> int:
@@ -61,7 +70,7 @@ def _most_runs(mask: np.ndarray) -> int:
 
 @kernel
 def _label_runs(
-    mask: Plane, value: int, row_starts: np.ndarray, bounds: np.ndarray, labels: np.ndarray
+    mask: Plane, value: int, corner: int, row_starts: np.ndarray, bounds: np.ndarray, labels: np.ndarray
 ) -> int:
     count = 0
     row_starts[0] = 0
@@ -71,10 +80,10 @@ def _label_runs(
         row_starts[y + 1] = count
         for run in range(first, count):
             labels[run] = root = run
-            while above < first and bounds[2 * above + 1] < bounds[2 * run]:
+            while above < first and bounds[2 * above + 1] + corner <= bounds[2 * run]:
                 above += 1
             touching = above
-            while touching < first and bounds[2 * touching] <= bounds[2 * run + 1]:
+            while touching < first and bounds[2 * touching] < bounds[2 * run + 1] + corner:
                 other = _root(labels, touching)
                 labels[max(root, other)] = min(root, other)
                 root = min(root, other)
@@ -84,7 +93,7 @@ def _label_runs(
     return count
 
 
-@helper
+@lean_helper
 def _root(labels: np.ndarray, run: int) -> int:
     while labels[run] != run:
         labels[run] = labels[labels[run]]
@@ -110,9 +119,7 @@ def _find_bounds(row: Row, value: Value, bounds: Row) -> Int:
 
 
 @kernel
-def _erase_light(
-    mask: OutPlane,
-    replacement: int,
+def _weigh(
     least: int,
     key: Plane | None,
     level: int,
@@ -122,13 +129,35 @@ def _erase_light(
     weights: np.ndarray,
 ) -> None:
     weights[: len(labels)] = 0
-    for y in range(len(mask)):
+    for y in range(len(row_starts) - 1):
         for run in range(row_starts[y], row_starts[y + 1]):
             if key is None:
                 weights[labels[run]] += bounds[2 * run + 1] - bounds[2 * run]
             elif weights[labels[run]] < least:
                 for x in range(bounds[2 * run], bounds[2 * run + 1]):
                     weights[labels[run]] += key[y, x] > level
+
+
+@kernel
+def _mark_border(
+    width: int, row_starts: np.ndarray, bounds: np.ndarray, labels: np.ndarray, weights: np.ndarray
+) -> None:
+    weights[: len(labels)] = 0
+    for run in range(len(labels)):
+        if bounds[2 * run] == 0 or bounds[2 * run + 1] == width or not row_starts[1] <= run < row_starts[-2]:
+            weights[labels[run]] = 1
+
+
+@kernel
+def erase_light(
+    mask: OutPlane,
+    replacement: int,
+    least: int,
+    row_starts: np.ndarray,
+    bounds: np.ndarray,
+    labels: np.ndarray,
+    weights: np.ndarray,
+) -> None:
     for y in range(len(mask)):
         for run in range(row_starts[y], row_starts[y + 1]):
             if weights[labels[run]] < least:

@@ -8,49 +8,37 @@ from edgethresh.kernels.runtime.compiler import kernel
 _COLUMNS = 10
 
 
-def largest_components(runs: Runs, limit: int, min_height: int) -> tuple[np.ndarray, int]:
+def largest_components(runs: Runs, limit: int) -> tuple[np.ndarray, int]:
     """A row for each, largest first, and the number of all components.
 
     A row holds the area, the box (left, top, right, bottom; the last two exclusive), and the sums of
     x, y, xx, xy and yy over the pixels.
     """
     chosen = np.empty(limit + 1, np.int64)
-    scratch = np.empty((2, len(runs.labels)), np.int32)
-    kept, count = _choose(*runs, min_height, scratch, chosen)
+    scratch = np.empty(len(runs.labels), np.int32)
+    kept, count = _choose(runs.bounds, runs.labels, scratch, chosen)
     table = np.zeros((kept, _COLUMNS))
-    _sum_moments(*runs, chosen, scratch[0], table)
+    _sum_moments(*runs, chosen, scratch, table)
     return table, count
 
 
 @kernel
-def _choose(
-    row_starts: np.ndarray,
-    bounds: np.ndarray,
-    labels: np.ndarray,
-    min_height: int,
-    scratch: np.ndarray,
-    chosen: np.ndarray,
-) -> tuple[int, int]:
+def _choose(bounds: np.ndarray, labels: np.ndarray, areas: np.ndarray, chosen: np.ndarray) -> tuple[int, int]:
     """Sorts labels into `chosen`, whose last place is spare."""
-    areas, last_rows = scratch[0], scratch[1]
-    for y in range(len(row_starts) - 1):
-        for run in range(row_starts[y], row_starts[y + 1]):
-            areas[run] = 0
-            areas[labels[run]] += bounds[2 * run + 1] - bounds[2 * run]
-            last_rows[labels[run]] = y
-    kept = count = 0
-    for y in range(len(row_starts) - 1):
-        for run in range(row_starts[y], row_starts[y + 1]):
-            count += labels[run] == run
-            # Only a component's first run has an area.
+    for run in range(len(labels)):
+        areas[run] = 0
+        areas[labels[run]] += bounds[2 * run + 1] - bounds[2 * run]
+    kept = count = least = 0
+    for run in range(len(labels)):
+        count += labels[run] == run
+        if areas[run] > least:  # only a component's first run has an area
+            place = kept
+            while place > 0 and areas[chosen[place - 1]] < areas[run]:
+                chosen[place] = chosen[place - 1]
+                place -= 1
+            chosen[place] = run
+            kept = min(kept + 1, len(chosen) - 1)
             least = areas[chosen[kept - 1]] if kept == len(chosen) - 1 else 0
-            if areas[run] > least and last_rows[run] - y + 1 >= min_height:
-                place = kept
-                while place > 0 and areas[chosen[place - 1]] < areas[run]:
-                    chosen[place] = chosen[place - 1]
-                    place -= 1
-                chosen[place] = run
-                kept = min(kept + 1, len(chosen) - 1)
     return kept, count
 
 

@@ -37,6 +37,11 @@ def helper(function: F) -> F:
     return cast(F, numba.njit(**{**_OPTIONS, "no_cpython_wrapper": True})(function))
 
 
+def lean_helper(function: F) -> F:
+    """A helper that makes no array, and so is spared the counting of references to those that it is given."""
+    return cast(F, numba.njit(**{**_OPTIONS, "no_cpython_wrapper": True, "_nrt": False})(function))
+
+
 def kernel(function: F) -> F:
     """A function that Python calls, with positional arguments. It releases the GIL and checks no index."""
     return cast(F, Kernel(function))

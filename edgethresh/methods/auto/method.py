@@ -22,6 +22,7 @@ class Auto(Method):
     name = family = "auto"
     summary = "A threshold surface anchored on edges that stand above the measured noise."
     use = "Start here: uneven light, objects of any size, and nothing to tune."
+    measures_noise = True
     usual_deadband = 4.0
     objects = choice(None, "Whether objects are dark or bright.", "dark", "bright")
 

@@ -11,7 +11,7 @@ _MIDDLE = 127.5
 
 
 class ColourMethod(Method):
-    family = "colour"
+    family, decides_by_value = "colour", True
 
     def run(self, piece: Workpiece) -> None:
         if piece.goal is Goal.MAP:

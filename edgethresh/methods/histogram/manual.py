@@ -25,6 +25,8 @@ def _level(default: float, meaning: str) -> float:
 class _Manual(HistogramMethod):
     """Its parameters are the thresholds themselves."""
 
+    decides_by_value = True
+
     def __init__(self, given: Mapping[str, Any]) -> None:
         super().__init__(given)
         self._levels = self._usual = tuple(given.get(p.name, p.default) for p in self.parameters)

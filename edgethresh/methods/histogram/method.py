@@ -112,11 +112,9 @@ class HistogramMethod(Method):
         return {"tiles": (2, 2)} if self.tiles else {}
 
     def warm_up(self) -> None:
-        from edgethresh.kernels.runtime.workspace import Workspace
-
+        blank = np.zeros((8, 8), np.uint8)
+        self.count(replace(Workpiece.of_mask(blank), counted=blank))  # as for a frame with NaN
         levels = np.arange(256)
-        blank = np.zeros((8, 8), np.uint8)  # as for a frame with NaN
-        self.count(Workpiece(blank, blank, blank.shape, Workspace(), Goal.MASK, counted=blank))
         # Two clean peaks, so that every method goes all the way to an answer.
         counts = np.maximum(40 - abs(levels - 70), 0) ** 2 + np.maximum(50 - abs(levels - 180), 0) ** 2
         self.solve(np.diag(counts) if self.takes_joint_counts else counts)

@@ -3,16 +3,15 @@
 import logging
 import os
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from pathlib import Path
 from typing import Any
 
-from edgethresh.errors import SettingError
-from edgethresh.methods.catalogue import default_method, find_method
-from edgethresh.pipeline.recipe import Recipe, settings_of
+from edgethresh.pipeline.config_file import ConfigFile
+from edgethresh.pipeline.recipe import Recipe
 from edgethresh.service.reload import saving
-from edgethresh.service.reload.config_file import ConfigFile
-from edgethresh.service.settings import TOKEN_VARIABLE, Config, make_config
+from edgethresh.service.settings import Config, make_config
+from edgethresh.settings.of_runs import TOKEN_VARIABLE
 
 log = logging.getLogger(__name__)
 
@@ -63,25 +62,13 @@ class Configuration:
     @contextmanager
     def locating_errors(self) -> Iterator[None]:
         """Adds the file and line to an error about a setting that the file gave."""
-        try:
+        with self._file.locating_errors(self._flags) if self._file else nullcontext():
             yield
-        except SettingError as error:
-            if self._file and error.name in self._file.settings and error.name not in self._flags:
-                raise self._file.locate(error) from None
-            raise
 
     def _file_settings(self) -> dict[str, Any]:
-        """Less those that were meant for a method that a flag replaces."""
-        settings = dict(self._file.settings) if self._file else {}
-        if "method" not in self._flags:
-            return settings
-        try:
-            old = settings_of(
-                find_method(settings["method"]) if "method" in settings else default_method(settings)
-            )
-        except SettingError:
-            old = {}
-        new = settings_of(find_method(self._flags["method"]))
-        if unfit := [key for key in settings if key in old and old[key] != new.get(key)]:
+        if not self._file:
+            return {}
+        settings = self._file.settings_for(self._flags.get("method"))
+        if unfit := [key for key in self._file.settings if key not in settings]:
             log.info("Leaving out %s, which %s sets for another method.", ", ".join(unfit), self.path)
-        return {key: value for key, value in settings.items() if key not in unfit}
+        return settings

@@ -14,11 +14,13 @@ from typing import Any
 
 from edgethresh.errors import EdgethreshError, SettingError
 from edgethresh.methods.catalogue import find_method
+from edgethresh.pipeline.config_file import DECLARED
 from edgethresh.pipeline.recipe import RECIPE_SETTINGS, Recipe, settings_of
-from edgethresh.service.settings import DECLARED, TOKEN_VARIABLE, Config, is_loopback, make_config
+from edgethresh.service.settings import Config, is_loopback, make_config
+from edgethresh.settings.addresses import without_secrets
+from edgethresh.settings.of_runs import TOKEN_VARIABLE
 from edgethresh.settings.spelling import key_of, with_keys
-from edgethresh.settings.toml_text import parse_toml, read_text
-from edgethresh.sources.addresses import without_secrets
+from edgethresh.settings.text_files import parse_toml, read_toml_text
 
 log = logging.getLogger(__name__)
 
@@ -61,7 +63,9 @@ def as_command(source: str | None, settings: Mapping[str, Any]) -> str:
         if key == "method":
             words += ["--method", value]
         elif key == "output":
-            words += [word for spec in value for word in ("-o", without_secrets(spec))]
+            words += [
+                word for spec in value for word in ("-o", without_secrets(spec) if "@" in spec else spec)
+            ]
         elif value is True:
             words.append(DECLARED[key].flag)
         elif value is not False and value != ():
@@ -80,7 +84,7 @@ def update_config_file(path: Path, tuning: Mapping[str, Any]) -> None:
     import tomlkit
 
     try:
-        document = tomlkit.parse(read_text(path))
+        document = tomlkit.parse(read_toml_text(path))
     except tomlkit.exceptions.TOMLKitError:
         raise EdgethreshError(f"{path} is no longer valid TOML. Mend it, then save again.") from None
     kept = retuned(with_keys(document), tuning)
@@ -136,7 +140,7 @@ class SavedTuning:
     def _read(self) -> dict[str, Any] | None:
         if not os.path.lexists(self.path):
             return None
-        saved = parse_toml(read_text(self.path))
+        saved = parse_toml(read_toml_text(self.path))
         if (
             saved.get("version") != VERSION
             or "made_for" not in saved

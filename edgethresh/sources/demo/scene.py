@@ -11,7 +11,7 @@ import cv2
 import numpy as np
 from PIL import Image, ImageDraw, ImageFont
 
-from edgethresh.sources.settings import DEFAULT_FPS
+from edgethresh.settings.of_sources import DEFAULT_FPS
 from edgethresh.yuv import Packing, YuvImage
 
 BENCH, INK = 232, 62

@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from edgethresh.settings.of_sources import DEFAULT_FPS, DEFAULT_SIZE, SourceSettings
 from edgethresh.sources.demo.scene import Scene
 from edgethresh.sources.pacing import Pacer
-from edgethresh.sources.settings import DEFAULT_FPS, DEFAULT_SIZE, SourceSettings
 from edgethresh.sources.source import Colour, Frame, describe
 
 

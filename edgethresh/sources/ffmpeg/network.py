@@ -3,12 +3,12 @@
 import math
 
 from edgethresh.errors import SettingError, suggest
-from edgethresh.sources.addresses import without_secrets
+from edgethresh.settings.addresses import without_secrets
+from edgethresh.settings.of_sources import SourceSettings
 from edgethresh.sources.ffmpeg.decoding import Converter
 from edgethresh.sources.ffmpeg.receiver import Receiver
 from edgethresh.sources.ffmpeg.tls import Trust
 from edgethresh.sources.playback import scaled
-from edgethresh.sources.settings import SourceSettings
 from edgethresh.sources.source import Colour, Frame, SourceLost, describe
 
 SCHEMES = ("rtsp", "rtsps", "http", "https", "rtmp", "rtmps", "rtp", "srt", "tcp", "udp")

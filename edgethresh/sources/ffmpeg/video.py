@@ -9,9 +9,9 @@ from typing import Any
 import av
 
 from edgethresh.errors import EdgethreshError
+from edgethresh.settings.of_sources import SourceSettings
 from edgethresh.sources.ffmpeg.decoding import Converter, Decoder, open_container
 from edgethresh.sources.playback import Picture, Playback
-from edgethresh.sources.settings import SourceSettings
 from edgethresh.sources.source import describe
 
 log = logging.getLogger(__name__)

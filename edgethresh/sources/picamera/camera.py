@@ -11,13 +11,13 @@ from typing import Any
 import numpy as np
 
 from edgethresh.errors import EdgethreshError, SettingError
+from edgethresh.settings.of_sources import DEFAULT_FPS, DEFAULT_SIZE, SourceSettings
 from edgethresh.sources.exposure import Exposure
 from edgethresh.sources.picamera.closing import close_camera
 from edgethresh.sources.picamera.controls import PiControls
 from edgethresh.sources.picamera.finding import check_heap, number_of, stable_name
 from edgethresh.sources.picamera.library import load_picamera2
 from edgethresh.sources.picamera.modes import SensorMode, choose_mode, describe_view, modes_of, modes_of_size
-from edgethresh.sources.settings import DEFAULT_FPS, DEFAULT_SIZE, SourceSettings
 from edgethresh.sources.source import Colour, Frame, SourceLost, describe
 from edgethresh.yuv import Packing, YuvImage
 

@@ -5,9 +5,9 @@ import time
 from typing import Any
 
 from edgethresh import ros
+from edgethresh.settings.of_sources import SourceSettings
 from edgethresh.sources.rate import RateMeter
 from edgethresh.sources.ros2.messages import Reader
-from edgethresh.sources.settings import SourceSettings
 from edgethresh.sources.source import Colour, Frame, SourceLost, describe
 
 _OPTIONS = (ros.reliability(None), ros.DURABILITY, ros.DEPTH)

@@ -5,8 +5,8 @@ import time
 from pathlib import Path
 
 from edgethresh.errors import EdgethreshError
+from edgethresh.settings.of_sources import DEFAULT_FPS, DEFAULT_SIZE, SourceSettings
 from edgethresh.sources.exposure import Exposure
-from edgethresh.sources.settings import DEFAULT_FPS, DEFAULT_SIZE, SourceSettings
 from edgethresh.sources.source import Colour, Frame, SourceLost, describe
 from edgethresh.sources.v4l2 import modes
 from edgethresh.sources.v4l2.buffers import BufferRing, Filled

@@ -9,6 +9,7 @@ from edgethresh import kernels
 from edgethresh.errors import SettingError
 from edgethresh.lazy import np
 from edgethresh.settings.declaring import picture
+from edgethresh.steps.frame.turn import Turn
 from edgethresh.steps.overlays import load_overlay, over_plane
 from edgethresh.steps.plane.luma import Luma
 from edgethresh.steps.step import Preparation
@@ -26,6 +27,7 @@ class FlatField(Preparation):
     def start(self, given: Mapping[str, Any]) -> None:
         """The gain makes the blank surface even, at its mean brightness."""
         blank = load_overlay("flat_field", self.flat_field, Luma(given, self.method))
+        blank = Turn(given, self.method).upright(blank)  # it is a frame of the camera's
         mean = float(blank.mean(dtype=np.float64))
         if not 0 < mean < np.inf:
             raise SettingError(

@@ -60,6 +60,16 @@ const rectangle = ([x, y, width, height]) => `M${x} ${y}h${width}v${height}h${-w
 const dot = (x, y) => `M${x + 0.5} ${y + 0.5}h0.01`;
 const dots = (points) => points.map((point) => dot(...point)).join("");
 const OUTLINES = { boxes: (boxes) => boxes.map(rectangle).join(""), path: (points) => `M${points.join("L")}`, dots, spot: dots };
+OUTLINES.branch = OUTLINES.path;
+
+function label([x, y, text]) {
+  const made = document.createElementNS("http://www.w3.org/2000/svg", "text");
+  for (const [name, value] of Object.entries({ x, y, "font-size": frameSize()[0] / 28 })) made.setAttribute(name, value);
+  made.textContent = text;
+  return made;
+}
+
+const drawn = ([kind, places]) => (kind === "labels" ? places.map(label) : path(kind, OUTLINES[kind](places)));
 
 function annotate() {
   const whole = [0, 0, ...frameSize()];
@@ -70,5 +80,5 @@ function annotate() {
     if (region) svg.append(path("outside", rectangle(whole) + rectangle(region)), path("region", rectangle(region)));
   }
   const marks = shown.measured.flatMap(({ marks }) => marks);
-  byId("mask-pane").querySelector("svg").append(...marks.map(([kind, places]) => path(kind, OUTLINES[kind](places))));
+  byId("mask-pane").querySelector("svg").append(...marks.flatMap(drawn));
 }

@@ -41,9 +41,9 @@ function fill(field, value) {
   if (!field.dataset.typing) field.value = value ?? "";
 }
 
-function number({ id, name, kind, odd, slider }, set) {
+function number({ id, name, kind, odd, step: multiple, slider }, set) {
   const field = numberField({ id, step: "any", placeholder: "default" }, set);
-  if (kind === "int") Object.assign(field, odd ? { step: 2, min: 1 } : { step: 1 });
+  if (kind === "int") Object.assign(field, odd ? { step: 2, min: 1 } : { step: multiple });
   if (!slider) return { nodes: [field], show: (value) => fill(field, value) };
   const [min, max] = slider;
   const step = kind === "int" ? field.step : 10 ** Math.floor(Math.log10((max - min) / 100));

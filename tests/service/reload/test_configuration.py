@@ -9,10 +9,11 @@ import tomli
 
 from edgethresh.errors import EdgethreshError, SettingError
 from edgethresh.methods.catalogue import METHODS
+from edgethresh.pipeline.config_file import KEYS
 from edgethresh.pipeline.recipe import resolve
 from edgethresh.service.reload import saving
 from edgethresh.service.reload.configuration import Configuration
-from edgethresh.service.settings import KEYS, RECIPE_SETTINGS, make_config
+from edgethresh.service.settings import RECIPE_SETTINGS, make_config
 
 SAMPLES = Path(__file__).parent / "samples"
 TUNED = resolve("niblack", {"window": 51, "roi": (1, 2, 30, 40)})
@@ -95,10 +96,11 @@ def test_the_shipped_example_is_valid_with_all_its_lines_switched_on(load):
 
 
 def test_no_two_kinds_of_setting_share_a_name_and_methods_agree_on_what_is_tunable():
-    from edgethresh.service import settings
+    from edgethresh.settings import of_runs as settings
+    from edgethresh.settings.of_sources import SourceSettings
 
     others = (
-        *settings.SourceSettings.declared.values(),
+        *SourceSettings.declared.values(),
         *settings.OUTPUT_SETTINGS,
         *settings.REAL_TIME_SETTINGS,
     )

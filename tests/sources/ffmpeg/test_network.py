@@ -10,7 +10,7 @@ import pytest
 
 import edgethresh as et
 from edgethresh.errors import SettingError
-from edgethresh.sources.addresses import without_secrets
+from edgethresh.settings.addresses import without_secrets
 from edgethresh.sources.ffmpeg import decoding, network
 from edgethresh.sources.opening import make_source
 from edgethresh.sources.source import SourceLost

@@ -8,8 +8,8 @@ import edgethresh as et
 from edgethresh.errors import EdgethreshError
 from edgethresh.kernels.colour.planes import Colours
 from edgethresh.kernels.runtime.workspace import Workspace
+from edgethresh.settings.of_sources import PIXEL_FORMATS
 from edgethresh.sources.demo.scene import Scene
-from edgethresh.sources.settings import PIXEL_FORMATS
 from edgethresh.sources.source import Colour
 from edgethresh.sources.v4l2.formats import FORMATS
 from tests.colours import camera_planes, overlap, paint_chart

@@ -1,4 +1,4 @@
-"""The text of a TOML file, however an editor saved it."""
+"""The text of a file, however an editor saved it."""
 
 import codecs
 import re
@@ -39,15 +39,21 @@ def parse_toml(text: str) -> dict[str, Any]:
     return tomllib.loads(text)
 
 
-def read_text(path: Path) -> str:
-    """With Unix line ends, and plain quotes and spaces. Bytes of a legacy code page become surrogates."""
+def read_toml_text(path: Path) -> str:
+    """With plain quotes, spaces and minus signs."""
+    text = read_text(path, "config file", MAX_BYTES)
+    return text if text.isascii() else _TYPOGRAPHY.sub(_retyped, text)
+
+
+def read_text(path: Path, kind: str, most_bytes: int) -> str:
+    """With Unix line ends. Bytes of a legacy code page come through as surrogates."""
     try:
         with path.open("rb") as file:
-            data = file.read(MAX_BYTES + 1)
+            data = file.read(most_bytes + 1)
     except OSError as error:
-        raise SettingError(f"Cannot read the config file {path}: {error.strerror}.") from None
-    if len(data) > MAX_BYTES:
-        raise SettingError(f"{path} is over 1 MB, so it is no config file. Name a TOML file.")
+        raise SettingError(f"Cannot read the {kind} {path}: {error.strerror}.") from None
+    if len(data) > most_bytes:
+        raise SettingError(f"{path} is over {most_bytes >> 20} MB, so it is no {kind}. Name another file.")
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8")
     if encoding == "utf-8" and data[:2].count(0) == 1:
         encoding = "utf-16-be" if data[0] == 0 else "utf-16-le"
@@ -55,8 +61,7 @@ def read_text(path: Path) -> str:
         text = data.decode(encoding, "surrogateescape")
     except UnicodeDecodeError:
         raise SettingError(f"{path} is not text, or is cut short. Save it as UTF-8.") from None
-    text = re.sub(r"\r+\n|\r", "\n", text.lstrip("\ufeff").rstrip("\x1a"))
-    return text if text.isascii() else _TYPOGRAPHY.sub(_retyped, text)
+    return re.sub(r"\r+\n|\r", "\n", text.lstrip("\ufeff").rstrip("\x1a"))
 
 
 def _retyped(found: re.Match[str]) -> str:

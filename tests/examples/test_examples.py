@@ -11,7 +11,7 @@ import pytest
 
 from tests.publishing import opened, repeating
 
-EXAMPLES = Path(__file__).parents[1] / "examples"
+EXAMPLES = Path(__file__).parents[2] / "examples"
 PATIENCE = 180
 
 
@@ -49,12 +49,19 @@ def test_the_line_follower_turns_toward_the_line_and_stops_without_it(tmp_path):
 
     with running(EXAMPLES / "line_follower.py", address) as lines:
         with service(line_x=232):  # halfway to the right edge
-            assert wheels_at(lines, "  frame ") == (0.7, 0.3)
+            left, right = wheels_at(lines, "  frame ")
+            assert left > 0.5 > right
         assert wheels_at(lines, "No service") == (0, 0)
         with opened(address) as output, repeating(lambda _: output.report_offline("unplugged")):
             assert wheels_at(lines, "unplugged") == (0, 0)
         with service(line_x=72):
-            assert wheels_at(lines, "  frame ") == (0.3, 0.7)
+            assert wheels_at(lines, "  frame ") == (right, left)
+
+
+def test_the_ball_chaser_turns_toward_the_demos_gear():
+    with running(EXAMPLES / "ball_chaser.py", "demo") as lines:
+        left, right = wheels_at(lines, "ball 1 at +")
+        assert left == -right > 0
 
 
 def test_the_qr_reader_reads_the_demo():

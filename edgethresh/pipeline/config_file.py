@@ -2,28 +2,69 @@
 
 import os
 import re
+from collections.abc import Container, Iterator, Mapping
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from edgethresh.errors import SettingError
-from edgethresh.outputs.opening import is_on_disk
-from edgethresh.service.settings import DECLARED, check_key
+from edgethresh.errors import SettingError, suggest
+from edgethresh.methods.catalogue import default_method, find_method
+from edgethresh.pipeline.recipe import RECIPE_SETTINGS, Recipe, resolve, settings_of
+from edgethresh.settings.addresses import is_on_disk, is_path, spelled
+from edgethresh.settings.of_runs import RUN_SETTINGS
+from edgethresh.settings.of_sources import SourceSettings
 from edgethresh.settings.paths import check_new_path
-from edgethresh.settings.spelling import key_of
-from edgethresh.settings.toml_text import NotToml, parse_toml, read_text
-from edgethresh.sources.opening import is_path, spelled
+from edgethresh.settings.spelling import key_of, with_keys
+from edgethresh.settings.text_files import NotToml, parse_toml, read_toml_text
+
+DECLARED = RECIPE_SETTINGS | SourceSettings.declared | RUN_SETTINGS
+KEYS = ("source", "output", "method", *DECLARED)
 
 _FILES = [name for name, setting in DECLARED.items() if setting.kind in ("picture", "path")]
 _UNDECODED = re.compile("[\udc80-\udcff]")
 
 
+def check_key(key: str) -> None:
+    if key not in KEYS:
+        advice = suggest(key, KEYS)
+        advice = advice if advice.endswith("?") else "`edgethresh run --help` lists the settings."
+        raise SettingError(f"There is no setting {key[:80]!r}. {advice}", key)
+
+
+def resolve_with_config(method: str | None, settings: Mapping[str, Any]) -> Recipe:
+    """`resolve`, with the file that `config` names, if any, beneath the settings."""
+    given = with_keys(settings)
+    if (config := given.pop("config", None)) is None:
+        return resolve(method, given)
+    with configured(config, method, given, RECIPE_SETTINGS) as merged:
+        return resolve(merged.pop("method", None), merged)
+
+
+@contextmanager
+def configured(
+    config: Any, method: str | None, given: Mapping[str, Any], applying: Container[str]
+) -> Iterator[dict[str, Any]]:
+    """The file's `method` and those of its settings that apply, under those given. Errors get their line."""
+    given = dict(given) | ({} if method is None else {"method": method})
+    if config is None:
+        yield given
+        return
+    if not isinstance(config, str | os.PathLike):
+        raise SettingError("config must be the path of a TOML file. Pass a recipe as **recipe.", "config")
+    file = ConfigFile(Path(config).expanduser())
+    with file.locating_errors(given):
+        yield {k: v for k, v in file.settings_for(method).items() if k in applying or k == "method"} | given
+
+
 class ConfigFile:
     def __init__(self, path: Path) -> None:
         self.path = path
-        self._text = read_text(path)
+        self._text = read_toml_text(path)
         self.settings: dict[str, Any] = {}
         """Names are checked, and paths start from the file's folder. Most values are yet to be checked."""
         parsed = self._parse()
+        if "made_for" in parsed and isinstance(parsed.get("tuning"), dict):  # as an installed service saves
+            parsed = parsed["tuning"]
         self._spellings = {key_of(name): name for name in parsed}
         for name, value in parsed.items():
             try:
@@ -32,6 +73,30 @@ class ConfigFile:
                 self.settings[key] = self._interpret(key, value)
             except SettingError as error:
                 raise self.locate(error) from None
+
+    def settings_for(self, method: str | None) -> dict[str, Any]:
+        """Less those that were meant for a method that this one replaces."""
+        if method is None:
+            return dict(self.settings)
+        try:
+            own = self.settings.get("method")
+            old = settings_of(find_method(own) if own else default_method(self.settings))
+        except SettingError:
+            old = {}
+        new = settings_of(find_method(method))
+        return {
+            key: value for key, value in self.settings.items() if key not in old or old[key] == new.get(key)
+        }
+
+    @contextmanager
+    def locating_errors(self, overridden: Container[str]) -> Iterator[None]:
+        """Adds the file and line to an error about a setting that the file gave."""
+        try:
+            yield
+        except SettingError as error:
+            if error.name in self.settings and error.name not in overridden:
+                raise self.locate(error) from None
+            raise
 
     def locate(self, error: SettingError) -> SettingError:
         """The same error, led by the file's name and the line of its key."""

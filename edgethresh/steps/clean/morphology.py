@@ -1,0 +1,27 @@
+"""Erosion, dilation, opening and closing, in that order."""
+
+from edgethresh.kernels import masks
+from edgethresh.settings.declaring import whole
+from edgethresh.steps.step import Cleaning
+from edgethresh.workpiece import Workpiece
+
+
+def _side(purpose: str) -> int:
+    return whole(0, f"{purpose}, by a square of this side.", 0, 1023, slider=(0, 31))
+
+
+class Morphology(Cleaning):
+    erode = _side("Shrink the white")
+    dilate = _side("Grow the white")
+    opening = _side("Remove thin white")
+    closing = _side("Fill thin black")
+
+    def is_on(self) -> bool:
+        return max(self.erode, self.dilate, self.opening, self.closing) > 1
+
+    def check(self) -> None:
+        self.need_two_classes(next(iter(self.given)))
+
+    def run(self, piece: Workpiece) -> None:
+        sides = (-self.erode, self.dilate, -self.opening, self.opening, self.closing, -self.closing)
+        masks.morphology.morph(piece.out, [side for side in sides if abs(side) > 1], piece.workspace)

@@ -1,0 +1,1 @@
+"""Steps on the whole frame, before it has a plane."""
