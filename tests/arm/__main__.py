@@ -27,6 +27,8 @@ SCALAR_BY_NATURE = {
     "colour.planes.usual_tint": "it counts a few pixels",
     "scales.repeat_edges": "it copies three values a row",
     "masks.components.": "it follows runs of pixels",
+    "masks.filters.": "it follows runs too",
+    "masks.necks.": "it floods a pixel at a time",
 }
 
 

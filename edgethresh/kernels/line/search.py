@@ -139,8 +139,8 @@ def _seed_at(mask: np.ndarray, place: complex, run: float) -> tuple[complex, com
             if not 0 <= end.imag + rise < len(mask):
                 break
             spot = end + complex(drift, rise)
-            if colour_at(mask, spot, run) != WHITE:
-                spot += 1 if colour_at(mask, spot + 1, run) == WHITE else -1
+            for aside in (1.0, -2.0, 3.0, -4.0):
+                spot += aside * (colour_at(mask, spot, run) != WHITE)
             to_right, _ = reach(mask, spot, 1 + 0j, run, 2 * run + 2)
             to_left, _ = reach(mask, spot, -1 + 0j, run, 2 * run + 2)
             if colour_at(mask, spot, run) != WHITE or abs(to_right + to_left - run) > max(0.25 * run, 1.4):

@@ -8,6 +8,7 @@ import numpy as np
 from edgethresh.kernels.runtime.compiler import lean_helper
 
 OUTSIDE, BLACK, WHITE = -1, 0, 1
+_HAIRLINE = 3.5
 _VOTING_WIDTH = 7.0
 """In a wider stripe five pixels vote, so that specks and pinholes do not end a section."""
 _SAMPLES_ACROSS, _FINEST_STEP = 8.13, 0.26
@@ -67,6 +68,16 @@ def section(mask: np.ndarray, place: complex, way: complex, width: float) -> tup
     if left_is_cut:
         to_left = max(to_left, width - to_right)
     return place + right * (to_right - to_left) / 2, to_right + to_left, not (right_is_cut or left_is_cut)
+
+
+@lean_helper
+def even_section(mask: np.ndarray, place: complex, way: complex, width: float) -> tuple[complex, float, bool]:
+    """A hairline is a staircase, so there it is the mean of three."""
+    centre, found, is_whole = section(mask, place, way, width)
+    if width >= _HAIRLINE:
+        return centre, found, is_whole
+    before, after = section(mask, place - 0.7 * way, way, width), section(mask, place + 0.7 * way, way, width)
+    return (before[0] + centre + after[0]) / 3, (before[1] + found + after[1]) / 3, is_whole
 
 
 @lean_helper

@@ -10,6 +10,7 @@ from edgethresh.kernels.line.sections import (
     WHITE,
     along,
     colour_at,
+    even_section,
     is_like,
     length_of,
     reach,
@@ -107,7 +108,7 @@ def _follow(mask: np.ndarray, path: np.ndarray, count: int, growth: float) -> tu
         step = min(step_for(width), max(len(mask) / 8, 1.0))
         if colour_at(mask, place + way * step, width) == OUTSIDE:
             return count, True
-        centre, found, is_whole = section(mask, place + way * step, way, width)
+        centre, found, is_whole = even_section(mask, place + way * step, way, width)
         if not (found and _NARROWER * width - 0.8 <= found <= _WIDER * width + 0.8):
             return count, False
         # A thin line's centre jumps by half pixels, so its way changes more slowly.

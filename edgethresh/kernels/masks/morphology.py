@@ -1,7 +1,7 @@
 """Erosion and dilation by a square, on one bit a pixel.
 
 The rows, with blank margins, form one long string of bits, so that a shift by one bit and a shift by one
-row are the same operation. Each shift doubles the reach.
+row are the same operation. Each pass triples the reach.
 """
 
 from collections.abc import Sequence
@@ -20,7 +20,7 @@ def morph(mask: np.ndarray, sides: Sequence[int], workspace: Workspace) -> None:
     """In place, and in turn: a positive side dilates, and a negative one erodes."""
     (height, width), margin = mask.shape, max(map(abs, sides)) // 2 + 1
     words = -(-(width + margin) // 64)
-    bits = workspace.buffer("mask bits", (3, (height + 2 * margin + 2) * words + 2 * _WORDS), np.uint64)
+    bits = workspace.buffer("mask bits", (3, (height + 3 * margin + 3) * words + 2 * _WORDS), np.uint64)
     _morph(mask, np.array(sides), margin + 1, words, bits)
 
 
@@ -29,19 +29,21 @@ def _morph(mask: OutPlane, sides: Table, margin: int, words: int, bits: np.ndarr
     height = len(mask)
     first, end = margin * words, (margin + height) * words
     inside, current, spare = bits[0], bits[1], bits[2]
-    _clear(inside)
-    _clear(current)
+    for plane in range(3):
+        _clear(bits[plane, :first])
+        _clear(bits[plane, end:])
     for y in range(height):
-        _pack_row(mask[y], current[first + y * words :], inside[first + y * words :], sides[0] < 0)
+        start = first + y * words
+        _pack_row(mask[y], current[start : start + words], inside[start : start + words], sides[0] < 0)
     for index in range(len(sides)):
         side = abs(sides[index])
         for unit in (1, 64 * words):
             reach = 1
             while reach < side:
-                _spread(current, min(reach, side - reach) * unit, end)
-                reach *= 2
+                _spread(current, min(reach, side - reach) * unit, min(2 * reach, side - reach) * unit, end)
+                reach *= 3
         is_negated = (sides[index] < 0) != (index + 1 < len(sides) and sides[index + 1] < 0)
-        _clear(spare)
+        _clear(spare[:first])
         _recentre(current, spare, inside, first, end, side // 2 * (1 + 64 * words), is_negated)
         current, spare = spare, current
     for y in range(height):
@@ -56,6 +58,8 @@ def _clear(words: Row) -> None:
 
 @routine
 def _pack_row(mask: Row, words: Row, inside: Row, negated: Value) -> None:
+    for index in loop(mask.size >> 6, words.size):
+        words[index], inside[index] = 0, 0
     for block in blocks(mask.size):
         is_there = block.inside().view(np.uint32)
         bits = (block.load(mask).view(np.int8) < 0).view(np.uint32)
@@ -77,10 +81,11 @@ def _words_from(words: Row, bit: Value) -> Value:
 
 
 @routine
-def _spread(words: Row, bits: Value, end: Value) -> None:
-    """Each bit takes in the one that lies `bits` further on."""
+def _spread(words: Row, near: Value, far: Value, end: Value) -> None:
+    """Each bit takes in the two that lie so many bits further on."""
     for index in loop(0, end, _WORDS):
-        words.store(index, words.load(index, _WORDS) | _words_from(words, 64 * index + bits))
+        others = _words_from(words.after(index), near) | _words_from(words.after(index), far)
+        words.store(index, words.load(index, _WORDS) | others)
 
 
 @routine
@@ -89,4 +94,4 @@ def _recentre(
 ) -> None:
     flip = -negated.astype(np.uint64)
     for index in loop(first, end, _WORDS):
-        out.store(index, (_words_from(words, 64 * index - bits) ^ flip) & inside.load(index, _WORDS))
+        out.store(index, (_words_from(words.after(index), -bits) ^ flip) & inside.load(index, _WORDS))

@@ -113,7 +113,7 @@ class HistogramMethod(Method):
 
     def warm_up(self) -> None:
         blank = np.zeros((8, 8), np.uint8)
-        self.count(replace(Workpiece.of_mask(blank), counted=blank))  # as for a frame with NaN
+        kernels.histogram.counting.count_levels(blank, Workpiece.of_mask(blank).workspace, blank)  # for NaN
         levels = np.arange(256)
         # Two clean peaks, so that every method goes all the way to an answer.
         counts = np.maximum(40 - abs(levels - 70), 0) ** 2 + np.maximum(50 - abs(levels - 180), 0) ** 2
