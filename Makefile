@@ -7,7 +7,7 @@ HTTP ?= 8080
 BENCH_PYTHON ?= $(shell sh scripts/newer-python.sh $(PYTHON))
 BENCH := .venv-bench
 
-.PHONY: run test lint format bench quality soak test-vm test-arm test-compat wheel clean
+.PHONY: run test lint format bench bench-arm quality soak test-vm test-arm test-compat wheel clean
 
 run: $(VENV)/.installed
 	@if [ -n "$$($(BIN)/edgethresh cameras --names)" ]; then source=; else \
@@ -29,6 +29,9 @@ format: $(VENV)/.test-installed
 
 bench: $(BENCH)/.installed
 	$(BENCH)/bin/python -m benchmarks.speed $(ARGS)
+
+bench-arm: $(VENV)/.test-installed
+	$(BIN)/python -m benchmarks.arm $(ARGS)
 
 quality: $(BENCH)/.installed
 	$(BENCH)/bin/python -m benchmarks.quality $(ARGS)

@@ -6,6 +6,7 @@ import numpy as np
 import edgethresh as et
 
 KINDS = ("plants", "markers", "lanes", "cells", "cracks", "infrared")
+GREY_KINDS = {"lanes": "bright", "cells": "bright", "cracks": "dark", "infrared": "bright"}
 DABS = {0: 24, 255: 8}
 DAB_RADIUS = 6
 
@@ -27,6 +28,18 @@ def f_of_wanted(mask, labels):
     found, mistaken = (np.count_nonzero((mask > 0) & (labels == label)) for label in (255, 0))
     total = found + mistaken + np.count_nonzero(labels == 255)
     return 200 * found / total if total else 100.0
+
+
+def scores_of_auto(folder, kind, is_hinted, only_odd=False):
+    """On a grey kind's test pictures. The hint's constants were not fitted on the odd-numbered ones."""
+    pictures, objects = scenes(folder, kind), GREY_KINDS[kind]
+    return [
+        f_of_wanted(
+            et.binarize(picture, objects=objects if is_hinted else None, invert=objects == "dark"), labels
+        )
+        for number, (picture, labels) in enumerate(pictures)
+        if number not in lesson_numbers(len(pictures)) and (number % 2 or not only_odd)
+    ]
 
 
 def dabs(labels, seed, spills=False):

@@ -12,6 +12,7 @@ import edgethresh as et
 FOLDER = Path(os.environ.get("EDGETHRESH_DATA", Path(__file__).resolve().parents[2] / "shared" / "data"))
 FIXED_CAMERAS = ("bgs_video", "bgs_video02")
 STILL_LEVELS = 12
+HELD_BACK_CODES = ("datamatrix-2", "ean13-4", "qrcode-3", "qrcode-4", "qrcode-6")
 
 
 def require_folder():
@@ -36,9 +37,13 @@ def pages(folder):
     return [(path.parent.name, _beside(path, ".gt.png"), read_grey(path)) for path in truths]
 
 
-def barcodes(folder):
-    """(picture, text) for each barcode."""
-    texts = sorted(folder.glob("barcodes/*/*.txt"))
+def barcodes(folder, held_back=None):
+    """(picture, text) for all barcodes, or for the sets that are held back from fitting, or are not."""
+    texts = [
+        path
+        for path in sorted(folder.glob("barcodes/*/*.txt"))
+        if held_back in (None, path.parent.name in HELD_BACK_CODES)
+    ]
     return [(_beside(path, ".txt"), path.read_text("utf-8", "replace")) for path in texts]
 
 
@@ -83,6 +88,11 @@ def tape_and_floor(frame):
     floor = cv2.dilate(tape, np.ones((7, 7), np.uint8)) == 0
     floor[:150] = False
     return cv2.erode(tape, np.ones((3, 3), np.uint8)) > 0, floor
+
+
+def lane_labels(frame):
+    tape, floor = tape_and_floor(frame)
+    return np.where(tape, 255, np.where(floor, 0, 128)).astype(np.uint8)
 
 
 def with_noise(picture, deviation, seed=0):

@@ -13,6 +13,7 @@ from concurrent.futures import ThreadPoolExecutor
 from functools import cache, partial
 from importlib.metadata import version
 from itertools import islice
+from unittest import mock
 
 import cv2
 import numpy as np
@@ -22,8 +23,11 @@ import edgethresh as et
 from benchmarks import labelled, tracks
 from benchmarks import public_data as data
 from benchmarks.earlier import RELEASE, earlier
-from benchmarks.speed_peers import opencv_bernsen, peers_of, use_one_thread
+from benchmarks.opencv_bernsen import opencv_bernsen
+from benchmarks.speed_peers import peers_of, use_one_thread
 from benchmarks.timing import race, reporting_theft
+from edgethresh.kernels.masks.morphology import morph
+from edgethresh.kernels.runtime.workspace import Workspace
 from edgethresh.methods.catalogue import METHODS, methods_for
 
 PICTURES = ("scenes/picam_img1.jpg", "apriltag/33369213973_9d9bb4cc96_c.jpg", "dibco/2016/H03.png")
@@ -129,6 +133,51 @@ def methods():
     row("`otsu`, 5 classes", *versus(partial(et.threshold, classes=5), five, pictures(HD)[1:2], 100), "", "")
 
 
+def auto():
+    heading(
+        "`auto` on a clip from a moving camera",
+        "`objects`",
+        *(each for size in ("640x480", "1920x1080") for each in (f"{size}, ms", "Against doxapy's Sauvola")),
+        "Gain from 2 threads",
+        "Control",
+        "Serial share",
+    )
+    clips = {shape: clip(CLIPS[0], shape, 30) for shape in (VGA, HD)}
+
+    def streamed(objects, shape, threads=1):
+        return partial(et.Binarizer(objects=objects, threads=threads), out=np.empty(shape, np.uint8))
+
+    hints, cells = (None, "dark", "print"), {}
+    for shape, frames in clips.items():
+        times = race(
+            {hint: streamed(hint, shape) for hint in hints} | {"peer": peers_of("sauvola", shape)["doxapy"]},
+            frames,
+        )
+        for hint in hints:
+            cells.setdefault(hint, []).extend([times[hint], f"{times['peer'] / times[hint]:.2f}x"])
+    for hint in hints:
+        gains = gain_from_threads(partial(streamed, hint, HD), clips[HD])
+        row(hint or "none", *cells[hint], *gains, f"{serial_share(streamed(hint, HD), clips[HD]):.0%}")
+
+
+def serial_share(job, frames):
+    """The share of one thread's time that lies outside the work which threads would divide."""
+    in_bands, divided = Workspace.in_bands, []
+
+    def timed(*arguments):
+        started = time.perf_counter()
+        results = in_bands(*arguments)
+        divided.append(time.perf_counter() - started)
+        return results
+
+    job(frames[0])
+    with mock.patch.object(Workspace, "in_bands", timed):
+        started = time.perf_counter()
+        for frame in frames * 10:
+            job(frame)
+        return 1 - sum(divided) / (time.perf_counter() - started)
+
+
 def colour():
     heading("Colour", "Job, from BGR", "1920x1080, ms", "Peer", "Ratio")
     kinds = {kind: labelled.scenes(data.FOLDER, kind) for kind in labelled.KINDS}
@@ -162,12 +211,18 @@ def targets():
     heading("After the threshold", "Job", "640x480, ms", "Peer", "Ratio", "1920x1080, ms", "Peer", "Ratio")
 
     def morphology(name, operation, side, shape):
-        out, square = np.empty(shape, np.uint8), np.ones((side, side), np.uint8)
+        """Both work in place, so each starts from a copy of the mask."""
+        out, square, workspace = np.empty(shape, np.uint8), np.ones((side, side), np.uint8), Workspace()
 
-        def peer(grey):
-            cv2.morphologyEx(cv2.threshold(grey, 127, 255, 0, out)[1], operation, square, out)
+        def job(mask):
+            np.copyto(out, mask)
+            morph(out, [-side] if name == "erode" else [-side, side], workspace)
 
-        return versus(ours("fixed", shape, **{name: side}), {"OpenCV": peer}, pictures(shape), 1)
+        def peer(mask):
+            np.copyto(out, mask)
+            cv2.morphologyEx(out, operation, square, out)
+
+        return versus(job, {"OpenCV": peer}, [et.binarize(grey) for grey in pictures(shape)], 1)
 
     def blobs(frames):
         out, labels = np.empty_like(frames[0]), np.empty(frames[0].shape, np.int32)
@@ -215,20 +270,20 @@ def deep():
         row(f"{shape[1]}x{shape[0]}", times["otsu"], times["range"] / times["otsu"])
 
 
-def gain_from_threads(name):
+def gain_from_threads(job_with, frames):
     """Ours, and as a control that of two long, unrelated hashes: a busy host may give one core for two."""
     block = bytes(4 << 20)
     with ThreadPoolExecutor(2) as pool:
-        jobs = {count: ours(name, HD, threads=count) for count in (1, 2)}
+        jobs = {count: job_with(threads=count) for count in (1, 2)}
         jobs["in turn"] = lambda _: list(map(hashlib.sha256, [block] * 2))
         jobs["at once"] = lambda _: list(pool.map(hashlib.sha256, [block] * 2))
-        times = race(jobs, pictures(HD))
+        times = race(jobs, frames)
     return f"{times[1] / times[2]:.2f}x", f"{times['in turn'] / times['at once']:.2f}x"
 
 
 def scaling():
     columns = ("ns a pixel: 640x480", "1920x1080", "3840x2160", "ms at 1080p: window 15", "255", "1023")
-    heading("Size, window and threads", "Method", *columns, "Gain from 2 threads (1.6x)", "Control")
+    heading("Size, window and threads", "Method", *columns, "Gain from 2 threads", "Control")
     for name in ("auto", "otsu", *WINDOW_TARGETS):
         sizes = [
             race({0: ours(name, size)}, pictures(size))[0] * 1e6 / np.prod(size) for size in (VGA, HD, UHD)
@@ -238,7 +293,7 @@ def scaling():
             windows = race(
                 {side: ours(name, HD, window=side) for side in (15, 255, 1023)}, pictures(HD)
             ).values()
-        row(f"`{name}`", *sizes, *windows, *gain_from_threads(name))
+        row(f"`{name}`", *sizes, *windows, *gain_from_threads(partial(ours, name, HD), pictures(HD)))
 
 
 def against_release():
@@ -287,7 +342,7 @@ def start_up():
 def main():
     tables = {
         table.__name__: table
-        for table in (headline, methods, colour, targets, deep, scaling, against_release, start_up)
+        for table in (headline, methods, auto, colour, targets, deep, scaling, against_release, start_up)
     }
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", choices=tables, action="append")

@@ -6,6 +6,8 @@ import numpy as np
 import SimpleITK
 from skimage import filters
 
+from benchmarks.opencv_bernsen import opencv_bernsen
+
 _WEIGHTS = {"niblack": -0.2, "sauvola": 0.2, "wolf": 0.5, "nick": -0.2, "isauvola": 0.2}
 _SCIKIT_GLOBAL = {"otsu": "otsu", "iterative": "isodata", "valley": "minimum"} | {
     name: name for name in ("yen", "li", "triangle")
@@ -53,22 +55,6 @@ def _opencv(method, window, out):
         "bernsen": opencv_bernsen(window, out),
         "local-median": lambda grey: cv2.compare(grey, cv2.medianBlur(grey, window, out), cv2.CMP_GT, out),
     }.get(method)
-
-
-def opencv_bernsen(window, out):
-    """All in eight bits, with no allocation."""
-    square = np.ones((window, window), np.uint8)
-    low, high, first, second = (np.empty_like(out) for _ in range(4))
-
-    def bernsen(grey):
-        cv2.erode(grey, square, low)
-        cv2.dilate(grey, square, high)
-        cv2.compare(cv2.subtract(grey, low, first), cv2.subtract(high, grey, second), cv2.CMP_GE, out)
-        cv2.threshold(cv2.subtract(high, low, first), 14, 255, cv2.THRESH_BINARY_INV, first)
-        cv2.compare(high, cv2.bitwise_not(low, second), cv2.CMP_GT, second)
-        return cv2.copyTo(second, first, out)
-
-    return bernsen
 
 
 def _ximgproc(method, window, out):

@@ -1,7 +1,7 @@
 """A deadband that holds pixels which are at rest, and lets go of those that are not.
 
 A pixel's history is three bytes: its grey and its threshold when either last moved, and a state whose
-top bit is its colour and whose other bits count the frames since that move.
+top bit is its colour and whose other bits count down the frames to a second look.
 """
 
 import math
@@ -16,10 +16,11 @@ from edgethresh.kernels.simd import (
     Row,
     Value,
     blocks,
-    constant,
+    distance,
     maximum,
     minimum,
     routine,
+    saturating_subtract,
     where,
 )
 from edgethresh.kernels.surface import mask_bytes
@@ -29,7 +30,6 @@ STATE = 2
 WHITE = 0x80
 _SECOND_LOOK = 5
 """Frames after a move. The last of a soft edge or a halo passes too gently to count as one."""
-_AT_REST = _SECOND_LOOK + 1
 
 
 class Hold(NamedTuple):
@@ -45,28 +45,24 @@ class Hold(NamedTuple):
         return cls(deadband, min(math.ceil(pixel_move), 255), min(math.ceil(deadband) + 1, 255), int(fresh))
 
 
-def _distance(left: Value, right: Value) -> Value:
-    return maximum(left, right) - minimum(left, right)
-
-
 def held(
     block: Block, history: Grid, hold: Hold, pixel: Value, level: Value, white: Value, clear: Value
 ) -> Value:
     """Updates a row's history and gives the pixels' colours. `level` is the threshold as a byte."""
     old_pixel, old_level, state = (block.load(history[plane]) for plane in range(PLANES))
-    fresh = constant(0, np.uint8, block.lanes) < hold.fresh
-    pixel_moved = (_distance(pixel, old_pixel) >= hold.pixel_move) | fresh
-    level_moved = _distance(level, old_level) >= hold.threshold_move
+    pixel_moved = distance(pixel, old_pixel) >= where(hold.fresh > 0, 0, hold.pixel_move)
+    level_moved = distance(level, old_level) >= hold.threshold_move
     moved = pixel_moved | level_moved
     # A change of exposure moves pixel and threshold together, and is no reason to let go.
     apart = abs(((pixel - old_pixel) - (level - old_level)).view(np.int8)).view(np.uint8)
     disturbed = pixel_moved | (level_moved & (apart >= hold.threshold_move))
-    age = where(disturbed, 0, minimum((state & (WHITE - 1)) + 1, _AT_REST))
-    due = disturbed | age.equals(_SECOND_LOOK)
-    white = ((clear | due) & white) | (~(clear | due) & (state >= WHITE))
+    wait = state & (WHITE - 1)
+    is_judged = clear | disturbed | wait.equals(1)
+    white = (is_judged & white) | (~is_judged & (state >= WHITE))
+    wait = where(disturbed, where(hold.fresh > 0, 0, _SECOND_LOOK, np.uint8), saturating_subtract(wait, 1))
     block.store(history[0], where(moved, pixel, old_pixel))
     block.store(history[1], where(moved, level, old_level))
-    block.store(history[STATE], where(fresh, _AT_REST, age) | where(white, WHITE, 0, np.uint8))
+    block.store(history[STATE], wait | where(white, WHITE, 0, np.uint8))
     return white
 
 

@@ -26,6 +26,7 @@ SCALAR_BY_NATURE = {
     "histogram.stripes.": "it counts pixels, as above",
     "colour.planes.usual_tint": "it counts a few pixels",
     "scales.repeat_edges": "it copies three values a row",
+    "auto.printed.strokes.": "it walks a few lines, stroke by stroke",
     "masks.components.": "it follows runs of pixels",
     "masks.filters.": "it follows runs too",
     "masks.necks.": "it floods a pixel at a time",

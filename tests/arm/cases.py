@@ -27,6 +27,8 @@ VARIATIONS = (
     ("sauvola", {"window": 301, "threads": 2}),
     ("niblack", {"window": 3, "k": 0.3, "c": 2}),
     ("bernsen", {"window": 75}),
+    *(("auto", {"objects": objects}) for objects in ("dark", "bright", "print")),
+    ("auto", {"threads": 2}),
     ("colour", {"colour": ("red", "#30a040", "white")}),
     ("hsv", {"hue": (170, 40), "saturation": (30, 250), "brightness": (20, 240)}),
     *(("otsu", {"channel": name}) for name in ("red", "saturation", "excess-green")),

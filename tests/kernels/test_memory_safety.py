@@ -14,6 +14,7 @@ import numpy as np
 import edgethresh as et
 from edgethresh.kernels.masks import packing
 from edgethresh.kernels.runtime import workspace
+from edgethresh.kernels.window import segments
 from tests.colours import FORMATS, as_camera_gives
 from tests.methods.families import LOCAL_METHODS
 from tests.pictures import blotches
@@ -71,7 +72,9 @@ def exercise(at_end):
     streams = [
         et.Binarizer(name, deadband=4, measure=("blobs", "line")) for name in ("auto", "otsu", "niblack")
     ]
+    streams += [et.Binarizer(objects=objects) for objects in ("dark", "print")]
     for width in range(1, 131):
+        segments.IS_QUICKER = width % 2  # so that both shapes of the window sums meet every kind of tail
         exercise_colour(width, at_end)
         for kind in (np.uint16, np.float32, np.float64):
             deep = guarded((300 // width + 3, width), kind, at_end)

@@ -139,13 +139,14 @@ def speaks_serial_and_mqtt(service):
 def runs_a_taught_recipe(service):
     service.guest.write("/tmp/teach.py", TEACHING)
     recipe = service.guest.run(f"{PYTHON} /tmp/teach.py", HOUR)
-    service.reload(LIGHT_CONFIG.replace('method = "otsu"', recipe))
+    below_the_text = "roi = [0, 150, 320, 30]"  # vivid writes over the top of its bars
+    service.reload(LIGHT_CONFIG.replace('method = "otsu"', f"{recipe}\n{below_the_text}"))
     eventually(lambda: 'method="otsu"' not in service.get("/metrics")[1], "the taught method", 1800)
     service.await_masks()
     (record,) = service.records()
     service.reload(LIGHT_CONFIG)
     eventually(lambda: 'method="otsu"' in service.get("/metrics")[1], "the first method", 900)
-    assert abs(record["coverage"] - 1 / 8) < 0.02, record
+    assert abs(record["coverage"] * 180 / 30 - 1 / 8) < 0.02, record
     return " ".join(recipe.split())
 
 

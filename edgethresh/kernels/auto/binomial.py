@@ -1,22 +1,43 @@
-"""The 5x5 binomial mean, exact in 16 bits, a row at a time."""
+"""The 5x5 binomial mean in bytes, by averaging pairs. It is within about half a level of the exact one."""
 
-from collections.abc import Callable
+from collections.abc import Iterator
 
 import numpy as np
 
-from edgethresh.kernels.auto.grids import clamp, repeat_ends
-from edgethresh.kernels.simd import Grid, Row, Value, blocks
+from edgethresh.kernels.auto.grids import LEFT, clamp, repeat_ends
+from edgethresh.kernels.simd import Block, Grid, Row, Value, average, blocks
+
+BLUR_STEPS = 32
+PIXELS = 64
+"""At once: enough that a core which runs in order has work while it waits for each average."""
 
 
 def _weighted(taps: list[Value]) -> Value:
-    return taps[0] + taps[4] + ((taps[1] + taps[2] + taps[3]) << 2) + (taps[2] << 1)
+    """By 1, 4, 6, 4 and 1."""
+    return average(average(average(average(taps[0], taps[4]), taps[2]), taps[2]), average(taps[1], taps[3]))
 
 
-def binomial_row(grey: Grid, y: Value, columns: Row) -> Callable[[Value, int], Value]:
-    """Gives a function of `(x, lanes)`: 256 times the mean. `columns` is uint16 scratch, with spare ends."""
-    height, width = grey.shape
+def smoothed(grey: Grid, y: Value, columns: Row) -> Iterator[tuple[Block, Value]]:
+    """The means of a row, block by block. `columns` is scratch, with spare ends."""
+    (height, width), columns = grey.shape, columns.after(LEFT)
     rows = [grey[clamp(y + step, 0, height - 1)] for step in range(-2, 3)]
-    for block in blocks(width):
-        columns.store(block.x, _weighted([block.load(row).astype(np.uint16) for row in rows]))
+    # Averages round up. Those along the row are of the negative, which undoes that.
+    for block in blocks(width, PIXELS):
+        columns.store(block.x, ~_weighted([block.load(row) for row in rows]))
     repeat_ends(columns, width)
-    return lambda x, lanes: _weighted([columns.load(x + step, lanes) for step in range(-2, 3)])
+    for block in blocks(width, PIXELS):
+        yield block, ~_weighted([columns.load(block.x + step, PIXELS) for step in range(-2, 3)])
+
+
+def smooth_and_mix(grey: Grid, y: Value, blur: Value, columns: Row, smooth: Grid, mixed: Row) -> None:
+    """Fills a row of `smooth` with the means, and `mixed` with pixels moved `blur` steps toward them."""
+    pixels, means = grey[y], smooth[y].after(LEFT)
+    shares = [
+        share.astype(np.uint8).broadcast(PIXELS).astype(np.uint16) for share in (BLUR_STEPS - blur, blur)
+    ]
+    for block, mean in smoothed(grey, y, columns):
+        means.store(block.x, mean)
+        total = block.load(pixels).astype(np.uint16) * shares[0] + mean.astype(np.uint16) * shares[1]
+        mixed.store(block.x, ((total + BLUR_STEPS // 2) // BLUR_STEPS).astype(np.uint8))
+    for row in (means, mixed):
+        repeat_ends(row, pixels.size, 4)

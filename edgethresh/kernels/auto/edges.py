@@ -1,25 +1,29 @@
 """Which cells are edges: those that stand out from the noise, and from the rest of the scene."""
 
+from operator import add
 from typing import NamedTuple
 
 import numpy as np
 
 from edgethresh.kernels.auto.grids import (
     LANES,
+    SHADE,
     TINY,
     Cell,
     Patch,
+    Sheet,
     Stack,
     Total,
-    patch_mean,
+    clamp,
+    doubled,
+    half,
     patch_of,
     quarters,
     ramp,
 )
+from edgethresh.kernels.auto.pyramid import level_of
 from edgethresh.kernels.auto.tuning import Tuning
-from edgethresh.kernels.runtime.compiler import kernel
 from edgethresh.kernels.simd import (
-    Float,
     Grid,
     Row,
     Value,
@@ -27,150 +31,184 @@ from edgethresh.kernels.simd import (
     loop,
     maximum,
     minimum,
+    reciprocal,
+    rough_root,
     routine,
-    sqrt,
+    shared,
     where,
 )
 
-_HEAVIEST_EDGE = 1.5
 _SURVEYED = (Patch.CLUTTER, Patch.POWER, Patch.POWER_STRENGTH)
+_SURVEY_LEVEL = 2
+_LEAST_REFERENCE = 1e-4
 
 
 class Survey(NamedTuple):
-    """Means over a frame. Weighted by a cube, a mean is that of the strong edges, however few they are."""
+    """What is known of a frame once its cells are measured."""
 
-    clutter: Value
-    power: Value
-    power_strength: Value
-    cube_level: Value
-    cube_gradient: Value
-
-
-@kernel
-def share_above(cells: np.ndarray, width: int, energy: float) -> float:
-    """The share of the cells that have more than this energy."""
-    return _share_above(cells, width, energy)
+    noise: float
+    is_pattern: float
+    hiss: float
+    """The energy of the sensor's own noise."""
+    floor: float
+    """The energy that counts for nothing."""
+    doubt: float
+    """How scarce sure edges are, from 0 to 1."""
+    black: float
+    """Added to a grey level before a gradient is divided by it."""
+    calm: float
+    """A strength that stands well above the noise."""
 
 
 @routine
-def _share_above(planes: Grid, width: Value, energy: Value) -> Float:
-    cells = Stack(planes, planes.shape[1], width)
-    count = Total(cells)
-    for y in loop(0, cells.height):
-        for x in cells.columns():
-            count.add(x, where(cells[Cell.ENERGY][y].load(x, LANES) > energy, 1, 0, np.float32))
-    return count.mean
-
-
-@kernel
 def rate_cells(
-    cells: np.ndarray, patches: np.ndarray, width: int, floor: float, tuning: Tuning, means: np.ndarray
+    turns: Row, cell_planes: Grid, patch_planes: Grid, width: Value, survey: Survey, tuning: Tuning
 ) -> None:
-    """Each cell's strength above the energy `floor`. `means` receives the frame's `Survey`."""
-    _rate_cells(cells, patches, width, floor, tuning, means)
-
-
-@routine
-def _rate_cells(
-    cell_planes: Grid, patch_planes: Grid, width: Value, floor: Value, tuning: Tuning, means: Row
-) -> None:
+    """Each cell's strength above the noise, and each patch's part in the reference."""
     cells = Stack(cell_planes, cell_planes.shape[1], width)
     patches = cells.halved(patch_planes)
-    planes = (*_SURVEYED, Patch.MEAN, Patch.CUBE)
-    totals = [Total(patches) for _ in Survey._fields]
-    for y in loop(0, patches.height):
-        for x in patches.columns():
-            terms = [_rate(cells, *place, floor, tuning) for place in quarters(x, y)]
-            grain, *others = zip(*terms, strict=True)
-            *surveyed, mean, cube = sqrt(patch_of(grain, minimum)), *map(patch_mean, others)
-            for total, values in zip(totals, surveyed, strict=True):
-                total.add(x, values)
-            for plane, values in zip(planes, [*surveyed[: len(_SURVEYED)], mean, cube], strict=True):
-                patches[plane][y].store(x, values)
-        for plane in planes:
-            patches[plane].repeat_ends(y)
-    for index, total in enumerate(totals):
-        means[index] = total.mean
+    for pair in shared(turns, half(patches.height)):
+        top, end = pair * 2, minimum(pair * 2 + 2, patches.height)
+        for y in loop(top, end):
+            for x in patches.columns():
+                squares, grains, means = zip(
+                    *(_rate(cells, *at, survey) for at in quarters(x, y)), strict=True
+                )
+                found = {
+                    Patch.POWER_STRENGTH: patch_of(squares, maximum),
+                    Patch.LEVEL: patch_of(grains, minimum),
+                    Patch.MEAN: patch_of(means, add) * 0.25,
+                }
+                patches.store(x, y, found)
+        for y in loop(top, end):
+            for x in patches.columns():
+                # The calmest cell of sixteen, because even close print leaves one of those clear.
+                grain = minimum(*(patches[Patch.LEVEL][top + down].load(x, LANES) for down in (0, 1)))
+                grain = maximum(minimum(grain, grain.shuffle(lane ^ 1 for lane in range(LANES))), 0)
+                patches.store(x, y, _count(cells, patches, x, y, rough_root(grain), survey, tuning))
+            patches.repeat_ends(y, *_SURVEYED, Patch.MEAN)
 
 
-def _rate(cells: Stack, x: Value, y: Value, floor: Value, tuning: Tuning) -> list[Value]:
-    """The terms of a `Survey`, then the mean and the gradient's cube."""
-    energy, level, mean = (cells[plane][y].load(x, LANES) for plane in (Cell.ENERGY, Cell.LEVEL, Cell.MEAN))
-    excess, scale = maximum(energy - floor, 0), 1 / (level + tuning.black_level)
-    gradient = sqrt(excess)
-    strength = gradient * scale
-    cells[Cell.STRENGTH][y].store(x, strength)
-    power, cube = strength * strength * strength, excess * gradient
-    return [sqrt(energy) * scale, power, power * strength, cube * level, cube * gradient, mean, cube]
+def _count(
+    cells: Stack, patches: Stack, x: Value, y: Value, grain: Value, survey: Survey, tuning: Tuning
+) -> dict[Patch, Value]:
+    """Marks speak for the scene. Noise and mottle do not, and the edge of a border or a desk says little."""
+    square, mean = patches.load(x, y, Patch.POWER_STRENGTH, Patch.MEAN)
+    strength, light = rough_root(square), mean + survey.black
+    squared_step, depth = _step_across(cells, x, y)
+    step = ramp(squared_step * reciprocal(square * light * light + 1), tuning.mark, tuning.step)
+    shade = step * (1 - ramp(depth, *SHADE))
+    stands_out = (
+        strength > grain * (grain * tuning.coarse_mottle + tuning.mottle) + survey.calm * tuning.quiet
+    )
+    # Past a point an edge counts for no more, so that a few strong ones do not speak for all.
+    counted = minimum(strength, tuning.loudest)
+    power = counted * counted * counted * (where(stands_out, 1 - step, 0) + tuning.of_steps) + TINY * TINY
+    return {
+        Patch.CLUTTER: rough_root(grain),
+        Patch.POWER: power,
+        Patch.POWER_STRENGTH: power * strength,
+        Patch.VOICE: (1 - shade) * (1 - shade) + tuning.voice_of_shade,
+    }
 
 
-@kernel
-def weigh_edges(
-    cells: np.ndarray, patches: np.ndarray, spreads: np.ndarray, width: int, tuning: Tuning, means: np.ndarray
-) -> float:
-    """Compares strengths with the reference. Returns the typical gradient of an edge, in grey levels."""
-    return _weigh_edges(cells, patches, spreads, width, tuning, means)
+def _step_across(cells: Stack, x: Value, y: Value) -> tuple[Value, Value]:
+    """Between the cells ten pixels to either side of each patch: its square, and its share of the light."""
+    left, right, above, below = (
+        cells[Cell.MEAN][y * 2 + down].load(x * 2 + across, 2 * LANES)[0::2]
+        for across, down in ((-2, 0), (3, 0), (0, -2), (0, 3))
+    )
+    across, down = abs(right - left), abs(below - above)
+    light = maximum(maximum(left, right), maximum(above, below))
+    return across * across + down * down, maximum(across, down) * reciprocal(light + 1)
+
+
+def _rate(cells: Stack, x: Value, y: Value, survey: Survey) -> list[Value]:
+    """The squared strength, that with the grain left in, and the mean."""
+    energy, level, mean = cells.load(x, y, Cell.ENERGY, Cell.LEVEL, Cell.MEAN)
+    scale = reciprocal(level + survey.black)
+    square = maximum(energy - survey.floor, 0) * (scale * scale)
+    cells.store(x, y, {Cell.SQUARED_STRENGTH: square})
+    return [square, (energy - survey.hiss) * (scale * scale), mean]
+
+
+def _mean_of(sheet: Sheet) -> Value:
+    total = Total(sheet.width)
+    for y in loop(0, sheet.height):
+        for x in loop(0, sheet.width, LANES):
+            total.add(x, sheet[y].load(x, LANES))
+    return total.sum.astype(np.float64) / (sheet.height * sheet.width).astype(np.float64)
 
 
 @routine
-def _weigh_edges(
-    cell_planes: Grid, patch_planes: Grid, spread_planes: Grid, width: Value, tuning: Tuning, means: Row
-) -> Float:
-    cells = Stack(cell_planes, cell_planes.shape[1], width)
-    patches, spreads = cells.halved(patch_planes), cells.halved(spread_planes)
-    frame = Survey(*(means[index] for index in range(len(Survey._fields))))
-    marks = _thinness(patches, spreads, frame)
-    most = marks * marks * marks * marks * tuning.marks_reference + tuning.most_reference
-    weights, gradients = Total(patches), Total(patches)
-    for y in loop(0, patches.height):
-        for x in patches.columns():
-            reference = minimum(_reference(spreads, x, y, frame, tuning), most) + TINY
-            found = _weigh(cells, x, y, reference, tuning)
-            for plane, values in found.items():
-                patches[plane][y].store(x, values)
-            weights.add(x, found[Patch.WEIGHT])
-            gradients.add(
-                x, (found[Patch.WEIGHT_LEVEL] + found[Patch.WEIGHT] * tuning.black_level) * reference
-            )
-        for plane in found:
-            patches[plane].repeat_ends(y)
-    return gradients.mean / weights.mean
-
-
-def _thinness(patches: Stack, spreads: Stack, frame: Survey) -> Value:
-    """How far the surroundings of strong edges lie to one side of them: nothing for a large object."""
-    around = Total(patches)
-    for y in loop(0, patches.height):
-        for x in patches.columns():
-            around.add(x, patches[Patch.CUBE][y].load(x, LANES) * spreads[Patch.MEAN][y].load(x, LANES))
-    return (around.mean - frame.cube_level) / (frame.cube_gradient + TINY)
-
-
-def _reference(spreads: Stack, x: Value, y: Value, frame: Survey, tuning: Tuning) -> Value:
-    clutter, power, power_strength = (spreads[plane][y].load(x, LANES) for plane in _SURVEYED)
-    frame_power = frame.power + TINY * TINY
-    nearby = (power_strength + frame.power_strength * tuning.frame_prior) / (
-        power + frame_power * tuning.frame_prior
+def find_reference(
+    turns: Row, patches: Grid, spreads: Grid, height: Value, width: Value, survey: Survey, tuning: Tuning
+) -> None:
+    """A typical edge's strength in each part of the scene. It is left at level 1 of its plane."""
+    clutter, power, power_strength = (
+        _mean_of(level_of(patches[int(plane)], height, width, _SURVEY_LEVEL)) for plane in _SURVEYED
     )
-    edges = nearby * tuning.nearby_share + frame.power_strength / frame_power * tuning.frame_share
-    clutter = clutter * frame.clutter * tuning.clutter_share
-    return edges + minimum(clutter, edges * tuning.most_clutter)
+    sources = [level_of(spreads[int(plane)], height, width, 1) for plane in _SURVEYED]
+    target = level_of(patches[int(Patch.CONTRAST)], height, width, 1)
+    for y in shared(turns, target.height):
+        for x in loop(0, target.width, LANES):
+            near_clutter, near_power, near_power_strength = (source[y].load(x, LANES) for source in sources)
+            nearby = (near_power_strength + power_strength * tuning.frame_prior) * reciprocal(
+                near_power + power * tuning.frame_prior
+            )
+            edges = nearby * tuning.nearby_share + power_strength / power * tuning.frame_share
+            grain = near_clutter * (near_clutter * tuning.local_clutter + clutter)
+            # On ground as calm as the sensor allows there are no ghosts, and strong edges have little say.
+            edges = minimum(edges, grain * tuning.ghosts + survey.calm)
+            reference = edges + minimum(grain * tuning.clutter_share, edges * tuning.most_clutter)
+            target[y].store(x, clamp(reference, _LEAST_REFERENCE, tuning.most_reference))
+        target.repeat_ends(y)
 
 
-def _weigh(cells: Stack, x: Value, y: Value, reference: Value, tuning: Tuning) -> dict[Patch, Value]:
-    scales = interleave([1 / reference] * 2)
-    terms = []
-    for index, (column, row) in enumerate(quarters(x, y)):
-        strength, level, mean = (
-            cells[plane][row].load(column, LANES) for plane in (Cell.STRENGTH, Cell.LEVEL, Cell.MEAN)
-        )
-        strength = strength * (scales[:LANES] if index < 2 else scales[LANES:])
-        edge = ramp(strength, tuning.weak_edge, tuning.sure_edge)
-        cells[Cell.EDGE][row].store(column, edge)
-        weight = edge * minimum(strength, _HEAVIEST_EDGE) + TINY
-        detail = ramp(strength, tuning.faint_detail, tuning.sure_detail)
-        terms.append([edge, weight, weight * level, detail, (1 - edge) * mean])
-    strongest = patch_of([term[0] for term in terms], maximum)
-    planes = (Patch.EDGE, Patch.WEIGHT, Patch.WEIGHT_LEVEL, Patch.DETAIL, Patch.FLAT_MEAN)
-    found = {plane: patch_mean(values) for plane, *values in zip(planes, *terms, strict=True)}
-    return found | {Patch.REFERENCE: reference, Patch.OPEN: maximum(1 - strongest * tuning.sealing, 0)}
+@routine
+def weigh_edges(
+    turns: Row, cell_planes: Grid, patch_planes: Grid, width: Value, black: Value, tuning: Tuning
+) -> None:
+    """Compares strengths with the reference."""
+    cells = Stack(cell_planes, cell_planes.shape[1], width)
+    patches = cells.halved(patch_planes)
+    references = level_of(patch_planes[int(Patch.CONTRAST)], patches.height, patches.width, 1)
+    faint, sure = (each * each for each in (tuning.faint_detail, tuning.sure_detail))
+    for y in shared(turns, patches.height):
+        for x in patches.columns():
+            reference = doubled(references, y)(x)
+            scales = interleave([reciprocal(reference * reference)] * 2)
+            terms = [
+                _weigh(cells, *at, scales[:LANES] if index < 2 else scales[LANES:], (faint, sure), tuning)
+                for index, at in enumerate(quarters(x, y))
+            ]
+            squares, *sums = zip(*terms, strict=True)
+            edge, weight, weight_level, detail, edge_mean = (patch_of(each, add) * 0.25 for each in sums)
+            strongest, (mean, voice) = patch_of(squares, maximum), patches.load(x, y, Patch.MEAN, Patch.VOICE)
+            found = {
+                Patch.EDGE: edge,
+                Patch.WEIGHT: weight + TINY,
+                Patch.WEIGHT_LEVEL: weight_level + mean * TINY,
+                Patch.DETAIL: (detail - faint) * (1 / (sure - faint)),
+                Patch.VOICE: weight * voice,
+                Patch.FLAT_MEAN: mean - edge_mean,
+                Patch.CONTRAST: reference * (mean + black),
+                Patch.OPEN: maximum(1 - _edge(strongest, tuning) * tuning.sealing, 0),
+            }
+            patches.store(x, y, found)
+        patches.repeat_ends(y, Patch.WEIGHT, Patch.WEIGHT_LEVEL, Patch.DETAIL, Patch.VOICE)
+
+
+def _edge(square: Value, tuning: Tuning) -> Value:
+    return ramp(square, tuning.weak_edge * tuning.weak_edge, tuning.sure_edge * tuning.sure_edge)
+
+
+def _weigh(
+    cells: Stack, x: Value, y: Value, scale: Value, details: tuple[float, float], tuning: Tuning
+) -> list[Value]:
+    square, level, mean = cells.load(x, y, Cell.SQUARED_STRENGTH, Cell.LEVEL, Cell.MEAN)
+    square = square * scale
+    edge = _edge(square, tuning)
+    cells.store(x, y, {Cell.EDGE: edge})
+    weight = edge * minimum(square, tuning.heaviest)
+    return [square, edge, weight, weight * level, clamp(square, *details), edge * mean]

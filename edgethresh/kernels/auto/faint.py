@@ -8,6 +8,25 @@ from edgethresh.kernels.simd import Float, Grid, Value, loop, maximum, minimum, 
 
 
 @kernel
+def share_above(cells: np.ndarray, width: int, energy: float, enough: float) -> float:
+    """The share of the cells that have more than this energy, or `enough` if it is more."""
+    height, count = cells.shape[1], 0.0
+    for y in range(height):
+        count += _count_above(cells, width, y, energy)
+        if count >= enough * height * width:
+            return enough
+    return count / (height * width)
+
+
+@routine
+def _count_above(planes: Grid, width: Value, y: Value, energy: Value) -> Float:
+    cells, count = Stack(planes, planes.shape[1], width), Total(width)
+    for x in cells.columns():
+        count.add(x, where(cells[Cell.ENERGY][y].load(x, LANES) > energy, 1, 0, np.float32))
+    return count.sum
+
+
+@kernel
 def measure_wide_energy(cells: np.ndarray, height: int, width: int) -> None:
     _measure_wide_energy(cells, height, width)
 
@@ -32,7 +51,7 @@ def _measure_wide_energy(planes: Grid, height: Value, width: Value) -> None:
 def add_faint_edges(
     cells: np.ndarray, height: int, width: int, peak: float, floor: float, most: float
 ) -> float:
-    """Wide energy above `peak` lifts a cell's energy over `floor`, by up to `most`. Returns the mean lift."""
+    """Wide energy above `peak` lifts a cell's energy over `floor`, by up to `most`. Returns their sum."""
     return _add_faint_edges(cells, height, width, peak, floor, most)
 
 
@@ -41,7 +60,7 @@ def _add_faint_edges(
     planes: Grid, height: Value, width: Value, peak: Value, floor: Value, most: Value
 ) -> Float:
     cells = Stack(planes, height, width)
-    lifts = Total(cells)
+    lifts = Total(width)
     for y in loop(0, height):
         for x in cells.columns():
             energy, level, wide_energy, wide_mean = (
@@ -55,4 +74,4 @@ def _add_faint_edges(
             lifts.add(x, lift)
         cells[Cell.ENERGY].repeat_ends(y)
         cells[Cell.LEVEL].repeat_ends(y)
-    return lifts.mean
+    return lifts.sum

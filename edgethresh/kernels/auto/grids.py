@@ -4,13 +4,16 @@ Each is a float32 stack of planes. Rows have spare columns at both ends, so that
 the last cell, and so that a row's end values can be repeated for its neighbours to read.
 """
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from enum import IntEnum
+from functools import partial, reduce
 from operator import add
+from typing import Any
 
 import numpy as np
 
 from edgethresh.kernels.simd import (
+    IS_ARM,
     Grid,
     Row,
     Value,
@@ -26,9 +29,12 @@ from edgethresh.kernels.simd import (
 )
 
 CELL = 4
-LANES = 8
+LANES = 16 if IS_ARM else 8
+"""Four registers on ARM keep an in-order core busy. No result depends on it."""
 LEFT = 16
 """Spare columns before each row."""
+SHADE = (0.57, 0.65)
+"""A shadow, or the end of a pool of light, takes less than about this share of the light."""
 TINY = 1e-9
 """Keeps a sum of weights above zero."""
 
@@ -39,8 +45,8 @@ class Cell(IntEnum):
     LEVEL = 1
     """The grey at which that gradient occurs."""
     MEAN = 2
-    STRENGTH = 3
-    """The gradient above the noise, relative to the level."""
+    SQUARED_STRENGTH = 3
+    """The strength is the gradient above the noise, relative to the level."""
     EDGE = 4
     """0 where flat, 1 on a sure edge."""
     CEILING = 5
@@ -53,30 +59,34 @@ class Cell(IntEnum):
 
 
 class Patch(IntEnum):
-    """Planes that are spread together are neighbours here."""
+    """Planes that are pooled or spread together are neighbours here."""
 
-    POWER = 0
-    """The cube of the strength."""
-    POWER_STRENGTH = 1
-    CLUTTER = 2
-    """The root of the calmest cell's strength, noise and all: what lies between the marks."""
-    WEIGHT = 3
-    WEIGHT_LEVEL = 4
-    DETAIL = 5
-    MEAN = 6
-    REFERENCE = 7
-    EDGE = 8
-    FLAT_MEAN = 9
-    OPEN = 10
+    OPEN = 0
     """How freely votes pass through."""
-    THRESHOLD = 11
-    PATTERN = 12
-    VOTES = 13
-    VOTERS = 14
-    CUBE = 15
-    """Of the gradient, in grey levels."""
-    REGION_VOTES = 16
-    REGION_VOTERS = 17
+    VOTES = 1
+    VOTERS = 2
+    FORWARD_VOTES = 3
+    FORWARD_VOTERS = 4
+    POWER = 5
+    """How much the patch counts in the reference."""
+    POWER_STRENGTH = 6
+    CLUTTER = 7
+    """The root of the calmest cell's strength above the sensor's noise: what lies between the marks."""
+    MEAN = 8
+    WEIGHT = 9
+    WEIGHT_LEVEL = 10
+    DETAIL = 11
+    VOICE = 12
+    """How much the votes beside its edges count."""
+    CONTRAST = 13
+    """The reference, in grey levels."""
+    EDGE = 14
+    FLAT_MEAN = 15
+    LEVEL = 16
+    THRESHOLD = 17
+    PATTERN = 18
+    VOTE = 19
+    """Its region's, where 1 is a majority for white."""
 
 
 def padded(columns: int) -> int:
@@ -106,8 +116,8 @@ class Stack:
     def __init__(self, planes: Grid, height: Value, width: Value) -> None:
         self.planes, self.height, self.width = planes, height, width
 
-    def __getitem__(self, plane: int) -> Sheet:
-        return Sheet(self.planes[int(plane)], self.height, self.width)
+    def __getitem__(self, plane: int | Value) -> Sheet:
+        return Sheet(self.planes[plane if isinstance(plane, Value) else int(plane)], self.height, self.width)
 
     def halved(self, planes: Grid) -> "Stack":
         return Stack(planes, half(self.height), half(self.width))
@@ -115,25 +125,40 @@ class Stack:
     def columns(self) -> Iterator[Value]:
         return loop(0, self.width, LANES)
 
-    def inside(self, x: Value) -> Value:
-        """Which lanes of a vector at `x` are columns of the grid."""
-        return lane_numbers(LANES, np.int32) < self.width - x
+    def load(self, x: Value, y: Value, *planes: int) -> list[Value]:
+        return [self[plane][y].load(x, LANES) for plane in planes]
+
+    def store(self, x: Value, y: Value, found: Mapping[Any, Value]) -> None:
+        for plane, values in found.items():
+            self[plane][y].store(x, values)
+
+    def repeat_ends(self, y: Value, *planes: int) -> None:
+        for plane in planes:
+            self[plane].repeat_ends(y)
+
+
+def inside(x: Value, width: Value) -> Value:
+    """Which lanes of a vector at `x` are columns of the grid."""
+    return lane_numbers(LANES, np.int32) < width - x
 
 
 class Total:
-    """A sum over a grid that is added up in the same order on every processor."""
+    """A sum over rows of this width that is added up in the same order on every processor."""
 
-    def __init__(self, stack: Stack) -> None:
-        self._stack = stack
-        self._count = (stack.height * stack.width).astype(np.float64)
-        self._sum = Variable(constant(0, np.float64, LANES))
+    _LANES = 8
+
+    def __init__(self, width: Value) -> None:
+        self._width = width
+        self._sums = Variable(constant(0, np.float32, self._LANES))
 
     def add(self, x: Value, values: Value) -> None:
-        self._sum.value = self._sum.value + where(self._stack.inside(x), values, 0).astype(np.float64)
+        values = where(inside(x, self._width), values, 0)
+        for first in range(0, LANES, self._LANES):
+            self._sums.value += values[first : first + self._LANES]
 
     @property
-    def mean(self) -> Value:
-        return self._sum.value.reduce(add) / self._count
+    def sum(self) -> Value:
+        return self._sums.value.reduce(add)
 
 
 def half(length: Value) -> Value:
@@ -154,12 +179,28 @@ def ramp(value: Value, low: Value | float, high: Value | float) -> Value:
     return clamp((value - low) * (1 / (high - low)), 0, 1)
 
 
-def blurred(rows: list[Row], x: Value) -> Value:
+def with_neighbours(rows: list[Row], x: Value, down: Callable[[list[Value]], Value]) -> list[Value]:
+    """What `down` makes of the rows' columns from `x - 1`, from `x` and from `x + 1` on."""
+    if not IS_ARM:
+        return [down([row.load(x + step, LANES) for row in rows]) for step in (-1, 0, 1)]
+    # Here a shift across registers is one instruction.
+    first = down([row.load(x - 1, LANES) for row in rows])
+    rest = down([row.load(x - 1 + LANES, 4) for row in rows]).shuffle([0, 1, 2, 3] * (LANES // 4))
+    return [first.shuffle(range(step, step + LANES), rest) for step in range(3)]
+
+
+def extreme_around(sheet: Sheet, x: Value, y: Value, how: Callable[[Value, Value], Value]) -> Value:
+    """The least or the greatest of 3x3."""
+    return reduce(how, with_neighbours(sheet.around(y), x, partial(reduce, how)))
+
+
+def blurred(rows: list[Row], x: Value, weight: Value | float = 1) -> Value:
     """The 3x3 binomial mean."""
-    above, middle, below = (
-        row.load(x - 1, LANES) + row.load(x + 1, LANES) + row.load(x, LANES) * 2 for row in rows
-    )
-    return (above + below + middle * 2) * (1 / 16)
+
+    def weighted(three: list[Value]) -> Value:
+        return three[0] + three[2] + three[1] * 2
+
+    return weighted(with_neighbours(rows, x, weighted)) * (weight * (1 / 16))
 
 
 def doubled(sheet: Sheet, y: Value) -> Callable[[Value], Value]:
@@ -167,12 +208,12 @@ def doubled(sheet: Sheet, y: Value) -> Callable[[Value], Value]:
     near, far = sheet[y >> 1], sheet[(y >> 1) + (y & 1) * 2 - 1]
 
     def load(x: Value) -> Value:
-        left, right = (
-            near.load((x >> 1) + step, LANES) * 3 + far.load((x >> 1) + step, LANES) for step in (-1, 0)
+        left, own, right = (
+            near.load((x >> 1) + step, LANES // 2) * (3 / 16)
+            + far.load((x >> 1) + step, LANES // 2) * (1 / 16)
+            for step in (-1, 0, 1)
         )
-        own = right.shuffle([lane // 2 for lane in range(LANES)])
-        beside = left.shuffle([lane // 2 + 2 * (lane % 2) for lane in range(LANES)])
-        return (own * 3 + beside) * (1 / 16)
+        return interleave([own * 3 + left, own * 3 + right])
 
     return load
 
@@ -193,10 +234,6 @@ def quarters(x: Value, y: Value) -> list[tuple[Value, Value]]:
     return [(x * 2 + right, y * 2 + down) for right in (0, LANES) for down in (0, 1)]
 
 
-def patch_mean(cells: Sequence[Value]) -> Value:
-    """Takes vectors in the order of `quarters`."""
-    return patch_of(cells, add) * 0.25
-
-
 def patch_of(cells: Sequence[Value], combine: Callable[[Value, Value], Value]) -> Value:
+    """Takes vectors in the order of `quarters`."""
     return pairs(combine(cells[0], cells[1]), combine(cells[2], cells[3]), combine)

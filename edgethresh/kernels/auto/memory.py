@@ -11,7 +11,7 @@ import numpy as np
 
 from edgethresh.kernels.auto.grids import LANES, Cell, Stack
 from edgethresh.kernels.runtime.compiler import kernel
-from edgethresh.kernels.simd import Grid, Value, loop, routine, where
+from edgethresh.kernels.simd import Grid, Row, Value, routine, shared, where
 
 DARK = 8.0
 """Added to a grey before a change of exposure scales it."""
@@ -35,17 +35,19 @@ class Recall(NamedTuple):
 
 
 @kernel
-def recall_thresholds(cells: np.ndarray, rest: np.ndarray, width: int, recall: Recall, forget: int) -> None:
-    _recall_thresholds(cells, rest, width, recall, forget)
+def recall_thresholds(
+    turns: np.ndarray, cells: np.ndarray, rest: np.ndarray, width: int, recall: Recall, forget: int
+) -> None:
+    _recall_thresholds(turns, cells, rest, width, recall, forget)
 
 
 @routine
 def _recall_thresholds(
-    cell_planes: Grid, rest_planes: Grid, width: Value, recall: Recall, forget: Value
+    turns: Row, cell_planes: Grid, rest_planes: Grid, width: Value, recall: Recall, forget: Value
 ) -> None:
     cells, rest = (Stack(planes, planes.shape[1], width) for planes in (cell_planes, rest_planes))
     patience = where(forget > 0, 0, _PATIENCE, np.float32)
-    for y in loop(0, cells.height):
+    for y in shared(turns, cells.height):
         for x in cells.columns():
             old_mean, old_threshold, old_smoothing, away = (rest[plane][y].load(x, LANES) for plane in Rest)
             old_mean, old_threshold = (

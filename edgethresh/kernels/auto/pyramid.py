@@ -1,10 +1,12 @@
 """Wide blurs at a small cost: halve a plane again and again, then add the levels up on the way back."""
 
+from functools import lru_cache
+
 import numpy as np
 
-from edgethresh.kernels.auto.grids import LANES, Sheet, blurred, doubled, half, pairs
-from edgethresh.kernels.runtime.compiler import Table, kernel
-from edgethresh.kernels.simd import Grid, Row, Value, loop, routine, when
+from edgethresh.kernels.auto.grids import LANES, Sheet, blurred, doubled
+from edgethresh.kernels.runtime.compiler import Table, lean_helper
+from edgethresh.kernels.simd import Grid, Row, Value, Variable, as_index, loop, routine, shared, when
 
 
 def pyramid_rows(height: int, levels: int) -> int:
@@ -12,15 +14,26 @@ def pyramid_rows(height: int, levels: int) -> int:
     return 2 * (height + levels)
 
 
-@kernel
+@lru_cache(maxsize=32)
+def falling_weights(height: int, width: int, reach: float, planes: int) -> np.ndarray:
+    """A row for each plane, in which each level up to the last weighs `reach` times the one before."""
+    weights = np.cumprod([1.0] + [reach] * (max(height, width, 2) - 1).bit_length())
+    return np.array([weights] * planes, np.float32)
+
+
+@lean_helper
 def spread(
-    patches: np.ndarray, spreads: np.ndarray, first: int, end: int, height: int, width: int, weights: Table
+    turns: np.ndarray, planes: np.ndarray, spreads: np.ndarray, height: int, width: int, weights: Table
 ) -> None:
-    """Planes `first` to `end` of `spreads` become sums of blurs, each twice as wide as the one before."""
-    _spread(patches, spreads, first, end, height, width, weights)
+    """Each of `spreads` becomes a sum of blurs, each twice as wide as the one before.
+
+    A plane has a row of `weights`, with one for each level, finest first. A negative one ends the row early.
+    Level 0 is left out where its weight is zero: the reader then enlarges level 1.
+    """
+    _spread(turns, planes, spreads, height, width, weights)
 
 
-def _level(plane: Grid, height: Value, width: Value, level: Value) -> Sheet:
+def level_of(plane: Grid, height: Value, width: Value, level: Value | int) -> Sheet:
     def shrunk(length: Value) -> Value:
         return ((length - 1) >> level) + 1
 
@@ -28,22 +41,22 @@ def _level(plane: Grid, height: Value, width: Value, level: Value) -> Sheet:
 
 
 @routine
-def _spread(
-    patches: Grid, spreads: Grid, first: Value, end: Value, height: Value, width: Value, weights: Row
-) -> None:
-    top = weights.size - 1
-    for plane in loop(first, end):
-        for level in loop(0, top):
-            _halve(*(_level(patches[plane], height, width, level + step) for step in (0, 1)))
-        for done in loop(0, weights.size):
-            level = top - done
-            source, target = (_level(stack[plane], height, width, level) for stack in (patches, spreads))
-            coarser = _level(spreads[plane], height, width, level + 1)
+def _spread(turns: Row, planes: Grid, spreads: Grid, height: Value, width: Value, table: Grid) -> None:
+    for plane in shared(turns, table.shape[0]):
+        weights, top = table[plane], Variable(as_index(0))
+        for level in loop(1, weights.size):
+            with when(weights[level] >= 0):
+                _halve(*(level_of(planes[plane], height, width, level + step) for step in (-1, 0)))
+                top.value = level
+        for done in loop(0, top.value + 1):
+            level = top.value - done
+            source, target = (level_of(stack[plane], height, width, level) for stack in (planes, spreads))
+            coarser = level_of(spreads[plane], height, width, level + 1)
             with when(done.equals(0)):
                 _gather(target, source, weights[level], None)
             with when((done > 0) & (weights[level] > 0)):
                 _gather(target, source, weights[level], coarser)
-            with when((done > 0) & weights[level].equals(0)):
+            with when((done > 0) & (level > 0) & weights[level].equals(0)):
                 _gather(target, None, weights[level], coarser)
 
 
@@ -52,22 +65,22 @@ def _halve(source: Sheet, target: Sheet) -> None:
     for y in loop(0, target.height):
         rows = [source[y * 2 + step] for step in range(-1, 3)]
 
-        def down(x: Value, rows: list[Row] = rows) -> Value:
-            a, b, c, d = (row.load(x, LANES) for row in rows)
+        def down(x: Value, lanes: int, rows: list[Row] = rows) -> Value:
+            a, b, c, d = (row.load(x, lanes) for row in rows)
             return a + d + (b + c) * 3
 
-        for x in loop(0, half(source.width), LANES):
-            before, after = ([down(x * 2 + step + part) for part in (0, LANES)] for step in (-1, 1))
-            left = pairs(before[0], before[1], lambda outer, inner: outer + inner * 3)
-            right = pairs(after[0], after[1], lambda inner, outer: outer + inner * 3)
-            target[y].store(x, (left + right) * (1 / 64))
+        for x in loop(0, target.width, LANES):
+            columns = down(x * 2 - 1, 2 * LANES)
+            after = down(x * 2 - 1 + 2 * LANES, 2).shuffle([0, 1] * LANES)
+            a, b, c, d = (columns.shuffle(range(step, step + 2 * LANES, 2), after) for step in range(4))
+            target[y].store(x, (a + d + (b + c) * 3) * (1 / 64))
         target.repeat_ends(y)
 
 
 def _gather(target: Sheet, source: Sheet | None, weight: Value, coarser: Sheet | None) -> None:
     for y in loop(0, target.height):
         for x in loop(0, target.width, LANES):
-            terms = [blurred(source.around(y), x) * weight] if source else []
+            terms = [blurred(source.around(y), x, weight)] if source else []
             terms += [doubled(coarser, y)(x)] if coarser else []
             target[y].store(x, sum(terms[1:], terms[0]))
         target.repeat_ends(y)

@@ -1,4 +1,4 @@
-"""The fitted constants of `auto`. `benchmarks/fit_auto.py` checks them by leaving one year out."""
+"""The fitted constants of `auto` with no hint. `python -m benchmarks.fitting edges` fits them."""
 
 from typing import NamedTuple
 
@@ -6,72 +6,101 @@ from typing import NamedTuple
 class Tuning(NamedTuple):
     """Strengths and margins are shares of the reference: a typical edge in that part of the scene."""
 
-    least_blur: float = 0.51
-    blur_per_noise: float = 0.18
+    least_blur: float = 0.352
+    blur_per_noise: float = 0.321
     """The share of the binomial mean in the picture whose gradient is taken."""
-    black_level: float = 27.0
+    black_level: float = 16.5
     """Added to a grey level before a gradient is divided by it, so that dark noise is no edge."""
-    black_share: float = 0.45
+    black_share: float = 0.568
     """So is this share of the frame's mean, so that the exposure does not matter."""
 
-    frame_share: float = 0.23
+    frame_share: float = 0.385
     """The reference's share of the whole frame's strong edges."""
-    nearby_share: float = 0.3
+    nearby_share: float = 0.481
     """Its share of the strong edges within about 100 pixels."""
-    clutter_share: float = 6.2
+    clutter_share: float = 3.09
     """Its share of the typical gradient nearby and in the frame: grain, stains, show-through."""
-    most_clutter: float = 3.4
+    local_clutter: float = 0.92
+    """How much more the clutter nearby counts than the frame's."""
+    most_clutter: float = 1.63
     """Clutter adds at most this multiple of the other two shares."""
-    most_reference: float = 0.22
+    calm_reference: float = 0.0182
+    calm_per_noise: float = 12.5
+    ghosts: float = 7.87
+    """Those two shares come to at most the first, plus these multiples of the noise and the clutter."""
+    hiss: float = 0.719
+    """This multiple of the sensor's noise is not clutter."""
+    most_reference: float = 0.572
     """However strong the scene's other edges, a gradient of this share of the grey is a typical one."""
-    marks_reference: float = 3.6
-    """How far that limit rises in a scene of thin marks on one background, where faint ones are ghosts."""
-    frame_prior: float = 0.18
+    loudest: float = 0.154
+    """An edge counts in the reference by the cube of its strength, up to this strength."""
+    mark: float = 0.65
+    step: float = 1.65
+    of_steps: float = 0.00346
+    """Between these squared ratios of the step across it to its gradient, its count falls to this share."""
+    quiet: float = 0.255
+    mottle: float = 3.33
+    coarse_mottle: float = 85.0
+    """So it does under these shares of a strength well above the noise, and of the calmest cell's nearby.
+
+    The last is what the second gains with that cell's strength."""
+    frame_prior: float = 0.31
     """Where nearby edges have less than this share of the frame's mean power, the frame's take over."""
 
-    weak_edge: float = 0.25
-    sure_edge: float = 0.43
+    weak_edge: float = 0.244
+    sure_edge: float = 0.438
     """Between these strengths a cell goes from flat to an edge."""
-    reach: float = 0.32
+    heaviest: float = 0.971
+    """An edge weighs in a threshold by its squared strength, up to this."""
+    reach: float = 0.223
     """How much the edges at each doubling of distance weigh in a threshold."""
-    toward_mean: float = 0.55
-    """How far the threshold moves from the edges' level to the local mean, which is mostly background."""
+    toward_mean: float = 0.236
+    toward_wide_mean: float = 0.0992
+    """How far the threshold moves from the edges' level to the means around, which are mostly background."""
+    toward_own_level: float = 0.487
+    """On an edge it then moves this far back to that edge's own level..."""
+    boldness: float = 0.152
+    """...and rises by this share of its gradient, for the eye sees a blurred dark stroke as wider."""
 
-    faint_detail: float = 0.27
-    sure_detail: float = 0.64
+    faint_detail: float = 0.22
+    sure_detail: float = 0.317
     """Between these strengths a cell starts to count as detail."""
-    sparse: float = 0.36
-    dense: float = 0.56
+    sparse: float = 0.285
+    dense: float = 1.19
     """Between these shares of detail a patch becomes a pattern, such as a barcode..."""
-    balanced: float = 0.089
-    lopsided: float = 0.68
+    balanced: float = 0.066
+    lopsided: float = 0.789
     """...unless its mean is this far from its edges' level, as that of text is."""
-    pattern_toward_mean: float = 0.4
-    pattern_darkening: float = 0.05
-    pattern_sharpening: float = 3.3
+    pattern_toward_mean: float = 0.18
+    pattern_darkening: float = 0.0801
+    pattern_sharpening: float = 2.29
 
-    sure_vote: float = 0.4
+    sure_vote: float = 0.466
     """A flat cell this far from the threshold casts a whole vote for its region's colour."""
-    sealing: float = 1.5
+    voice_of_shade: float = 0.0208
+    """The weight of a vote for black beside a step that a shadow could make."""
+    sealing: float = 2.19
     """How much more an edge blocks votes than it counts as an edge."""
-    background_bias: float = 0.5
+    background_bias: float = 0.374
     """The weight of the whole frame's vote in each region's."""
-    white_bias: float = 0.15
+    white_bias: float = 0.203
     """A region between a darker and a lighter one is more often shade than an object."""
-    alike: float = 0.33
+    alike: float = 0.333
     """Flat cells beside an edge join a neighbouring region whose grey is this close."""
-    majority: float = 0.14
+    majority: float = 0.15
     """A region with this mean vote is given the whole margin."""
-    margin: float = 0.4
+    margin: float = 0.54
     """How far the threshold keeps from a flat region's own grey."""
-    slack: float = 0.67
+    slack: float = 0.983
     """How much of that margin, and of the distance to the threshold, a tied region gives up."""
-    edge_freedom: float = 0.8
+    edge_freedom: float = 0.329
     """How far an edge ignores the black region beside it: a tag's white rim may be little lighter."""
-    noise_margin: float = 1.2
+    noise_margin: float = 1.4
     """The least margin, in standard deviations of the noise."""
 
-    smoothing: float = 0.15
+    smoothing: float = 0.226
     """The share of the smoothed picture in what is compared, where there is no noise."""
-    noisy: float = 0.4
-    """The ratio of noise to edge gradient at which that share reaches 1. Sharpening ends at half of it."""
+    noisy: float = 0.5
+    """The ratio of noise to edge gradient at which that share reaches 1."""
+    dulling: float = 3.57
+    """Sharpening ends at that ratio over this."""

@@ -23,6 +23,8 @@ from edgethresh.kernels.simd.operations import (
     lane_numbers,
     maximum,
     minimum,
+    reciprocal,
+    rough_root,
     running_sum,
     saturating_add,
     saturating_subtract,
@@ -30,10 +32,13 @@ from edgethresh.kernels.simd.operations import (
     where,
 )
 from edgethresh.kernels.simd.routines import Float, Int, routine
-from edgethresh.kernels.simd.values import Value, constant
+from edgethresh.kernels.simd.sharing import shared
+from edgethresh.kernels.simd.values import IS_ARM, Value, as_index, constant
+from edgethresh.kernels.simd.widening import average, distance, narrowed, pair_sums, paired_squares
 
 __all__ = [
     "BLOCK",
+    "IS_ARM",
     "Block",
     "Float",
     "Grid",
@@ -41,20 +46,29 @@ __all__ = [
     "Row",
     "Value",
     "Variable",
+    "as_index",
+    "average",
     "blocks",
     "concatenate",
     "constant",
     "count_bits",
+    "distance",
     "exp",
     "interleave",
     "lane_numbers",
     "loop",
     "maximum",
     "minimum",
+    "narrowed",
+    "pair_sums",
+    "paired_squares",
+    "reciprocal",
+    "rough_root",
     "routine",
     "running_sum",
     "saturating_add",
     "saturating_subtract",
+    "shared",
     "sqrt",
     "when",
     "where",

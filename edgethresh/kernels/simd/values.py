@@ -1,5 +1,6 @@
 """Scalars and vectors whose operators emit LLVM instructions."""
 
+import platform
 from collections.abc import Callable, Iterable
 from contextvars import ContextVar
 from typing import Any
@@ -11,6 +12,8 @@ from numpy.typing import DTypeLike
 
 builder: ContextVar[Any] = ContextVar("builder")
 """Where the routine that is being compiled puts its instructions."""
+
+IS_ARM = platform.machine() == "aarch64"
 
 _LANE_INDEX = ir.IntType(32)
 

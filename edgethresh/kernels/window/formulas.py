@@ -18,7 +18,7 @@ class Window:
     pixel: Value
     n: Value
     total: Value
-    """n times the mean. This and the two above are int32; the rest are float32."""
+    """n times the mean. This and the two above are whole numbers, in int32 or float32."""
     above_mean: Value
     """n * (pixel - mean), exactly zero on flat ground."""
     spread: Any
@@ -33,6 +33,10 @@ class Terms(NamedTuple):
 def signed_square(value: Value) -> Value:
     """It keeps order, so comparing these spares a square root."""
     return value * abs(value)
+
+
+def is_white(terms: Terms) -> Value:
+    return terms.excess > 0 if terms.square is None else signed_square(terms.excess) > terms.square
 
 
 class Mean(NamedTuple):

@@ -4,11 +4,14 @@ The two terms nearly cancel, and Q overflows, so each way buys range or precisio
 instructions. As with formulas, a way's type selects the compiled kernel.
 """
 
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from edgethresh.kernels.simd import Value, maximum
+
+Real = Callable[[Value], Value]
 
 
 def real(value: Value) -> Value:
@@ -20,8 +23,9 @@ class AboutZero(NamedTuple):
 
     area: Any
 
-    def spread(self, pixel: Value, n: Value, total: Value, squares: Value) -> Value:
-        return real(n) * real(squares) - real(total) * real(total)
+    def spread(self, pixel: Value, n: Value, total: Value, squares: Value, small: Real = real) -> Value:
+        """`small` converts what is no larger than the window's sum."""
+        return real(n) * real(squares) - small(total) * small(total)
 
 
 class AboutPixel(NamedTuple):
@@ -29,8 +33,8 @@ class AboutPixel(NamedTuple):
 
     area: Any
 
-    def spread(self, pixel: Value, n: Value, total: Value, squares: Value) -> Value:
-        return _about(pixel, n, total, squares, np.int32)
+    def spread(self, pixel: Value, n: Value, total: Value, squares: Value, small: Real = real) -> Value:
+        return _about(pixel, n, total, squares, np.int32, small)
 
 
 class AboutMean(NamedTuple):
@@ -53,8 +57,8 @@ class InDoubles(NamedTuple):
         return real(n.astype(np.float64) * squares - wide_total * wide_total)
 
 
-def _about(centre: Value, n: Value, total: Value, squares: Value, dtype: type) -> Value:
+def _about(centre: Value, n: Value, total: Value, squares: Value, dtype: type, small: Real = real) -> Value:
     """Moves the origin to `centre` in exact integers, in which overflow cancels out."""
     offset = n * centre - total
     centred_squares = (squares + centre * (offset - total)).view(dtype)
-    return real(n) * real(centred_squares) - real(offset) * real(offset)
+    return real(n) * real(centred_squares) - small(offset) * small(offset)

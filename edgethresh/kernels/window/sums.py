@@ -24,7 +24,7 @@ from edgethresh.kernels.simd import (
     where,
 )
 from edgethresh.kernels.surface import agreeing
-from edgethresh.kernels.window.formulas import Su, Terms, Window, signed_square
+from edgethresh.kernels.window.formulas import Su, Terms, Window, is_white
 from edgethresh.kernels.window.integral import LANES, PHASES, WindowTotals, roll, split_phases
 from edgethresh.kernels.window.spreads import AboutPixel, AboutZero, real
 
@@ -88,7 +88,7 @@ def _threshold_row(
 ) -> None:
     reader = _WindowReader(radius, integrals)
     for block in blocks(grey.size):
-        white = [_is_white(formula.terms(window)) for window in reader.windows(block, grey, way)]
+        white = [is_white(formula.terms(window)) for window in reader.windows(block, grey, way)]
         if out.dtype == np.float32:
             # The rough way is good enough to place a pixel, but not to report a threshold.
             windows = reader.windows(block, grey, AboutPixel(*way) if isinstance(way, AboutZero) else way)
@@ -123,10 +123,6 @@ class _WindowReader:
             spread = None if squares is None else way.spread(pixel, n, total, squares)
             windows.append(Window(pixel, n, total, real(n * pixel - total), spread))
         return windows
-
-
-def _is_white(terms: Terms) -> Value:
-    return terms.excess > 0 if terms.square is None else signed_square(terms.excess) > terms.square
 
 
 def _surface(window: Window, terms: Terms, white: Value) -> Value:

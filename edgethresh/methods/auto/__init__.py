@@ -5,6 +5,6 @@ from typing import TYPE_CHECKING
 from edgethresh.lazy import submodules
 
 if TYPE_CHECKING:
-    from edgethresh.methods.auto import surface
+    from edgethresh.methods.auto import edges, frame, printed, things
 else:
     __getattr__ = submodules(__name__)

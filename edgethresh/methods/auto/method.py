@@ -1,4 +1,4 @@
-"""The declaration of `auto`. Its work starts in `surface.py`."""
+"""The declaration of `auto`."""
 
 from typing import Any
 
@@ -13,6 +13,7 @@ from edgethresh.workpiece import Workpiece
 _STAND_INS: dict[str | None, dict[str, Any]] = {
     "dark": {"method": "bradley", "window": 151, "t": 20},
     "bright": {"method": "bradley", "window": 151, "t": -20},
+    "print": {"method": "bradley", "window": 51, "t": 15},
     None: {"method": "otsu", "tiles": (4, 4), "interpolate": True},
 }
 _LONGEST_STRIP, _STRIP_BREADTH = 1 << 17, 64
@@ -24,18 +25,22 @@ class Auto(Method):
     use = "Start here: uneven light, objects of any size, and nothing to tune."
     measures_noise = True
     usual_deadband = 4.0
-    objects = choice(None, "Whether objects are dark or bright.", "dark", "bright")
+    objects = choice(None, "Whether objects are dark, bright, or print on a page.", "dark", "bright", "print")
 
     _was_blank = False
 
     def run(self, piece: Workpiece) -> None:
-        _check_shape(piece)
-        auto.surface.decide(piece, self.objects)
+        self._frame_of(piece).decide()
 
     def threshold_to_steady(self, piece: Workpiece, memory: Memory) -> None:
-        _check_shape(piece)
-        auto.surface.decide_steadily(piece, self.objects, memory, self._was_blank)
+        self._frame_of(piece).decide_steadily(memory, self._was_blank)
         self._was_blank = piece.low_contrast
+
+    def _frame_of(self, piece: Workpiece) -> "auto.frame.Frame":
+        _check_shape(piece)
+        if self.objects == "print":
+            return auto.printed.Printed(piece)
+        return auto.things.Things(piece, self.objects == "dark") if self.objects else auto.edges.Edges(piece)
 
     def cheaper(self, saving: Saving) -> dict[str, Any]:
         return _STAND_INS[self.objects] if saving is Saving.SIMPLER else super().cheaper(saving)

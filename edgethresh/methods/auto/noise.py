@@ -1,12 +1,11 @@
 """How much of a picture's gradient is only noise."""
 
-import math
 from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 
-from edgethresh.kernels.auto.measure import BLUR_STEPS
+from edgethresh.kernels.auto.binomial import BLUR_STEPS
 from edgethresh.kernels.auto.noise import SAMPLE_HEIGHT, SAMPLE_WIDTH, sample_grain
 from edgethresh.methods.sampling import sample_of
 
@@ -14,7 +13,7 @@ _SAMPLES_A_SIDE = 32
 _FEWEST_SAMPLES = 16
 _TYPICAL, _HIGH = (0.35, 100.0), (0.9, 156.0)
 """A quantile of the samples, and its value under Gaussian noise of one grey level."""
-_ROUNDING = 0.3
+ROUNDING = 0.3
 _MOST_NOISE = 60.0
 """Grain coarser than this is a pattern of single pixels, for no camera is so noisy."""
 _HEAVY_NOISE = 12.0
@@ -28,8 +27,10 @@ _SHADING_PEAK = 8.0
 _SMEARING = 24.0
 _LEAST_SMEARED, _MOST_SMEARED = 6.0, 48.0
 """Energy that nearly every cell has counts as noise up to a limit, past which it is a pattern."""
-_MOST_BLOCKS = 20.0
-"""The energy of the blocks that JPEG leaves here and there on a blank wall."""
+_MOST_BLOCKS, _WIDE_BLOCKS = 30.0, 20.0
+"""The energy of the blocks that JPEG leaves here and there on a blank wall, at each scale."""
+_IN_BYTES = 0.6
+"""The energy that rounding adds to the smoothed picture."""
 _FAINTEST = 7.0
 """The energy of a step of about six grey levels."""
 
@@ -48,12 +49,12 @@ def measure_noise(grey: np.ndarray) -> Noise:
     samples = np.empty((rows, columns), np.int32)
     sample_grain(grey, row_step, column_step, samples)
     if samples.size < _FEWEST_SAMPLES:
-        return Noise(_ROUNDING, _ROUNDING)
+        return Noise(ROUNDING, ROUNDING)
     ordered = np.sort(samples, axis=None)
     typical, high = (int(ordered[int(share * ordered.size)]) / unit for share, unit in (_TYPICAL, _HIGH))
     if typical > _MOST_NOISE or (typical > _HEAVY_NOISE and _has_runs(grey)):
-        return Noise(_ROUNDING, _ROUNDING, is_pattern=True)
-    return Noise(max(typical, _ROUNDING), max(high, typical, _ROUNDING))
+        return Noise(ROUNDING, ROUNDING, is_pattern=True)
+    return Noise(max(typical, ROUNDING), max(high, typical, ROUNDING))
 
 
 def _has_runs(grey: np.ndarray) -> bool:
@@ -61,27 +62,21 @@ def _has_runs(grey: np.ndarray) -> bool:
     return bool(np.mean(sample_of(grey[:, 1:]) == sample_of(grey[:, :-1])) > _EQUAL_NEIGHBOURS)
 
 
-def noise_energies(noise: Noise, blur: int, energies: np.ndarray) -> tuple[float, float]:
-    """The gradient energy that noise usually gives a cell, and the most, given a sample of the cells'."""
-    ordered = np.sort(energies)
-    low, high = (float(ordered[int(share * ordered.size)]) for share in (0.25, 0.9))
+def noise_energies(noise: Noise, blur: int, energies: np.ndarray) -> tuple[float, float, float]:
+    """The energy that a cell gets from the finest noise, from all noise usually, and at most."""
+    energies.sort()
+    low, high = (max(energies.item(int(share * energies.size)) - _IN_BYTES, 0) for share in (0.25, 0.9))
     fine, noisiest = (deviation**2 * _gradient_gain(blur) for deviation in (noise.typical, noise.high))
     # Demosaicing and compression smear noise into grain that only the cells' own energy shows.
     smeared = min(1.5 * low, min(max(_SMEARING * fine, _LEAST_SMEARED), _MOST_SMEARED))
-    blocks = min(_PEAK * high, _MOST_BLOCKS)
-    return max(fine, smeared), max(_PEAK * noisiest, _SMEARED_PEAK * smeared, blocks, _FAINTEST)
+    peak = max(_PEAK * noisiest, _SMEARED_PEAK * smeared, min(_PEAK * high, _MOST_BLOCKS), _FAINTEST)
+    return fine + _IN_BYTES, max(fine, smeared) + _IN_BYTES, peak + _IN_BYTES
 
 
 def wide_peak(usual: float, energies: np.ndarray) -> float:
     """The most that noise and shading give a cell at the wider scale, given a sample of the cells'."""
     shading = float(np.sort(energies)[int(0.9 * energies.size)])
-    return max(_WIDE_PEAK * usual, _SHADING_PEAK * shading, _MOST_BLOCKS)
-
-
-def remaining_noise(smoothing: float) -> float:
-    """The share of the noise that is left in a picture mixed with this share of its binomial mean."""
-    own = 1 - smoothing
-    return math.sqrt(own * own + 2 * own * smoothing * 36 / 256 + smoothing * smoothing * 4900 / 65536)
+    return max(_WIDE_PEAK * usual, _SHADING_PEAK * shading, _WIDE_BLOCKS)
 
 
 def _spacing(side: int, sample: int) -> tuple[int, int]:

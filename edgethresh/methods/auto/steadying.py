@@ -11,7 +11,7 @@ from edgethresh.methods.sampling import sample_of
 _PLAIN_GRADIENT = 14.0
 """The deadband is as given where edges have this gradient, and in proportion elsewhere."""
 _LEAST_SCALE, _MOST_SCALE = 0.25, 4.0
-_TOLERANCE, _ASTIR = 1.75, 1.0
+_TOLERANCE, _ASTIR = 2.5, 1.0
 """How far a cell may be from its rest and still keep its threshold, or not be astir, in deadbands."""
 _MOVING_SHARE = 0.35
 """With this share of its cells astir, it is the camera that moves, and nothing is at rest."""
@@ -30,7 +30,8 @@ def steady_cells(
     )
     gain = float(np.sort(now / before)[now.size // 2])
     astir = np.count_nonzero(np.abs(now - before * gain) >= deadband * _ASTIR) > _MOVING_SHARE * now.size
-    recall_thresholds(cells, rest, width, Recall(gain, tolerance), int(hold.fresh or astir or forget))
+    arguments = cells, rest, width, Recall(gain, tolerance), int(hold.fresh or astir or forget)
+    workspace.together(cells.shape[1], 1, lambda turns: recall_thresholds(turns[0], *arguments))
     return Hold.of(deadband, 2.5 * deadband, bool(hold.fresh))
 
 

@@ -25,11 +25,19 @@ def over_sums(piece: Workpiece, side: int, formula: Any, way: Any = None) -> Non
     """A formula that needs no deviation has no `way`."""
     grey, out, flip, chosen = piece.plane, piece.out, piece.flip, way or window.spreads.AboutZero(side**2)
 
-    def work(band: int, first: int, end: int) -> None:
+    def by_integrals(band: int, first: int, end: int) -> None:
         scratch = integrals(piece, side, band, way) if way else (integral(piece, "sums", side, band), None)
         window.sums.threshold_windows(grey, out, first, end, side // 2, formula, flip, chosen, *scratch)
 
-    piece.workspace.in_bands(len(grey), work)
+    def by_segments(band: int, first: int, end: int) -> None:
+        scratch = window.segments.scratch_for(grey.shape[1], side, bool(way), piece.workspace, band)
+        window.segments.threshold_segments(grey, out, first, end, formula, flip, chosen, *scratch)
+
+    is_quick = isinstance(chosen, window.spreads.AboutZero | window.spreads.AboutPixel)
+    suits = (
+        window.segments.IS_QUICKER and is_quick and side <= window.segments.WIDEST and out.dtype == np.uint8
+    )
+    piece.workspace.in_bands(len(grey), by_segments if suits else by_integrals)
 
 
 def largest_deviation(piece: Workpiece, side: int, way: Any) -> float:

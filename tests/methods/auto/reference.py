@@ -1,16 +1,29 @@
-"""`auto` in plain float64, whole arrays at a time, as docs/auto.md describes it."""
+"""`auto` with no hint in plain float64, whole arrays at a time, as docs/auto.md describes it."""
 
 import numpy as np
 from scipy import ndimage
 
 from edgethresh.kernels.auto.tuning import Tuning
 
-TINY = 1e-9
+TINY, IN_BYTES = 1e-9, 0.6
 BINOMIAL = np.outer([1, 4, 6, 4, 1], [1, 4, 6, 4, 1]) / 256
 
 
 def filtered(plane, weights):
     return ndimage.correlate(plane, weights, mode="nearest")
+
+
+def smoothed(grey):
+    """The binomial mean in bytes: each average is rounded up along the columns, and down along the rows."""
+    for axis, rounded in enumerate((np.ceil, np.floor)):
+        a, b, c, d, e = (shifted(grey, step, axis) for step in range(-2, 3))
+        outer = rounded((rounded((rounded((a + e) / 2) + c) / 2) + c) / 2)
+        grey = rounded((outer + rounded((b + d) / 2)) / 2)
+    return grey
+
+
+def shifted(plane, step, axis):
+    return plane.take(np.arange(plane.shape[axis]) + step, axis, mode="clip")
 
 
 def blurred(plane):
@@ -42,9 +55,12 @@ def spread(plane, weights):
     own = weights[0] * blurred(plane)
     if len(weights) == 1:
         return own
+    return own + enlarged(spread(halved(plane), weights[1:]), plane.shape)
+
+
+def halved(plane):
     taps = [0, 1, 3, 3, 1]
-    halved = filtered(plane, np.outer(taps, taps) / 64)[::2, ::2]
-    return own + enlarged(spread(halved, weights[1:]), plane.shape)
+    return filtered(plane, np.outer(taps, taps) / 64)[::2, ::2]
 
 
 def ramp(value, low, high):
@@ -78,20 +94,25 @@ def noise_of(grey):
 
 def cells_of(grey, blur):
     """Energy, level and mean."""
-    smooth = padded(grey + blur * (filtered(grey, BINOMIAL) - grey), 4)
+    smooth = padded(np.floor(grey + blur * (smoothed(grey) - grey) + 0.5), 4)
     energy, smooth = pooled(squared_gradient(smooth)), pooled(smooth)
     moment, energy, mean = pooled(energy * smooth), pooled(energy), pooled(smooth)
     return energy, (moment + 1e-3 * mean) / (energy + 1e-3), mean
 
 
-def above_noise(energy, level, mean, noise, blur, tuning):
-    """Energy and level with the faint edges added, the noise floor, the doubt, and whether all is blank."""
-    typical, high, is_pattern = noise
+def noise_energies(energy, noise, blur):
+    """That of the finest noise, the usual one, and the most."""
+    typical, high, _ = noise
     impulse = np.pad([[1.0]], 4)
     gain = squared_gradient(impulse + blur * (filtered(impulse, BINOMIAL) - impulse)).sum()
-    smeared = min(1.5 * quantile(sample(energy), 0.25), np.clip(24 * gain * typical**2, 6, 48))
-    usual = max(gain * typical**2, smeared)
-    peak = max(9 * gain * high**2, 13 * smeared, min(9 * quantile(sample(energy), 0.9), 20), 7)
+    low, upper = (max(quantile(sample(energy), share) - IN_BYTES, 0) for share in (0.25, 0.9))
+    smeared = min(1.5 * low, np.clip(24 * gain * typical**2, 6, 48))
+    peak = max(9 * gain * high**2, 13 * smeared, min(9 * upper, 30), 7)
+    return np.array([gain * typical**2, max(gain * typical**2, smeared), peak]) + IN_BYTES
+
+
+def above_noise(energy, level, mean, usual, peak, is_pattern):
+    """Energy and level with the faint edges added, the noise floor, the doubt, and whether all is blank."""
     edges = 1 if is_pattern else np.mean(energy > peak)
     doubt = 1 - min(np.sqrt(edges / 0.01), 1)
     floor = (1 - doubt) * usual + doubt * 0.75 * peak
@@ -102,23 +123,31 @@ def above_noise(energy, level, mean, noise, blur, tuning):
     return np.where(wins, lift + floor, energy), np.where(wins, blurred(mean), level), floor, doubt, is_blank
 
 
-def reference_of(strength, energy, level, wide_mean, black, tuning):
-    power, power_strength = pooled(strength**3), pooled(strength**4)
-    clutter = np.sqrt(pooled(np.sqrt(energy) / (level + black), how=np.min))
-    near_power, near_power_strength, near_clutter = (
-        spread(plane, [0, 0, 0, 0, 1]) for plane in (power, power_strength, clutter)
+def reference_of(strength, grain, mean, black, calm, tuning):
+    """That, and how likely each patch is to be the edge of a shadow."""
+    strongest = pooled(strength, how=np.max)
+    sides = [[shifted(padded(mean, 2), step, axis)[::2, ::2] for step in (-2, 3)] for axis in (0, 1)]
+    across = np.abs([after - before for before, after in sides])
+    step = np.hypot(*across) ** 2 / ((strongest * (pooled(mean) + black)) ** 2 + 1)
+    step = ramp(step, tuning.mark, tuning.step)
+    shade = step * (1 - ramp(across.max(0) / (np.max(sides, (0, 1)) + 1), 0.57, 0.65))
+    clutter = repeated(np.maximum(pooled(grain, 4, np.min), 0) ** 0.25, strongest.shape)
+    stands_out = (
+        strongest > clutter**2 * (tuning.mottle + clutter**2 * tuning.coarse_mottle) + calm * tuning.quiet
     )
-    frame_power, frame_power_strength = power.mean() + TINY**2, power_strength.mean()
+    power = np.minimum(strongest, tuning.loudest) ** 3 * (stands_out * (1 - step) + tuning.of_steps) + TINY**2
+
+    planes = power, power * strongest, clutter
+    frame_power, frame_power_strength, frame_clutter = (halved(halved(plane)).mean() for plane in planes)
+    near_power, near_power_strength = (spread(halved(plane), [0, 0, 0, 1]) for plane in planes[:2])
+    near_clutter = spread(halved(clutter), [0, 1])
     nearby = near_power_strength + tuning.frame_prior * frame_power_strength
     nearby /= near_power + tuning.frame_prior * frame_power
+    clutter = near_clutter * (tuning.local_clutter * near_clutter + frame_clutter)
     edges = tuning.nearby_share * nearby + tuning.frame_share * frame_power_strength / frame_power
-    reference = edges + np.minimum(
-        tuning.clutter_share * near_clutter * clutter.mean(), tuning.most_clutter * edges
-    )
-    gradient = strength * (level + black)
-    marks = np.mean(pooled(gradient**3) * wide_mean - pooled(gradient**3 * level))
-    marks /= pooled(gradient**4).mean() + TINY
-    return np.minimum(reference, tuning.most_reference + tuning.marks_reference * marks**4) + TINY
+    edges = np.minimum(edges, calm + tuning.ghosts * clutter)
+    reference = edges + np.minimum(tuning.clutter_share * clutter, tuning.most_clutter * edges)
+    return enlarged(reference.clip(1e-4, tuning.most_reference), power.shape), shade
 
 
 def pooled_down(tallies, opening):
@@ -156,55 +185,68 @@ def limited(threshold, mean, edge, pattern, vote, margin, tuning):
     return (lowered_first + np.minimum(np.maximum(threshold, floor), ceiling)) / 2
 
 
-def auto_surface(picture, objects=None):
+def auto_surface(picture):
     """T, with mask = picture > T, or None for a blank picture."""
     tuning, grey = Tuning(), picture.astype(np.float64)
-    noise = deviation, _, is_pattern = noise_of(grey)
+    noise = deviation, high, is_pattern = noise_of(grey)
     blur = np.floor(32 * min(tuning.least_blur + tuning.blur_per_noise * deviation, 1)) / 32
     energy, level, mean = cells_of(grey, blur)
-    energy, level, floor, doubt, is_blank = above_noise(energy, level, mean, noise, blur, tuning)
+    hiss, usual, peak = noise_energies(energy, noise, blur)
+    energy, level, floor, doubt, is_blank = above_noise(energy, level, mean, usual, peak, is_pattern)
     if is_blank:
         return None
 
     black = tuning.black_level + tuning.black_share * sample(mean).mean()
+    calm = tuning.calm_reference + tuning.calm_per_noise * np.sqrt(
+        max(usual, min(0.15 * peak, 4) * (high > deviation == 0.3))
+    ) / (sample(mean).mean() + black)
     strength = np.sqrt(np.maximum(energy - floor, 0)) / (level + black)
-    wide_mean = spread(pooled(mean), [0, 1])
-    reference = reference_of(strength, energy, level, wide_mean, black, tuning)
-    strength /= repeated(reference, mean.shape)
-    edge = ramp(strength, tuning.weak_edge, tuning.sure_edge)
+    grain = (energy - tuning.hiss * hiss) / (level + black) ** 2
+    reference, shade = reference_of(strength, grain, mean, black, calm, tuning)
+    square = (strength / repeated(reference, mean.shape)) ** 2
+    edge = ramp(square, tuning.weak_edge**2, tuning.sure_edge**2)
 
-    weight = edge * np.minimum(strength, 1.5) + TINY
-    reaches = tuning.reach ** np.arange(np.ceil(np.log2(max(reference.shape))) + 1)
-    edge_level = spread(pooled(weight * level), reaches) / spread(pooled(weight), reaches)
-    contrast = reference * (pooled(mean) + black)
-    detail = spread(pooled(ramp(strength, tuning.faint_detail, tuning.sure_detail)), [0, 1])
+    weight = edge * np.minimum(square, tuning.heaviest)
+    reaches = tuning.reach ** np.arange(np.ceil(np.log2(max(*reference.shape, 2))) + 1)
+    edge_level = spread(pooled(weight * level + TINY * mean), reaches) / spread(
+        pooled(weight) + TINY, reaches
+    )
+    contrast, wide_mean = reference * (pooled(mean) + black), spread(pooled(mean), [0, 1])
+    detail = spread(pooled(ramp(square, tuning.faint_detail**2, tuning.sure_detail**2)), [0, 1])
     lopsided = ramp(np.abs(wide_mean - edge_level) / contrast, tuning.balanced, tuning.lopsided)
     pattern = ramp(detail, tuning.sparse, tuning.dense) * (1 - lopsided)
     pull = tuning.toward_mean + tuning.pattern_toward_mean * pattern
     threshold = edge_level + pull * (blurred(pooled(mean)) - edge_level)
-    threshold -= tuning.pattern_darkening * pattern * contrast
+    threshold += (
+        tuning.toward_wide_mean * (wide_mean - edge_level) - tuning.pattern_darkening * pattern * contrast
+    )
 
     flat = pooled(1 - edge)
-    flat_mean = pooled((1 - edge) * mean) / (flat + TINY)
-    voters = flat * (blurred(pooled(weight)) + 1e-4)
-    votes = voters * np.clip((flat_mean - edge_level) / (tuning.sure_vote * contrast), -1, 1)
-    bias = tuning.background_bias * votes.sum() / (voters + TINY).sum() + tuning.white_bias
-    bias = {"dark": 0.7, "bright": -0.7, None: bias}[objects]
+    lead = pooled((1 - edge) * mean) - flat * edge_level
+    plain = blurred(pooled(weight))
+    hushed = blurred(pooled(weight) * ((1 - shade) ** 2 + tuning.voice_of_shade))
+    nearness = np.where(lead > 0, plain, hushed) + 1e-4
+    vote = np.clip(lead / (tuning.sure_vote * contrast), -flat, flat)
+    votes, voters = nearness * vote, nearness * flat + TINY
+    bias = tuning.background_bias * np.sum(plain * vote) / np.sum(plain * flat + TINY) + tuning.white_bias
     opening = np.maximum(1 - tuning.sealing * pooled(edge, how=np.max), 0)
-    alike = tuning.alike * reference * (flat_mean + black)
-    votes, voters = region_tallies(np.dstack([votes, voters + TINY]), opening, flat_mean, alike)
+    flat_mean = edge_level + lead / (flat + 1e-3)
+    votes, voters = region_tallies(np.dstack([votes, voters]), opening, flat_mean, tuning.alike * contrast)
     vote = (votes + voters * bias) / (voters + 0.008)
 
-    gradient = np.sum(pooled(weight * (level + black)) * reference) / pooled(weight).sum()
+    gradient = np.average(contrast, weights=pooled(weight) + TINY)
     noisiness = 0 if is_pattern else min(deviation / (tuning.noisy * gradient), 1)
-    vote, reference, pattern = (repeated(plane, mean.shape) for plane in (vote, reference, pattern))
+    vote, contrast, pattern = (repeated(plane, mean.shape) for plane in (vote, contrast, pattern))
     smoothing = tuning.smoothing * (1 - noisiness) + noisiness
     remaining = np.linalg.norm(smoothing * BINOMIAL + np.pad([[1 - smoothing]], 2))
-    least_margin = deviation * max(tuning.noise_margin, 6.5 * doubt * remaining)
-    margin = np.maximum(tuning.margin * reference * (mean + black), least_margin)
-    threshold = limited(
-        enlarged(threshold, mean.shape), mean, edge, pattern, vote * (1 - edge), margin, tuning
+    margin = np.maximum(
+        tuning.margin * contrast, deviation * max(tuning.noise_margin, 6.5 * doubt * remaining)
     )
-    smoothing -= tuning.pattern_sharpening * max(1 - 2 * noisiness, 0) * pattern
-    change = repeated(smoothing.clip(-2.9, 1), grey.shape, 4) * (filtered(grey, BINOMIAL) - grey)
+    threshold = enlarged(threshold, mean.shape)
+    threshold += edge * (
+        tuning.toward_own_level * (level - threshold) + tuning.boldness * np.sqrt(energy) * (1 - pattern)
+    )
+    threshold = limited(threshold, mean, edge, pattern, vote * (1 - edge), margin, tuning)
+    smoothing -= tuning.pattern_sharpening * max(1 - tuning.dulling * noisiness, 0) * pattern
+    change = repeated(smoothing.clip(-2.9, 1), grey.shape, 4) * (smoothed(grey) - grey)
     return enlarged(threshold.clip(-32, 287), grey.shape, 4) - change

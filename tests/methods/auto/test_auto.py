@@ -4,53 +4,12 @@ import pytest
 from hypothesis import given
 
 import edgethresh as et
+from benchmarks.drawn_scenes import grain
 from benchmarks.public_data import blank_walls, with_noise
 from edgethresh.sources.demo.scene import Scene
-from tests.methods.auto.reference import auto_surface
+from tests.methods.auto.reference import auto_surface, smoothed
+from tests.methods.auto.scenes import COLUMNS, LIGHTS, OBJECTS, ROWS, SHAPE, disc, photograph, wrong_pixels
 from tests.pictures import blotches, noise, pictures
-
-SHAPE = 360, 480
-ROWS, COLUMNS = np.indices(SHAPE)
-
-
-def disc(x, y, radius):
-    return (COLUMNS - x) ** 2 + (ROWS - y) ** 2 < radius**2
-
-
-def text():
-    page = np.zeros(SHAPE, np.uint8)
-    for y in range(30, SHAPE[0], 36):
-        cv2.putText(page, "Pack my box with five dozen", (8, y), cv2.FONT_HERSHEY_SIMPLEX, 1, 255, 3)
-    return page > 127
-
-
-OBJECTS = {
-    "large": disc(240, 180, 130),
-    "cut by the frame": disc(0, 0, 220),
-    "small": disc(70, 60, 7) | disc(400, 300, 9),
-    "rings": disc(240, 180, 160) ^ disc(240, 180, 110) ^ disc(240, 180, 50),
-    "line": np.abs(COLUMNS - 200 - ROWS / 5) < 15,
-    "text": text(),
-}
-LIGHTS = {
-    "even": 1.0,
-    "ramp": 0.25 + 0.75 * COLUMNS / SHAPE[1],
-    "spot": 0.25 + 0.75 * np.exp(-((COLUMNS - 150) ** 2 + (ROWS - 120) ** 2) / 45_000),
-    "dim": 0.25,
-}
-
-
-def photograph(white, dark=50, light=210, lighting=1.0, deviation=2.0, blur=0.7):
-    return with_noise(
-        (dark + (light - dark) * cv2.GaussianBlur(white * 1.0, (0, 0), blur)) * lighting, deviation
-    )
-
-
-def wrong_pixels(mask, white, slack=1):
-    """Those further than `slack` from a true edge."""
-    square = np.ones((2 * slack + 1,) * 2, np.uint8)
-    near_edge = cv2.morphologyEx(white.astype(np.uint8), cv2.MORPH_GRADIENT, square) > 0
-    return np.count_nonzero(((mask > 0) != white) & ~near_edge)
 
 
 def assert_finds(picture, truth, bright, slack=1):
@@ -60,6 +19,7 @@ def assert_finds(picture, truth, bright, slack=1):
     assert np.count_nonzero(found & truth) >= 0.85 * truth.sum()
 
 
+every_form = pytest.mark.parametrize("objects", [None, "dark", "bright", "print"])
 either_colour = pytest.mark.parametrize("bright", [False, True], ids=["dark", "bright"])
 
 
@@ -93,12 +53,67 @@ def test_a_hard_shadow_across_marks_leaves_no_band(bright):
     assert wrong_pixels(mask, dots == bright, slack=2) < SHAPE[0]  # less than a line one pixel wide
 
 
-def test_the_hint_settles_whether_a_grey_region_is_shade_or_an_object():
-    spots = disc(100, 180, 45) | disc(390, 180, 45)
-    picture = photograph(~spots, lighting=np.where(COLUMNS > 250, 0.45, 1))
-    mask = et.binarize(picture, objects="dark")
-    assert wrong_pixels(mask, ~spots) < 3 * SHAPE[0]  # a thin line may mark the shadow's edge
-    assert wrong_pixels(et.binarize(picture), ~spots) > spots.sum()
+@either_colour
+def test_specks_of_noise_on_clipped_ground_are_not_things(bright):
+    thing = disc(110, 180, 60)
+    picture = with_noise(np.where(thing, 200, -8), 5)
+    assert wrong_pixels(et.binarize(picture if bright else ~picture), thing == bright) < 20
+
+
+def faint_text(border):
+    ink = np.pad(OBJECTS["text"], 10)
+    picture = np.pad(np.where(ink, 170.0, 205), 40, constant_values=border)
+    return with_noise(cv2.GaussianBlur(picture, (0, 0), 0.7), 2), ink
+
+
+@pytest.mark.parametrize("objects", [None, "dark", "print"])
+def test_a_black_border_does_not_hide_faint_text(objects):
+    picture, ink = faint_text(border=10)
+    mask = et.binarize(picture, objects=objects)[40:-40, 40:-40]
+    assert np.mean(mask[ink] == 0) > 0.9
+    assert wrong_pixels(mask[3:-3, 3:-3], ~ink[3:-3, 3:-3]) < 0.01 * ink.sum()
+
+
+@pytest.mark.parametrize("objects", [None, "dark"])
+@pytest.mark.parametrize("radius", [6, 20, 70])
+def test_a_strong_thing_does_not_hide_a_faint_one(radius, objects):
+    strong, faint = disc(110, 180, 80), disc(370, 180, radius)
+    picture = with_noise(cv2.GaussianBlur(200.0 - 185 * strong - 30 * faint, (0, 0), 0.7), 2)
+    mask = et.binarize(picture, objects=objects)
+    assert np.mean(mask[faint] == 0) > 0.9
+    assert wrong_pixels(mask, ~(strong | faint)) < 100
+
+
+@pytest.mark.parametrize("objects", [None, "dark"])
+@pytest.mark.parametrize("top", [96, 141, 203])
+def test_tape_stays_black_in_a_hard_shadow_that_does_not(top, objects):
+    tape, shadow = np.abs(COLUMNS - 230) < 13, (top <= ROWS) & (top + 80 > ROWS)
+    mask = et.binarize(photograph(~tape, 45, 200, np.where(shadow, 0.55, 1)), objects=objects)
+    assert np.mean(mask[shadow & ~tape] == 0) < 0.1
+    assert np.mean(mask[tape & shadow] == 0) > 0.9
+    assert np.mean(mask[tape] == 0) > 0.95
+
+
+@pytest.mark.parametrize("objects", [None, "bright"])
+@pytest.mark.parametrize("size", [0.1, 1.5, 4])
+def test_mottled_things_stay_whole(size, objects):
+    rows, columns = np.indices((480, 640))
+    things = np.any(
+        [np.hypot(columns - x, rows - y) < 100 for x, y in ((120, 130), (340, 340), (520, 130))], axis=0
+    )
+    mottles = 17 * grain(things.shape, np.random.default_rng(0), size)
+    mask = et.binarize(with_noise(np.where(things, 170 + mottles, 30), 2), objects=objects)
+    assert cv2.connectedComponents(mask)[0] - 1 == 3
+    assert np.mean(mask[things] > 0) > 0.99
+
+
+@pytest.mark.parametrize(("objects", "least"), [(None, 0.95), ("dark", 0.9)])
+@pytest.mark.parametrize(("module", "blur"), [(1, 0.4), (2, 0.8)])
+def test_a_code_of_tiny_modules_survives_blur_and_shade(module, blur, objects, least):
+    code = (noise(120 // module, 120 // module) < 128).repeat(module, 0).repeat(module, 1)
+    white = np.pad(code, ((120, 120), (180, 180)), constant_values=True)
+    mask = et.binarize(photograph(white, lighting=LIGHTS["ramp"], blur=blur), objects=objects)
+    assert np.mean((mask[120:-120, 180:-180] > 0) == code) > least
 
 
 @either_colour
@@ -142,36 +157,51 @@ def test_a_blank_wall_is_one_colour_also_after_jpeg():
             assert result.coverage in (0, 1)
 
 
-@pytest.mark.parametrize(("objects", "level", "background"), [("dark", 60, 255), ("bright", 200, 0)])
+@pytest.mark.parametrize(
+    ("objects", "level", "background"), [("dark", 60, 255), ("print", 60, 255), ("bright", 200, 0)]
+)
 def test_with_a_hint_a_blank_wall_is_background(objects, level, background):
     assert np.all(et.binarize(with_noise(np.full(SHAPE, level), 3), objects=objects) == background)
 
 
-@given(pictures())
-def test_the_mask_is_the_picture_above_its_threshold_map(picture):
-    surface = et.threshold_map(picture)
+@every_form
+@given(picture=pictures())
+def test_the_mask_is_the_picture_above_its_threshold_map(objects, picture):
+    surface = et.threshold_map(picture, objects=objects)
     assert np.isfinite(surface).all()
-    assert np.array_equal(et.binarize(picture) > 0, picture > surface)
-    assert np.array_equal(et.binarize(picture, invert=True) > 0, picture <= surface)
+    assert np.array_equal(et.binarize(picture, objects=objects) > 0, picture > surface)
+    assert np.array_equal(et.binarize(picture, objects=objects, invert=True) > 0, picture <= surface)
 
 
+@every_form
 @pytest.mark.parametrize("threads", [2, 3, 7])
-def test_threads_and_strides_give_the_same_surface(threads):
+def test_threads_and_strides_give_the_same_surface(threads, objects):
     parent = np.full((300, 400), 255, np.uint8)
     view = parent[5:256, 3:336]
     view[:] = blotches(*view.shape)
-    assert np.array_equal(et.threshold_map(view, threads=threads), et.threshold_map(view.copy()))
+    alone = et.threshold_map(view.copy(), objects=objects)
+    for _ in range(20):  # the threads share the work differently each time
+        assert np.array_equal(et.threshold_map(view, objects=objects, threads=threads), alone)
 
 
-def test_what_earlier_frames_left_in_the_buffers_does_not_matter():
-    binarizer = et.Binarizer(deadband=0)
+@every_form
+def test_what_earlier_frames_left_in_the_buffers_does_not_matter(objects):
+    binarizer = et.Binarizer(deadband=0, objects=objects)
     for seed, width in enumerate([*range(1, 70), 61, 35, 33, 7, 2]):
         binarizer(noise(37, width, seed=seed))
         picture = blotches(37, width, seed)
-        assert np.array_equal(binarizer(picture).mask, et.Binarizer(deadband=0)(picture).mask)
+        assert np.array_equal(
+            binarizer(picture).mask, et.Binarizer(deadband=0, objects=objects)(picture).mask
+        )
 
 
-@pytest.mark.parametrize("objects", [None, "dark", "bright"])
+def test_the_smoothing_in_bytes_is_the_binomial_mean():
+    grey = blotches(90, 120).astype(float)
+    errors = smoothed(grey) - cv2.GaussianBlur(grey, (5, 5), 0, borderType=cv2.BORDER_REPLICATE)
+    assert abs(errors.mean()) < 0.1
+    assert errors.std() < 0.55
+
+
 @pytest.mark.parametrize(
     "picture",
     [
@@ -184,9 +214,9 @@ def test_what_earlier_frames_left_in_the_buffers_does_not_matter():
     ],
     ids=["demo", "faint", "text", "code", "small", "thin"],
 )
-def test_matches_the_float64_reference(picture, objects):
-    """The kernels' passes over the pixels work in sixteenths of a level, or finer."""
-    expected = auto_surface(picture, objects)
-    surface = et.threshold_map(picture, objects=objects)
+def test_matches_the_float64_reference(picture):
+    """The kernels' passes over the pixels work in 32nds of a level. Their reciprocals are within 0.13 %."""
+    expected = auto_surface(picture)
+    surface = et.threshold_map(picture)
     assert np.quantile(np.abs(surface - expected), 0.99) < 1
     assert np.mean((picture > surface) != (picture > expected)) < 0.005

@@ -1,4 +1,4 @@
-"""The targets of docs/auto.md, on the public pictures and clips."""
+"""The figures of docs/auto.md, on the public pictures and clips."""
 
 from statistics import fmean
 
@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import edgethresh as et
-from benchmarks import public_data
+from benchmarks import labelled, public_data
 from edgethresh.batch.scores import f_measure
 
 
@@ -16,20 +16,51 @@ def test_degraded_pages_in_full_light_and_at_a_quarter(data):
     for _, grey, truth in public_data.pages(data):
         scores.append(f_measure(et.binarize(grey), truth))
         dim_scores.append(f_measure(et.binarize(public_data.with_noise(grey / 4, 2)), truth))
-    assert fmean(scores) >= 86
+    assert fmean(scores) >= 87
     assert fmean(dim_scores) >= fmean(scores) - 3
 
 
-def test_barcodes(data):
-    assert (
-        sum(public_data.reads_as(et.binarize(grey), text) for grey, text in public_data.barcodes(data)) >= 139
+def test_a_black_border_costs_a_page_little(data):
+    losses = []
+    for _, grey, truth in public_data.pages(data):
+        bordered = et.binarize(np.pad(grey, 40, constant_values=10))[40:-40, 40:-40]
+        losses.append(f_measure(et.binarize(grey), truth) - f_measure(bordered, truth))
+    assert fmean(losses) < 1
+
+
+def test_print(data):
+    pages = public_data.pages(data)
+    assert fmean(f_measure(et.binarize(grey, objects="print"), truth) for _, grey, truth in pages) >= 88
+
+
+@pytest.mark.parametrize("held_back", [True, None])
+def test_barcodes_are_read_more_often_than_with_zxings_own_binariser(data, held_back):
+    codes = public_data.barcodes(data, held_back)
+    own = sum(public_data.reads_as(grey, text, is_mask=False) for grey, text in codes)
+    assert sum(public_data.reads_as(et.binarize(grey), text) for grey, text in codes) > own
+
+
+def test_the_hint_helps_on_every_kind_of_scene(data):
+    hinted, plain = (
+        {kind: fmean(labelled.scores_of_auto(data, kind, hint)) for kind in labelled.GREY_KINDS}
+        for hint in (True, False)
     )
+    assert fmean(hinted.values()) >= 50
+    assert hinted["lanes"] >= 45
+    assert all(hinted[kind] >= plain[kind] - 1 for kind in hinted)
 
 
+def test_with_the_hint_the_floor_is_ground_in_every_frame(data):
+    binarizer = et.Binarizer(objects="dark")
+    for frame in public_data.clip(data, "deeppicar_lane"):
+        assert np.mean(binarizer(frame).mask[public_data.tape_and_floor(frame)[1]] > 0) > 0.9
+
+
+@pytest.mark.parametrize(("objects", "least"), [(None, 0.995), ("bright", 0.99)])
 @pytest.mark.parametrize("number", ["1036b", "1040a", "1046a"])
-def test_a_large_object_under_noise_or_shading(data, number):
+def test_a_large_object_under_noise_or_shading(data, number, objects, least):
     truth = public_data.figure(data, "1036a") > 127
-    assert np.mean((et.binarize(public_data.figure(data, number)) > 0) == truth) >= 0.995
+    assert np.mean((et.binarize(public_data.figure(data, number), objects=objects) > 0) == truth) >= least
 
 
 def test_a_small_object_alone(data):
@@ -40,7 +71,8 @@ def test_a_small_object_alone(data):
 
 
 @pytest.mark.parametrize("name", public_data.FIXED_CAMERAS)
-def test_still_pixels_hardly_flip(data, name):
+@pytest.mark.parametrize(("objects", "most"), [(None, 0.08), ("dark", 0.3), ("bright", 0.3)])
+def test_still_pixels_hardly_flip(data, name, objects, most):
     frames = [et.to_grey(frame) for frame in public_data.clip(data, name)]
-    binarizer = et.Binarizer()
-    assert public_data.flicker(frames, [binarizer(frame).mask for frame in frames]) <= 0.1
+    binarizer = et.Binarizer(objects=objects)
+    assert public_data.flicker(frames, [binarizer(frame).mask for frame in frames]) <= most

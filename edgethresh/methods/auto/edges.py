@@ -1,0 +1,71 @@
+"""`auto` with no hint: thresholds from the edges, and each flat region's colour from its side of them."""
+
+import math
+
+import numpy as np
+
+from edgethresh.kernels.auto.binomial import BLUR_STEPS
+from edgethresh.kernels.auto.faint import add_faint_edges, measure_wide_energy, share_above
+from edgethresh.kernels.auto.grids import Cell, Patch, padded
+from edgethresh.kernels.auto.measure import measure_cells
+from edgethresh.kernels.auto.pooling import strips_shape
+from edgethresh.kernels.auto.pyramid import pyramid_rows
+from edgethresh.kernels.auto.thresholds import STAGES, Survey, find_thresholds, spreading
+from edgethresh.kernels.auto.tuning import Tuning
+from edgethresh.kernels.auto.votes import SUMS
+from edgethresh.methods.auto.frame import Frame
+from edgethresh.methods.auto.noise import ROUNDING, noise_energies, wide_peak
+from edgethresh.workpiece import Workpiece
+
+FITTED = Tuning()
+
+_MANY_EDGES = 0.01
+"""A share of the cells."""
+_WARY_FLOOR, _MOST_LIFT = 0.75, 3.0
+"""Multiples of the noise's peak."""
+_USUAL_OF_PEAK, _MOST_SPECKS = 0.15, 4.0
+
+
+class Edges(Frame):
+    def __init__(self, piece: Workpiece, tuning: Tuning = FITTED, grey: np.ndarray | None = None) -> None:
+        super().__init__(piece, piece.plane if grey is None else grey)
+        blur = int(BLUR_STEPS * min(tuning.least_blur + tuning.blur_per_noise * self.noise.typical, 1))
+        self.first_pass(measure_cells, blur, self.cells)
+        hiss, usual, peak = noise_energies(self.noise, blur, self.sample(Cell.ENERGY))
+        floor, doubt, self.is_blank = self._weigh_noise(usual, peak)
+        mean = self.mean
+        black = tuning.black_level + tuning.black_share * mean
+        # Ground that is clipped to black or white is usually flat, and shows its noise only in specks.
+        is_clipped = self.noise.high > self.noise.typical == ROUNDING
+        grain = max(usual, min(peak * _USUAL_OF_PEAK, _MOST_SPECKS) * is_clipped)
+        calm = tuning.calm_reference + tuning.calm_per_noise * math.sqrt(grain) / (mean + black)
+        survey = Survey(
+            self.noise.typical, float(self.noise.is_pattern), hiss * tuning.hiss, floor, doubt, black, calm
+        )
+        # A blank frame takes the same path, so that no kernel waits to be compiled until something appears.
+        self.gradient = self._find_thresholds(survey, tuning)
+
+    def _weigh_noise(self, usual: float, peak: float) -> tuple[float, float, bool]:
+        """The energy that counts for nothing, how scarce sure edges are, and whether all is noise."""
+        edges = max(share_above(self.cells, self.width, peak, _MANY_EDGES), float(self.noise.is_pattern))
+        # The fewer sure edges there are, the likelier a weak one is false, and a true one is hidden.
+        doubt = 1 - min(math.sqrt(edges / _MANY_EDGES), 1.0)
+        floor = (1 - doubt) * usual + doubt * peak * _WARY_FLOOR
+        size = self.cells.shape[1] if doubt else 0, self.width
+        measure_wide_energy(self.cells, *size)
+        limit = wide_peak(usual, self.sample(Cell.WIDE_ENERGY)) if doubt else 0.0
+        lift = add_faint_edges(self.cells, *size, limit, floor, doubt * peak * _MOST_LIFT)
+        return floor, doubt, not edges and not lift
+
+    def _find_thresholds(self, survey: Survey, tuning: Tuning) -> float:
+        workspace, (rows, columns) = self.piece.workspace, self.patch_shape
+        weights = spreading(rows, columns, tuning.reach)
+        shape = pyramid_rows(rows, weights.shape[1]), padded(columns)
+        grids = (
+            workspace.buffer("auto patches", (len(Patch), *shape), np.float32),
+            workspace.buffer("auto spreads", (Patch.DETAIL + 1, *shape), np.float32),
+            workspace.buffer("auto strips", strips_shape(rows, columns), np.float32),
+            workspace.buffer("auto row sums", (rows, SUMS), np.float32),
+        )
+        arguments = self.cells, *grids, weights, self.width, survey, tuning
+        return workspace.together(rows, STAGES, lambda turns: find_thresholds(turns, *arguments))

@@ -1,0 +1,100 @@
+"""What the forms of `auto` share: a grid of cells with thresholds, and the two passes over the pixels."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from edgethresh.kernels.auto.grids import CELL, LEFT, Cell, padded
+from edgethresh.kernels.auto.measure import RING
+from edgethresh.kernels.auto.render import ALL_BLACK, ALL_WHITE, SCRATCH_ROWS, render
+from edgethresh.kernels.steady import Hold
+from edgethresh.methods.auto.noise import measure_noise
+from edgethresh.methods.auto.steadying import steady_cells, was_mostly_white
+from edgethresh.methods.memory import Memory
+from edgethresh.methods.sampling import sample_of
+from edgethresh.workpiece import Workpiece
+
+_MID_GREY = 127.5
+_BLANK_LOYALTY = 96
+"""In a stream, a blank frame keeps the last frame's colour until it is this far past mid-grey."""
+
+
+class Frame:
+    """Making one finds its cells' thresholds."""
+
+    is_blank: bool
+    gradient: float
+    """Of a typical edge, in grey levels."""
+    blank_is_white: bool | None = None
+    """None goes by its grey."""
+
+    def __init__(self, piece: Workpiece, grey: np.ndarray) -> None:
+        self.piece, self.grey, self.noise = piece, grey, measure_noise(grey)
+        self.smooth = piece.workspace.buffer(
+            "auto smooth", (len(self.grey), padded(self.grey.shape[1])), np.uint8
+        )
+        height, self.width = (-(-side // CELL) for side in piece.plane.shape)
+        self.patch_shape = (height + 1) // 2, (self.width + 1) // 2
+        self.cells = piece.workspace.buffer("auto cells", (len(Cell), height, padded(self.width)), np.float32)
+
+    def decide(self) -> None:
+        self._fill_if_blank(0)
+        self.render(None, None)
+
+    def decide_steadily(self, memory: Memory, was_blank: bool) -> None:
+        hold, loyalty = memory.meet(self.piece.plane), 0
+        if self.is_blank and not hold.fresh:
+            loyalty = _BLANK_LOYALTY if was_mostly_white(memory.history) else -_BLANK_LOYALTY
+        self._fill_if_blank(loyalty)
+        forget = self.is_blank or was_blank
+        hold = steady_cells(self.cells, self.width, self.gradient, hold, forget, self.piece.workspace)
+        self.render(memory.history, hold)
+
+    @property
+    def mean(self) -> float:
+        means = self.sample(Cell.MEAN)
+        return float(np.add.reduce(means, dtype=np.float64)) / means.size
+
+    def sample(self, plane: int) -> np.ndarray:
+        return sample_of(self.cells[plane, :, LEFT : LEFT + self.width])
+
+    def first_pass(self, measure: Callable[..., None], blur: int, *arguments: Any) -> None:
+        """It fills `smooth` too."""
+        grey, workspace = self.grey, self.piece.workspace
+
+        def measure_band(band: int, first: int, end: int) -> None:
+            ring = workspace.buffer("auto ring", (RING + 1, self.smooth.shape[1]), np.uint8, band)
+            measure(grey, first, end, blur, self.smooth, *arguments, ring)
+
+        workspace.in_bands(self.cells.shape[1], measure_band)
+
+    def _fill_if_blank(self, loyalty: float) -> None:
+        """All of it is then ground."""
+        self.piece.low_contrast = self.is_blank
+        if self.is_blank:
+            is_white = self.blank_is_white
+            if is_white is None:
+                is_white = self.mean + loyalty > _MID_GREY
+            self.cells[Cell.THRESHOLD] = ALL_WHITE if is_white else ALL_BLACK
+            self.cells[Cell.SMOOTHING] = 0
+
+    def render(self, history: np.ndarray | None, hold: Hold | None) -> None:
+        grey, workspace = self.grey, self.piece.workspace
+
+        def render_band(band: int, first: int, end: int) -> None:
+            scratch = workspace.buffer("auto rows", (SCRATCH_ROWS, padded(grey.shape[1])), np.int16, band)
+            render(
+                grey,
+                self.smooth,
+                self.piece.out,
+                first,
+                end,
+                self.cells,
+                scratch,
+                self.piece.flip,
+                history,
+                hold,
+            )
+
+        workspace.in_bands(len(grey), render_band)
