@@ -20,7 +20,7 @@ WEIGHTS = {
     "faint_print_in_a_border": 0.2,
     "dim pages": 0.4,
     "bordered pages": 0.4,
-    "codes": 0.6,
+    "codes": 1.2,
     "tags": 0.5,
     "large objects": 3,
 }

@@ -6,8 +6,8 @@ from typing import NamedTuple
 class Tuning(NamedTuple):
     """Strengths and margins are shares of the reference: a typical edge in that part of the scene."""
 
-    least_blur: float = 0.352
-    blur_per_noise: float = 0.321
+    least_blur: float = 0.331
+    blur_per_noise: float = 0.333
     """The share of the binomial mean in the picture whose gradient is taken."""
     black_level: float = 16.5
     """Added to a grey level before a gradient is divided by it, so that dark noise is no edge."""
@@ -40,7 +40,7 @@ class Tuning(NamedTuple):
     """Between these squared ratios of the step across it to its gradient, its count falls to this share."""
     quiet: float = 0.255
     mottle: float = 3.33
-    coarse_mottle: float = 85.0
+    coarse_mottle: float = 100.0
     """So it does under these shares of a strength well above the noise, and of the calmest cell's nearby.
 
     The last is what the second gains with that cell's strength."""
@@ -50,30 +50,30 @@ class Tuning(NamedTuple):
     weak_edge: float = 0.244
     sure_edge: float = 0.438
     """Between these strengths a cell goes from flat to an edge."""
-    heaviest: float = 0.971
+    heaviest: float = 1.37
     """An edge weighs in a threshold by its squared strength, up to this."""
-    reach: float = 0.223
+    reach: float = 0.234
     """How much the edges at each doubling of distance weigh in a threshold."""
-    toward_mean: float = 0.236
-    toward_wide_mean: float = 0.0992
+    toward_mean: float = 0.251
+    toward_wide_mean: float = 0.103
     """How far the threshold moves from the edges' level to the means around, which are mostly background."""
-    toward_own_level: float = 0.487
+    toward_own_level: float = 0.501
     """On an edge it then moves this far back to that edge's own level..."""
-    boldness: float = 0.152
+    boldness: float = 0.169
     """...and rises by this share of its gradient, for the eye sees a blurred dark stroke as wider."""
 
-    faint_detail: float = 0.22
-    sure_detail: float = 0.317
+    faint_detail: float = 0.215
+    sure_detail: float = 0.3
     """Between these strengths a cell starts to count as detail."""
-    sparse: float = 0.285
-    dense: float = 1.19
+    sparse: float = 0.3
+    dense: float = 1.3
     """Between these shares of detail a patch becomes a pattern, such as a barcode..."""
-    balanced: float = 0.066
-    lopsided: float = 0.789
+    balanced: float = 0.0623
+    lopsided: float = 0.864
     """...unless its mean is this far from its edges' level, as that of text is."""
-    pattern_toward_mean: float = 0.18
-    pattern_darkening: float = 0.0801
-    pattern_sharpening: float = 2.29
+    pattern_toward_mean: float = 0.218
+    pattern_darkening: float = 0.0875
+    pattern_sharpening: float = 2.24
 
     sure_vote: float = 0.466
     """A flat cell this far from the threshold casts a whole vote for its region's colour."""
@@ -98,9 +98,9 @@ class Tuning(NamedTuple):
     noise_margin: float = 1.4
     """The least margin, in standard deviations of the noise."""
 
-    smoothing: float = 0.226
+    smoothing: float = 0.206
     """The share of the smoothed picture in what is compared, where there is no noise."""
-    noisy: float = 0.5
+    noisy: float = 0.58
     """The ratio of noise to edge gradient at which that share reaches 1."""
-    dulling: float = 3.57
+    dulling: float = 3.08
     """Sharpening ends at that ratio over this."""

@@ -23,7 +23,7 @@ _MANY_EDGES = 0.01
 """A share of the cells."""
 _WARY_FLOOR, _MOST_LIFT = 0.75, 3.0
 """Multiples of the noise's peak."""
-_USUAL_OF_PEAK, _MOST_SPECKS = 0.15, 4.0
+_USUAL_OF_PEAK, _MOST_SPECKS = 0.25, 7.0
 
 
 class Edges(Frame):

@@ -198,7 +198,7 @@ def auto_surface(picture):
 
     black = tuning.black_level + tuning.black_share * sample(mean).mean()
     calm = tuning.calm_reference + tuning.calm_per_noise * np.sqrt(
-        max(usual, min(0.15 * peak, 4) * (high > deviation == 0.3))
+        max(usual, min(0.25 * peak, 7) * (high > deviation == 0.3))
     ) / (sample(mean).mean() + black)
     strength = np.sqrt(np.maximum(energy - floor, 0)) / (level + black)
     grain = (energy - tuning.hiss * hiss) / (level + black) ** 2
