@@ -78,7 +78,7 @@ def judge_codes(table, folder):
             digits=0,
         )
     tags = TagFinder(folder)
-    compare(table, f"AprilTags found, % of the {tags.count} found in grey", tags.share_found, least=95)
+    compare(table, f"AprilTags found, % of the {tags.count} found in grey", tags.share_found, least=97)
 
 
 def judge_objects(table, folder):
@@ -129,21 +129,26 @@ def judge_time(table, folder):
     table.row("Time at 1080p, one thread: ms", list(times.values()), most=round(times["Sauvola"], 1))
 
 
-def streamed(frames, method, deadband):
-    binarizer = et.Binarizer(method, deadband=deadband)
+def streamed(frames, settings):
+    binarizer = et.Binarizer(**settings)
     return [binarizer(frame).mask for frame in frames]
 
 
 def judge_streams(folder):
-    settings = [(method, deadband) for method in ("auto", "niblack", "otsu") for deadband in (4, 0)]
-    table = Table("Clip", *(f"`{method}`, deadband {deadband}" for method, deadband in settings))
+    columns = {"`auto`": {}, "… deadband 0": {"deadband": 0}, '… `"dark"`': {"objects": "dark"}}
+    for method in ("niblack", "otsu"):
+        columns |= {
+            f"`{method}`": {"method": method},
+            f"`{method}`, deadband 4": {"method": method, "deadband": 4},
+        }
+    table, settings = Table("Clip", *columns), columns.values()
     for name in data.FIXED_CAMERAS:
         frames = [et.to_grey(frame) for frame in data.clip(folder, name)]
-        flips = [data.flicker(frames, streamed(frames, *setting)) for setting in settings]
-        table.row(f"{name}: % of still pixels that flip", flips, most=0.1, digits=3)
+        flips = [data.flicker(frames, streamed(frames, setting)) for setting in settings]
+        table.row(f"{name}: % of still pixels that flip", flips, most=0.08, digits=3)
     frames = list(data.clip(folder, "deeppicar_lane"))
     tape, floor = np.stack([data.tape_and_floor(frame) for frame in frames], axis=1)
-    black = [np.array(streamed(frames, *setting)) == 0 for setting in settings]
+    black = [np.array(streamed(frames, setting)) == 0 for setting in settings]
     table.row("deeppicar_lane: % of the tape that is black", [100 * masks[tape].mean() for masks in black])
     table.row("… % of the floor that is white", [100 - 100 * masks[floor].mean() for masks in black])
     return table
