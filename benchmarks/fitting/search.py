@@ -5,7 +5,7 @@ from multiprocessing import get_context
 import numpy as np
 
 PAIRS = 8
-FIRST_STEP, LAST_STEP = 0.2, 0.06
+FIRST_STEP, LAST_STEP = 0.25, 0.06
 """In logarithms."""
 
 _score = None

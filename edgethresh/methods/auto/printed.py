@@ -17,26 +17,26 @@ from edgethresh.workpiece import Workpiece
 class PrintTuning(NamedTuple):
     """`python -m benchmarks.fitting printed` fits them. All but the last four replace those of `Tuning`."""
 
-    least_blur: float = 0.348
-    blur_per_noise: float = 0.328
-    frame_share: float = 0.456
-    nearby_share: float = 0.335
-    clutter_share: float = 3.75
-    ghosts: float = 7.68
-    weak_edge: float = 0.302
-    margin: float = 0.516
-    slack: float = 0.88
-    edge_freedom: float = 0.413
-    smoothing: float = 0.39
-    toward_own_level: float = 0.433
-    toward_wide_mean: float = 0.0795
-    toward_mean: float = 0.186
-    boldness: float = 0.39
-    thinnest: float = 3.46
-    full_width: float = 3.73
+    least_blur: float = 0.308
+    blur_per_noise: float = 0.388
+    frame_share: float = 0.349
+    nearby_share: float = 0.49
+    clutter_share: float = 3.34
+    ghosts: float = 8.43
+    weak_edge: float = 0.314
+    margin: float = 0.439
+    slack: float = 0.733
+    edge_freedom: float = 0.311
+    smoothing: float = 0.231
+    toward_own_level: float = 0.489
+    toward_wide_mean: float = 0.0757
+    toward_mean: float = 0.256
+    boldness: float = 0.302
+    thinnest: float = 3.21
+    full_width: float = 5.38
     """Between strokes of these widths the two above grow from nothing, since blur alone widens thin ones."""
-    bend: float = 1.66
-    bulge: float = 0.626
+    bend: float = 1.09
+    bulge: float = 0.479
     """The weights in `true_outlines`."""
 
 
