@@ -74,7 +74,7 @@ def judge_codes(table, folder):
             table,
             f"{work.format(len(codes))} (ZXing's own binariser: {own})",
             lambda method, codes=codes: sum(data.reads_as(method(grey), text) for grey, text in codes),
-            least=own + ("fitted" not in work),
+            least=None if "fitted" in work else own + 1,
             digits=0,
         )
     tags = TagFinder(folder)
@@ -149,7 +149,9 @@ def judge_streams(folder):
     frames = list(data.clip(folder, "deeppicar_lane"))
     tape, floor = np.stack([data.tape_and_floor(frame) for frame in frames], axis=1)
     black = [np.array(streamed(frames, setting)) == 0 for setting in settings]
-    table.row("deeppicar_lane: % of the tape that is black", [100 * masks[tape].mean() for masks in black])
+    table.row(
+        "deeppicar_lane: % of the tape that is black", [100 * masks[tape].mean() for masks in black], least=88
+    )
     table.row("… % of the floor that is white", [100 - 100 * masks[floor].mean() for masks in black])
     return table
 

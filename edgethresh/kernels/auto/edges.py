@@ -58,6 +58,7 @@ class Survey(NamedTuple):
     """Added to a grey level before a gradient is divided by it."""
     calm: float
     """A strength that stands well above the noise."""
+    most_reference: float
 
 
 @routine
@@ -161,7 +162,11 @@ def find_reference(
             # On ground as calm as the sensor allows there are no ghosts, and strong edges have little say.
             edges = minimum(edges, grain * tuning.ghosts + survey.calm)
             reference = edges + minimum(grain * tuning.clutter_share, edges * tuning.most_clutter)
-            target[y].store(x, clamp(reference, _LEAST_REFERENCE, tuning.most_reference))
+            most = minimum(
+                survey.most_reference + near_clutter * near_clutter * tuning.most_for_grain,
+                tuning.most_reference,
+            )
+            target[y].store(x, clamp(reference, _LEAST_REFERENCE, most))
         target.repeat_ends(y)
 
 

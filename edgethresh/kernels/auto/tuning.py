@@ -32,6 +32,15 @@ class Tuning(NamedTuple):
     """This multiple of the sensor's noise is not clutter."""
     most_reference: float = 0.572
     """However strong the scene's other edges, a gradient of this share of the grey is a typical one."""
+    most_in_a_scene: float = 0.09
+    even: float = 0.16
+    uneven: float = 0.26
+    """It falls to the first as the closest half of the greys spreads from the second share to the third.
+
+    A page has one ground, and what is faint on it is show-through. In a room it is the tape on the floor."""
+    most_for_grain: float = 6.0
+    most_for_noise: float = 2.0
+    """It then keeps these multiples of the clutter nearby and of the noise."""
     loudest: float = 0.154
     """An edge counts in the reference by the cube of its strength, up to this strength."""
     mark: float = 0.65

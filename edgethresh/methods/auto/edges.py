@@ -40,10 +40,27 @@ class Edges(Frame):
         grain = max(usual, min(peak * _USUAL_OF_PEAK, _MOST_SPECKS) * is_clipped)
         calm = tuning.calm_reference + tuning.calm_per_noise * math.sqrt(grain) / (mean + black)
         survey = Survey(
-            self.noise.typical, float(self.noise.is_pattern), hiss * tuning.hiss, floor, doubt, black, calm
+            self.noise.typical,
+            float(self.noise.is_pattern),
+            hiss * tuning.hiss,
+            floor,
+            doubt,
+            black,
+            calm,
+            self._most_reference(black, tuning),
         )
         # A blank frame takes the same path, so that no kernel waits to be compiled until something appears.
         self.gradient = self._find_thresholds(survey, tuning)
+
+    def _most_reference(self, black: float, tuning: Tuning) -> float:
+        means = np.sort(self.sample(Cell.MEAN))
+        half = means.size // 2
+        closest_half = float((means[half:] - means[: means.size - half]).min())
+        unevenness = (closest_half / (means.item(half) + black) - tuning.even) / (tuning.uneven - tuning.even)
+        lowest = tuning.most_in_a_scene + tuning.most_for_noise * self.noise.typical / (
+            means.item(half) + black
+        )
+        return tuning.most_reference + (lowest - tuning.most_reference) * min(max(unevenness, 0), 1)
 
     def _weigh_noise(self, usual: float, peak: float) -> tuple[float, float, bool]:
         """The energy that counts for nothing, how scarce sure edges are, and whether all is noise."""

@@ -64,7 +64,9 @@ class Printed(edges.Edges):
         flat = _flattened(piece, ground, max(paper or float(ground.max()), _LEAST_PAPER))
 
         grown = min(max(width - tuning.thinnest, 0) / max(tuning.full_width - tuning.thinnest, 1), 1)
-        own = dict(zip(_REPLACED, tuning, strict=False), **_NO_PATTERNS)
+        own = dict(
+            zip(_REPLACED, tuning, strict=False), **_NO_PATTERNS, most_in_a_scene=edges.FITTED.most_reference
+        )
         own |= {"toward_mean": tuning.toward_mean * grown, "boldness": tuning.boldness * grown}
         super().__init__(piece, edges.FITTED._replace(**own), flat)
         self._keep_clear_of_paper()

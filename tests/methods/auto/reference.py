@@ -123,7 +123,7 @@ def above_noise(energy, level, mean, usual, peak, is_pattern):
     return np.where(wins, lift + floor, energy), np.where(wins, blurred(mean), level), floor, doubt, is_blank
 
 
-def reference_of(strength, grain, mean, black, calm, tuning):
+def reference_of(strength, grain, mean, black, calm, deviation, tuning):
     """That, and how likely each patch is to be the edge of a shadow."""
     strongest = pooled(strength, how=np.max)
     sides = [[shifted(padded(mean, 2), step, axis)[::2, ::2] for step in (-2, 3)] for axis in (0, 1)]
@@ -147,7 +147,12 @@ def reference_of(strength, grain, mean, black, calm, tuning):
     edges = tuning.nearby_share * nearby + tuning.frame_share * frame_power_strength / frame_power
     edges = np.minimum(edges, calm + tuning.ghosts * clutter)
     reference = edges + np.minimum(tuning.clutter_share * clutter, tuning.most_clutter * edges)
-    return enlarged(reference.clip(1e-4, tuning.most_reference), power.shape), shade
+    means = np.sort(sample(mean), axis=None)
+    unevenness = min(map(np.subtract, means[means.size // 2 :], means)) / (quantile(means, 0.5) + black)
+    lowest = tuning.most_in_a_scene + tuning.most_for_noise * deviation / (quantile(means, 0.5) + black)
+    most = np.interp(unevenness, (tuning.even, tuning.uneven), (tuning.most_reference, lowest))
+    most = np.minimum(most + tuning.most_for_grain * near_clutter**2, tuning.most_reference)
+    return enlarged(reference.clip(1e-4, most), power.shape), shade
 
 
 def pooled_down(tallies, opening):
@@ -202,7 +207,7 @@ def auto_surface(picture):
     ) / (sample(mean).mean() + black)
     strength = np.sqrt(np.maximum(energy - floor, 0)) / (level + black)
     grain = (energy - tuning.hiss * hiss) / (level + black) ** 2
-    reference, shade = reference_of(strength, grain, mean, black, calm, tuning)
+    reference, shade = reference_of(strength, grain, mean, black, calm, deviation, tuning)
     square = (strength / repeated(reference, mean.shape)) ** 2
     edge = ramp(square, tuning.weak_edge**2, tuning.sure_edge**2)
 

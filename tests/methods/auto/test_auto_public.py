@@ -50,6 +50,13 @@ def test_the_hint_helps_on_every_kind_of_scene(data):
     assert all(hinted[kind] >= plain[kind] - 1 for kind in hinted)
 
 
+@pytest.mark.parametrize("objects", [None, "dark"])
+def test_dark_furniture_does_not_hide_the_tape(data, objects):
+    frames = list(public_data.clip(data, "deeppicar_lane"))[::5]
+    on_tape = [et.binarize(frame, objects=objects)[public_data.tape_and_floor(frame)[0]] for frame in frames]
+    assert np.mean(np.concatenate(on_tape) == 0) > 0.8
+
+
 def test_with_the_hint_the_floor_is_ground_in_every_frame(data):
     binarizer = et.Binarizer(objects="dark")
     for frame in public_data.clip(data, "deeppicar_lane"):
