@@ -75,7 +75,7 @@ class Service:
 
     def reload(self, config):
         self.guest.write(CONFIG, config)
-        self.guest.run(f"systemctl reload {UNIT}")
+        self.guest.run(f"systemctl reload {UNIT}", 600)
 
 
 def installs_with_no_camera(service):
