@@ -3,8 +3,11 @@
 import numpy as np
 
 from edgethresh.kernels.runtime.compiler import OutPlane, Plane, Table, kernel
-from edgethresh.kernels.simd import Row, Value, blocks, minimum, routine, where
+from edgethresh.kernels.simd import BLOCK, IS_ARM, Row, Value, blocks, minimum, routine, where
 from edgethresh.kernels.surface import mask_bytes, store_answer
+
+_SELECTED = 128 if IS_ARM else BLOCK
+"""Pixels at once. Eight registers keep a core that runs in order busy."""
 
 
 @kernel
@@ -16,7 +19,7 @@ def select_levels(grey: Plane, out: OutPlane, low: int, high: int, flip: int) ->
 
 @routine
 def _select_row(grey: Row, out: Row, low: Value, span: Value, flip: Value) -> None:
-    for block in blocks(grey.size):
+    for block in blocks(grey.size, _SELECTED):
         block.store(out, mask_bytes(block.load(grey) - low <= span, flip))
 
 
