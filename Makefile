@@ -15,7 +15,7 @@ run: $(VENV)/.installed
 	exec $(BIN)/edgethresh run $$source --http $(HTTP) $(ARGS)
 
 test: lint
-	$(BIN)/pytest $(ARGS)
+	$(BIN)/pytest --numprocesses 2 $(ARGS)
 
 lint: $(VENV)/.test-installed
 	$(BIN)/ruff check .
