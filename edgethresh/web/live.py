@@ -23,7 +23,7 @@ _VIEWER_PATIENCE_S = 20.0
 async def next_snapshot(control: Control, patience_s: float) -> Snapshot | None:
     try:
         return await asyncio.wait_for(asyncio.wrap_future(control.next_snapshot()), patience_s)
-    except TimeoutError:
+    except asyncio.TimeoutError:
         return None
 
 
@@ -53,7 +53,7 @@ class LiveView:
         try:
             with suppress(ConnectionError):
                 await self._answer(socket)
-        except TimeoutError:
+        except asyncio.TimeoutError:
             transport.abort()
         finally:
             self.transports.discard(transport)

@@ -40,6 +40,7 @@ def packet(status: dict[str, Any], snapshot: Snapshot | None, preview: "Preview"
         picture, mask = preview.jpeg(snapshot), mask_png(snapshot.result)
         header["frame"] = {
             "record": snapshot.result.record(),
+            "roi": snapshot.recipe.given.get("roi"),
             "region": piece.region and [*piece.origin, *piece.plane.shape[::-1]],
             "isColour": snapshot.frame.image.ndim == 3,
             "pictureSize": len(picture),

@@ -58,6 +58,7 @@ def test_the_picture_and_its_exact_mask_are_of_one_frame(site):
 def test_the_histogram_is_of_what_the_method_sees(site):
     site.tune("otsu", roi=[22, 0, 30, 10], stretch=True)
     frame = frame_where(site, lambda frame: frame["region"])
+    assert frame["roi"] == [22, 0, 30, 10]
     assert {level: count for level, count in enumerate(frame["histogram"]) if count} == {0: 100, 255: 200}
     assert frame["levels"] == [pytest.approx(127)]
 
