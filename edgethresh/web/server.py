@@ -26,6 +26,14 @@ _REMEDIES = {
 _SILENT_LOG = logging.Logger("silent", logging.CRITICAL)
 
 
+async def _end_other_tasks() -> None:
+    others = asyncio.all_tasks() - {asyncio.current_task()}
+    for task in others:
+        task.cancel()
+    await asyncio.gather(*others, return_exceptions=True)
+    await asyncio.get_running_loop().shutdown_default_executor()
+
+
 class WebServer:
     def __init__(self, control: Control, host: str, port: int, token: str | None = None) -> None:
         if not token and not is_loopback(host):
@@ -70,8 +78,12 @@ class WebServer:
             raise EdgethreshError(f"Cannot serve {self.url}: {reason}. {remedy}") from None
 
     def _run(self, listener: socket.socket) -> None:
-        with asyncio.Runner(loop_factory=lambda: self._loop) as runner:
-            runner.run(self._serve(listener))
+        """As `asyncio.Runner` does, which Python 3.10 lacks."""
+        try:
+            self._loop.run_until_complete(self._serve(listener))
+        finally:
+            self._loop.run_until_complete(_end_other_tasks())
+            self._loop.close()
 
     async def _serve(self, listener: socket.socket) -> None:
         await self._runner.setup()
