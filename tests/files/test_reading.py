@@ -32,7 +32,7 @@ def libpng_over_white(path):
     white, chunks = np.iinfo(pixels.dtype).max, dict(png_chunks(path.read_bytes()))
     if pixels.ndim == 2:
         if b"tRNS" in chunks:  # OpenCV ignores a grey key
-            key = int.from_bytes(chunks[b"tRNS"]) * white // (2 ** chunks[b"IHDR"][8] - 1)
+            key = int.from_bytes(chunks[b"tRNS"], "big") * white // (2 ** chunks[b"IHDR"][8] - 1)
             pixels[pixels == key] = white
         pixels = np.dstack([pixels] * 3)
     alpha = pixels[..., 3:] / white if pixels.shape[2] == 4 else 1

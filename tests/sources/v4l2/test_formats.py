@@ -105,7 +105,7 @@ def test_broken_jpegs_are_dropped_quietly_and_padded_ones_used(machine, opened, 
     picture = Scene((64, 48)).draw(0)
     whole = jpeg(np.dstack([picture] * 3))
     thumbnail = jpeg(flat(9, (8, 8)))
-    with_thumbnail = whole[:2] + b"\xff\xe2" + (len(thumbnail) + 2).to_bytes(2) + thumbnail + whole[2:]
+    with_thumbnail = whole[:2] + b"\xff\xe2" + (len(thumbnail) + 2).to_bytes(2, "big") + thumbnail + whole[2:]
     driver = machine.plug(modes={"MJPG": {(64, 48): [30]}})
     camera = opened(driver.path)
     broken = (
