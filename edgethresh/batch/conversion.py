@@ -1,14 +1,18 @@
 """Turn picture files into mask files, several at a time."""
 
 import threading
-from collections.abc import Generator, Mapping, Sequence
-from concurrent.futures import ThreadPoolExecutor, as_completed
+from collections import deque
+from collections.abc import Generator, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from queue import SimpleQueue
 from typing import Any
 
 from edgethresh.batch.planning import Task
 from edgethresh.files.reading import PictureError, read_pages
 from edgethresh.files.writing import encode, join_tiff_pages, save
 from edgethresh.pipeline.binarizer import Binarizer
+
+Outcome = tuple[Task, str | None]
 
 
 class Converter:
@@ -17,41 +21,63 @@ class Converter:
     def __init__(self, method: str | None, settings: Mapping[str, Any], extension: str) -> None:
         self._method, self._settings, self._extension = method, settings, extension
         self._idle = [Binarizer(method, **settings)]  # a bad setting is refused before any work starts
-        self._stopping = threading.Event()
+        self._stopping = False
 
-    def run(self, tasks: Sequence[Task], jobs: int) -> Generator[tuple[Task, str | None], None, None]:
+    def run(self, tasks: Sequence[Task], jobs: int) -> Generator[Outcome, None, None]:
         """Each task as it ends, with what went wrong if anything did. Closing it drops the rest."""
-        pool = ThreadPoolExecutor(jobs, "edgethresh-convert")
+        # Not an executor: Ctrl-C can land inside the locks of its futures, and leave one held for good.
+        waiting, ended = deque(tasks), SimpleQueue[Outcome]()
+        workers = [
+            threading.Thread(target=self._work, args=(waiting, ended), name="edgethresh-convert")
+            for _ in range(min(jobs, len(tasks)))
+        ]
         try:
-            futures = {pool.submit(self._attempt, task): task for task in tasks}
-            for future in as_completed(futures):
-                yield futures[future], future.result()
+            for worker in workers:
+                worker.start()
+            for _ in tasks:
+                yield ended.get()
         finally:
-            self._stopping.set()
-            pool.shutdown(cancel_futures=True)
+            self._stopping = True
+            for worker in workers:
+                if worker.is_alive():
+                    worker.join()
+
+    def _work(self, waiting: deque[Task], ended: SimpleQueue[Outcome]) -> None:
+        while not self._stopping:
+            try:
+                task = waiting.popleft()
+            except IndexError:
+                return
+            ended.put((task, self._attempt(task)))
 
     def _attempt(self, task: Task) -> str | None:
         try:
-            binarizer = self._idle.pop()
-        except IndexError:
-            binarizer = Binarizer(self._method, **self._settings)
-        try:
-            self._convert(task, binarizer)
+            with self._borrowed() as binarizer:
+                self._convert(task, binarizer)
         except PictureError as error:
             return str(error)
         except Exception as error:  # whatever one file does, the others are still wanted
             return (
                 f"Cannot convert {task.source}: {str(error) or 'there is not enough memory. Try --jobs 1.'}"
             )
+        return None
+
+    @contextmanager
+    def _borrowed(self) -> Iterator[Binarizer]:
+        try:
+            binarizer = self._idle.pop()
+        except IndexError:
+            binarizer = Binarizer(self._method, **self._settings)
+        try:
+            yield binarizer
         finally:
             self._idle.append(binarizer)
-        return None
 
     def _convert(self, task: Task, binarizer: Binarizer) -> None:
         """Nothing is written until every page has been read."""
         files = []
         for page, dpi in zip(read_pages(task.source), task.resolutions, strict=True):
-            if self._stopping.is_set():
+            if self._stopping:
                 return
             result = binarizer(page, still=True)
             bilevel = result.classes == 2 and result.palette == "grey"
