@@ -2,14 +2,15 @@
 
 from collections.abc import Iterator
 
-import numpy as np
-
 from edgethresh.kernels.auto.grids import LEFT, clamp, repeat_ends
-from edgethresh.kernels.simd import Block, Grid, Row, Value, average, blocks
+from edgethresh.kernels.simd import Block, Grid, Row, Value, average, blocks, mixture
 
-BLUR_STEPS = 32
+_BLUR_BITS = 5
+BLUR_STEPS = 2**_BLUR_BITS
 PIXELS = 64
 """At once: enough that a core which runs in order has work while it waits for each average."""
+_AHEAD = 4
+"""Rows. A new frame is in no cache."""
 
 
 def _weighted(taps: list[Value]) -> Value:
@@ -23,6 +24,7 @@ def smoothed(grey: Grid, y: Value, columns: Row) -> Iterator[tuple[Block, Value]
     rows = [grey[clamp(y + step, 0, height - 1)] for step in range(-2, 3)]
     # Averages round up. Those along the row are of the negative, which undoes that.
     for block in blocks(width, PIXELS):
+        grey[y + _AHEAD].prefetch(block.x)
         columns.store(block.x, ~_weighted([block.load(row) for row in rows]))
     repeat_ends(columns, width)
     for block in blocks(width, PIXELS):
@@ -32,12 +34,8 @@ def smoothed(grey: Grid, y: Value, columns: Row) -> Iterator[tuple[Block, Value]
 def smooth_and_mix(grey: Grid, y: Value, blur: Value, columns: Row, smooth: Grid, mixed: Row) -> None:
     """Fills a row of `smooth` with the means, and `mixed` with pixels moved `blur` steps toward them."""
     pixels, means = grey[y], smooth[y].after(LEFT)
-    shares = [
-        share.astype(np.uint8).broadcast(PIXELS).astype(np.uint16) for share in (BLUR_STEPS - blur, blur)
-    ]
     for block, mean in smoothed(grey, y, columns):
         means.store(block.x, mean)
-        total = block.load(pixels).astype(np.uint16) * shares[0] + mean.astype(np.uint16) * shares[1]
-        mixed.store(block.x, ((total + BLUR_STEPS // 2) // BLUR_STEPS).astype(np.uint8))
+        mixed.store(block.x, mixture(block.load(pixels), mean, blur, _BLUR_BITS))
     for row in (means, mixed):
         repeat_ends(row, pixels.size, 4)

@@ -1,5 +1,6 @@
 """Which cells are edges: those that stand out from the noise, and from the rest of the scene."""
 
+from functools import reduce
 from operator import add
 from typing import NamedTuple
 
@@ -27,14 +28,18 @@ from edgethresh.kernels.simd import (
     Grid,
     Row,
     Value,
+    any_of,
+    constant,
+    fenced,
+    fused_routine,
     interleave,
     loop,
     maximum,
     minimum,
     reciprocal,
     rough_root,
-    routine,
     shared,
+    when,
     where,
 )
 
@@ -61,7 +66,7 @@ class Survey(NamedTuple):
     most_reference: float
 
 
-@routine
+@fused_routine
 def rate_cells(
     turns: Row, cell_planes: Grid, patch_planes: Grid, width: Value, survey: Survey, tuning: Tuning
 ) -> None:
@@ -141,7 +146,7 @@ def _mean_of(sheet: Sheet) -> Value:
     return total.sum.astype(np.float64) / (sheet.height * sheet.width).astype(np.float64)
 
 
-@routine
+@fused_routine
 def find_reference(
     turns: Row, patches: Grid, spreads: Grid, height: Value, width: Value, survey: Survey, tuning: Tuning
 ) -> None:
@@ -170,7 +175,7 @@ def find_reference(
         target.repeat_ends(y)
 
 
-@routine
+@fused_routine
 def weigh_edges(
     turns: Row, cell_planes: Grid, patch_planes: Grid, width: Value, black: Value, tuning: Tuning
 ) -> None:
@@ -183,24 +188,20 @@ def weigh_edges(
         for x in patches.columns():
             reference = doubled(references, y)(x)
             scales = interleave([reciprocal(reference * reference)] * 2)
-            terms = [
-                _weigh(cells, *at, scales[:LANES] if index < 2 else scales[LANES:], (faint, sure), tuning)
-                for index, at in enumerate(quarters(x, y))
+            squares = [  # fenced, or the product would fuse with what follows and differ from its test
+                fenced(
+                    cells[Cell.SQUARED_STRENGTH][row].load(column, LANES)
+                    * scales[index // 2 * LANES :][:LANES]
+                )
+                for index, (column, row) in enumerate(quarters(x, y))
             ]
-            squares, *sums = zip(*terms, strict=True)
-            edge, weight, weight_level, detail, edge_mean = (patch_of(each, add) * 0.25 for each in sums)
-            strongest, (mean, voice) = patch_of(squares, maximum), patches.load(x, y, Patch.MEAN, Patch.VOICE)
-            found = {
-                Patch.EDGE: edge,
-                Patch.WEIGHT: weight + TINY,
-                Patch.WEIGHT_LEVEL: weight_level + mean * TINY,
-                Patch.DETAIL: (detail - faint) * (1 / (sure - faint)),
-                Patch.VOICE: weight * voice,
-                Patch.FLAT_MEAN: mean - edge_mean,
-                Patch.CONTRAST: reference * (mean + black),
-                Patch.OPEN: maximum(1 - _edge(strongest, tuning) * tuning.sealing, 0),
-            }
-            patches.store(x, y, found)
+            (mean,) = patches.load(x, y, Patch.MEAN)
+            patches.store(x, y, {Patch.CONTRAST: reference * (mean + black)})
+            is_flat = ~any_of(reduce(maximum, squares) > minimum(faint, tuning.weak_edge * tuning.weak_edge))
+            with when(is_flat):
+                _weigh_flat(cells, patches, x, y)
+            with when(~is_flat):
+                _weigh_patches(cells, patches, x, y, squares, (faint, sure), tuning)
         patches.repeat_ends(y, Patch.WEIGHT, Patch.WEIGHT_LEVEL, Patch.DETAIL, Patch.VOICE)
 
 
@@ -208,12 +209,42 @@ def _edge(square: Value, tuning: Tuning) -> Value:
     return ramp(square, tuning.weak_edge * tuning.weak_edge, tuning.sure_edge * tuning.sure_edge)
 
 
-def _weigh(
-    cells: Stack, x: Value, y: Value, scale: Value, details: tuple[float, float], tuning: Tuning
-) -> list[Value]:
-    square, level, mean = cells.load(x, y, Cell.SQUARED_STRENGTH, Cell.LEVEL, Cell.MEAN)
-    square = square * scale
-    edge = _edge(square, tuning)
-    cells.store(x, y, {Cell.EDGE: edge})
-    weight = edge * minimum(square, tuning.heaviest)
-    return [square, edge, weight, weight * level, clamp(square, *details), edge * mean]
+def _weigh_flat(cells: Stack, patches: Stack, x: Value, y: Value) -> None:
+    """What `_weigh_patches` gives, to the bit, where nothing counts as an edge or as detail."""
+    zero, (mean,) = constant(0, np.float32, LANES), patches.load(x, y, Patch.MEAN)
+    for at in quarters(x, y):
+        cells.store(*at, {Cell.EDGE: zero})
+    found = {Patch.WEIGHT: zero + TINY, Patch.WEIGHT_LEVEL: mean * TINY, Patch.FLAT_MEAN: mean}
+    patches.store(x, y, found | dict.fromkeys((Patch.EDGE, Patch.DETAIL, Patch.VOICE), zero))
+    patches.store(x, y, {Patch.OPEN: zero + 1})
+
+
+def _weigh_patches(
+    cells: Stack,
+    patches: Stack,
+    x: Value,
+    y: Value,
+    squares: list[Value],
+    details: tuple[float, float],
+    tuning: Tuning,
+) -> None:
+    (faint, sure), terms = details, []
+    for at, square in zip(quarters(x, y), squares, strict=True):
+        edge, (level, mean) = _edge(square, tuning), cells.load(*at, Cell.LEVEL, Cell.MEAN)
+        cells.store(*at, {Cell.EDGE: edge})
+        weight = edge * minimum(square, tuning.heaviest)
+        terms.append([edge, weight, weight * level, clamp(square, faint, sure), edge * mean])
+    edge, weight, weight_level, detail, edge_mean = (
+        patch_of(each, add) * 0.25 for each in zip(*terms, strict=True)
+    )
+    mean, voice = patches.load(x, y, Patch.MEAN, Patch.VOICE)
+    found = {
+        Patch.EDGE: edge,
+        Patch.WEIGHT: weight + TINY,
+        Patch.WEIGHT_LEVEL: weight_level + mean * TINY,
+        Patch.DETAIL: (detail - faint) * (1 / (sure - faint)),
+        Patch.VOICE: weight * voice,
+        Patch.FLAT_MEAN: mean - edge_mean,
+        Patch.OPEN: maximum(1 - _edge(patch_of(squares, maximum), tuning) * tuning.sealing, 0),
+    }
+    patches.store(x, y, found)

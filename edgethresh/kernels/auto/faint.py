@@ -4,7 +4,7 @@ import numpy as np
 
 from edgethresh.kernels.auto.grids import LANES, Cell, Stack, Total, blurred
 from edgethresh.kernels.runtime.compiler import kernel
-from edgethresh.kernels.simd import Float, Grid, Value, loop, maximum, minimum, routine, where
+from edgethresh.kernels.simd import Float, Grid, Value, fused_routine, loop, maximum, minimum, where
 
 
 @kernel
@@ -18,7 +18,7 @@ def share_above(cells: np.ndarray, width: int, energy: float, enough: float) -> 
     return count / (height * width)
 
 
-@routine
+@fused_routine
 def _count_above(planes: Grid, width: Value, y: Value, energy: Value) -> Float:
     cells, count = Stack(planes, planes.shape[1], width), Total(width)
     for x in cells.columns():
@@ -27,19 +27,19 @@ def _count_above(planes: Grid, width: Value, y: Value, energy: Value) -> Float:
 
 
 @kernel
-def measure_wide_energy(cells: np.ndarray, height: int, width: int) -> None:
-    _measure_wide_energy(cells, height, width)
+def measure_wide_energy(cells: np.ndarray, width: int) -> None:
+    _measure_wide_energy(cells, width)
 
 
-@routine
-def _measure_wide_energy(planes: Grid, height: Value, width: Value) -> None:
-    cells = Stack(planes, height, width)
+@fused_routine
+def _measure_wide_energy(planes: Grid, width: Value) -> None:
+    cells = Stack(planes, planes.shape[1], width)
     means = cells[Cell.WIDE_MEAN]
-    for y in loop(0, height):
+    for y in loop(0, cells.height):
         for x in cells.columns():
             means[y].store(x, blurred(cells[Cell.MEAN].around(y), x))
         means.repeat_ends(y)
-    for y in loop(0, height):
+    for y in loop(0, cells.height):
         for x in cells.columns():
             across = means[y].load(x + 1, LANES) - means[y].load(x - 1, LANES)
             down = means[y + 1].load(x, LANES) - means[y - 1].load(x, LANES)
@@ -48,20 +48,16 @@ def _measure_wide_energy(planes: Grid, height: Value, width: Value) -> None:
 
 
 @kernel
-def add_faint_edges(
-    cells: np.ndarray, height: int, width: int, peak: float, floor: float, most: float
-) -> float:
+def add_faint_edges(cells: np.ndarray, width: int, peak: float, floor: float, most: float) -> float:
     """Wide energy above `peak` lifts a cell's energy over `floor`, by up to `most`. Returns their sum."""
-    return _add_faint_edges(cells, height, width, peak, floor, most)
+    return _add_faint_edges(cells, width, peak, floor, most)
 
 
-@routine
-def _add_faint_edges(
-    planes: Grid, height: Value, width: Value, peak: Value, floor: Value, most: Value
-) -> Float:
-    cells = Stack(planes, height, width)
+@fused_routine
+def _add_faint_edges(planes: Grid, width: Value, peak: Value, floor: Value, most: Value) -> Float:
+    cells = Stack(planes, planes.shape[1], width)
     lifts = Total(width)
-    for y in loop(0, height):
+    for y in loop(0, cells.height):
         for x in cells.columns():
             energy, level, wide_energy, wide_mean = (
                 cells[plane][y].load(x, LANES)

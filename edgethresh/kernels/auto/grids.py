@@ -47,15 +47,15 @@ class Cell(IntEnum):
     MEAN = 2
     SQUARED_STRENGTH = 3
     """The strength is the gradient above the noise, relative to the level."""
-    EDGE = 4
+    EDGE = 3
     """0 where flat, 1 on a sure edge."""
-    CEILING = 5
-    FLOOR = 6
-    THRESHOLD = 7
-    SMOOTHING = 8
+    CEILING = 0
+    FLOOR = 1
+    THRESHOLD = 6
+    SMOOTHING = 7
     """The share of the smoothed picture in what is compared. Negative sharpens."""
-    WIDE_MEAN = 9
-    WIDE_ENERGY = 10
+    WIDE_MEAN = 4
+    WIDE_ENERGY = 5
 
 
 class Patch(IntEnum):
@@ -216,6 +216,19 @@ def doubled(sheet: Sheet, y: Value) -> Callable[[Value], Value]:
         return interleave([own * 3 + left, own * 3 + right])
 
     return load
+
+
+def doubled_pair(sheet: Sheet, y: Value, x: Value) -> list[Value]:
+    """The two rows of that enlargement which row `y` of `sheet` covers."""
+
+    (left, own, right), rows = (
+        ([row.load((x >> 1) + step, LANES // 2) for row in sheet.around(y)] for step in (-1, 0, 1)),
+        [],
+    )
+    for far in (0, 2):
+        before, middle, after = (column[1] * 3 + column[far] for column in (left, own, right))
+        rows.append(interleave([middle * 3 + before, middle * 3 + after]) * (1 / 16))
+    return rows
 
 
 def repeated(row: Row, x: Value) -> Value:

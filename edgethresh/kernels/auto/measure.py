@@ -3,18 +3,20 @@
 import numpy as np
 
 from edgethresh.kernels.auto.binomial import smooth_and_mix
-from edgethresh.kernels.auto.grids import CELL, LEFT, Cell, Stack, clamp, pairs, repeat_ends
+from edgethresh.kernels.auto.grids import CELL, LEFT, Cell, Stack, clamp, repeat_ends
 from edgethresh.kernels.runtime.compiler import Plane, kernel
 from edgethresh.kernels.simd import (
     Grid,
     Row,
     Value,
+    dealt,
+    dealt_sums,
     distance,
+    fused_routine,
     loop,
     pair_sums,
     paired_squares,
     reciprocal,
-    routine,
     when,
 )
 
@@ -32,7 +34,7 @@ def measure_cells(
     _measure_cells(grey, first, end, blur, smooth, cells, ring)
 
 
-@routine
+@fused_routine
 def _measure_cells(
     grey: Grid, first: Value, end: Value, blur: Value, smooth: Grid, planes: Grid, ring: Grid
 ) -> None:
@@ -62,10 +64,10 @@ def _cell_sums(rows: list[Row], x: Value) -> list[Value]:
         )
         energies.append(sum(others, first))
         totals.append(pair_sums(greys[upper]) + pair_sums(greys[upper + 1]))
-        moments.append(energies[-1] * totals[-1].astype(np.uint32))
+        moments.append(energies[-1] * dealt(totals[-1]))
     energy, moment = (upper + lower for upper, lower in (energies, moments))
-    halves = [pairs(each[:_CELLS], each[_CELLS:]) for each in (energy, moment)]
-    return [each.view(np.int32).astype(np.float32) for each in (*halves, pair_sums(totals[0] + totals[1]))]
+    sums = dealt_sums(energy), dealt_sums(moment), pair_sums(totals[0] + totals[1])
+    return [each.view(np.int32).astype(np.float32) for each in sums]
 
 
 def _measure_row(rows: list[Row], cells: Stack, y: Value) -> None:

@@ -11,7 +11,7 @@ import numpy as np
 
 from edgethresh.kernels.auto.grids import LANES, Cell, Stack
 from edgethresh.kernels.runtime.compiler import kernel
-from edgethresh.kernels.simd import Grid, Row, Value, routine, shared, where
+from edgethresh.kernels.simd import Grid, Row, Value, constant, fused_routine, shared, when, where
 
 DARK = 8.0
 """Added to a grey before a change of exposure scales it."""
@@ -25,6 +25,9 @@ class Rest(IntEnum):
     THRESHOLD = 1
     SMOOTHING = 2
     FRAMES_AWAY = 3
+
+
+_KEPT = (Rest.MEAN, Rest.THRESHOLD, Rest.SMOOTHING)
 
 
 class Recall(NamedTuple):
@@ -41,27 +44,39 @@ def recall_thresholds(
     _recall_thresholds(turns, cells, rest, width, recall, forget)
 
 
-@routine
+@fused_routine
 def _recall_thresholds(
     turns: Row, cell_planes: Grid, rest_planes: Grid, width: Value, recall: Recall, forget: Value
 ) -> None:
     cells, rest = (Stack(planes, planes.shape[1], width) for planes in (cell_planes, rest_planes))
-    patience = where(forget > 0, 0, _PATIENCE, np.float32)
     for y in shared(turns, cells.height):
-        for x in cells.columns():
-            old_mean, old_threshold, old_smoothing, away = (rest[plane][y].load(x, LANES) for plane in Rest)
-            old_mean, old_threshold = (
-                (grey + DARK) * recall.gain - DARK for grey in (old_mean, old_threshold)
-            )
-            mean = cells[Cell.MEAN][y].load(x, LANES)
-            at_rest = abs(mean - old_mean) < where(forget > 0, 0, recall.tolerance)
-            away = where(at_rest, 0, away + 1)
-            adopt = away >= patience
-            rest[Rest.MEAN][y].store(x, where(adopt, mean, old_mean))
-            rest[Rest.FRAMES_AWAY][y].store(x, where(adopt, 0, away))
-            for name, old in (("THRESHOLD", old_threshold), ("SMOOTHING", old_smoothing)):
-                new = cells[Cell[name]][y].load(x, LANES)
-                used = where(at_rest, old + (new - old) * _DRIFT, new)
-                cells[Cell[name]][y].store(x, used)
-                rest[Rest[name]][y].store(x, where(at_rest | adopt, used, old))
-        cells[Cell.THRESHOLD].repeat_ends(y)
+        with when(forget > 0):
+            for x in cells.columns():
+                found = {plane: cells[Cell[plane.name]][y].load(x, LANES) for plane in _KEPT}
+                rest.store(x, y, found | {Rest.FRAMES_AWAY: constant(0, np.float32, LANES)})
+        with when(forget.equals(0)):
+            for x in cells.columns():
+                _recall(cells, rest, x, y, recall)
+            cells[Cell.THRESHOLD].repeat_ends(y)
+
+
+def _recall(cells: Stack, rest: Stack, x: Value, y: Value, recall: Recall) -> None:
+    old_mean, old_threshold, old_smoothing, away = rest.load(x, y, *Rest)
+    old_mean, old_threshold = (
+        grey * recall.gain + (recall.gain - 1) * DARK for grey in (old_mean, old_threshold)
+    )
+    mean, threshold, smoothing = cells.load(x, y, Cell.MEAN, Cell.THRESHOLD, Cell.SMOOTHING)
+    is_away = abs(mean - old_mean) >= recall.tolerance
+    away = where(is_away, away + 1, 0)
+    is_waiting = away < _PATIENCE
+    rest.store(
+        x, y, {Rest.MEAN: where(is_waiting, old_mean, mean), Rest.FRAMES_AWAY: where(is_waiting, away, 0)}
+    )
+    # Shares and not choices, which LLVM would turn into masked stores: some x86 cores take 40 cycles for one.
+    used, kept = (
+        where(is_away, 1, _DRIFT, np.float32),
+        where(is_away, where(is_waiting, 0, 1, np.float32), _DRIFT),
+    )
+    for name, old, new in (("THRESHOLD", old_threshold, threshold), ("SMOOTHING", old_smoothing, smoothing)):
+        cells.store(x, y, {Cell[name]: old + (new - old) * used})
+        rest.store(x, y, {Rest[name]: old + (new - old) * kept})

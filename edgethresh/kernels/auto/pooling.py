@@ -7,7 +7,7 @@ import numpy as np
 
 from edgethresh.kernels.auto.grids import Patch, Stack
 from edgethresh.kernels.runtime.compiler import lean_helper
-from edgethresh.kernels.simd import Grid, Row, Value, Variable, constant, loop, minimum, routine, shared
+from edgethresh.kernels.simd import Grid, Row, Value, Variable, constant, fused_routine, loop, minimum, shared
 
 SWEEPS = 2
 STRIP = 16
@@ -38,14 +38,14 @@ def pool_votes(
     _pool_columns(by_column, patches, height, width)
 
 
-@routine
+@fused_routine
 def _pool_columns(turns: Row, planes: Grid, height: Value, width: Value) -> None:
     patches = Stack(planes, height, width)
     for strip in shared(turns, (width + STRIP - 1) // STRIP):
         _pool(height, partial(_in_strip, patches, strip * STRIP))
 
 
-@routine
+@fused_routine
 def _pool_rows(turns: Row, planes: Grid, strips: Grid, height: Value, width: Value) -> None:
     patches = Stack(planes, height, width)
     for strip in shared(turns, strips.shape[0]):

@@ -6,7 +6,7 @@ import numpy as np
 
 from edgethresh.kernels.auto.grids import LANES, Sheet, blurred, doubled
 from edgethresh.kernels.runtime.compiler import Table, lean_helper
-from edgethresh.kernels.simd import Grid, Row, Value, Variable, as_index, loop, routine, shared, when
+from edgethresh.kernels.simd import Grid, Row, Value, Variable, as_index, fused_routine, loop, shared, when
 
 
 def pyramid_rows(height: int, levels: int) -> int:
@@ -40,7 +40,7 @@ def level_of(plane: Grid, height: Value, width: Value, level: Value | int) -> Sh
     return Sheet(plane, shrunk(height), shrunk(width), (height - shrunk(height)) * 2 + level * 2)
 
 
-@routine
+@fused_routine
 def _spread(turns: Row, planes: Grid, spreads: Grid, height: Value, width: Value, table: Grid) -> None:
     for plane in shared(turns, table.shape[0]):
         weights, top = table[plane], Variable(as_index(0))

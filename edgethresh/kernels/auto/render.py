@@ -5,17 +5,26 @@ import numpy as np
 from edgethresh.kernels.auto.grids import CELL, LANES, LEFT, Cell, Stack, clamp
 from edgethresh.kernels.runtime.compiler import OutPlane, Plane, kernel
 from edgethresh.kernels.simd import (
+    IS_ARM,
+    Block,
     Grid,
     Value,
+    Variable,
+    any_of,
     blocks,
+    concatenate,
+    constant,
+    dealt,
     interleave,
     loop,
     minimum,
     narrowed,
     routine,
+    undealt,
     when,
+    where,
 )
-from edgethresh.kernels.steady import Hold, held
+from edgethresh.kernels.steady import STATE, Hold, held
 from edgethresh.kernels.surface import mask_bytes
 
 ALL_WHITE, ALL_BLACK = -32.0, 287.0
@@ -25,6 +34,10 @@ _UPPER, _LOWER, _STEPS, _SHARES, _BANDS, _NARROW, SCRATCH_ROWS = range(7)
 _FRACTION = 5
 """The bits below one, of a threshold, a margin and a share."""
 _HALVES = _FRACTION - 1
+_AHEAD = 2
+"""Rows. The history is read in scraps, which a processor does not foresee."""
+_NONE_CLEAR = 127
+"""The band of a scene's first frame, so that all of its history is written."""
 
 
 @kernel
@@ -67,50 +80,98 @@ def _render(
         with when(y.equals(first) | (y % CELL).equals(0)):
             _widen_shares(cells, y // CELL, scratch, hold)
         for block in blocks(grey.shape[1]):
-            upper, step, share = (
-                scratch[row].load(block.x, block.lanes) for row in ((below - 1) & 1, _STEPS, _SHARES)
-            )
+            upper, step = (scratch[row].load(block.x, block.lanes) for row in ((below - 1) & 1, _STEPS))
             pixel, threshold = block.load(grey[y]), upper + step * (phase * 2 + 1)
-            own = pixel.astype(np.int16)
-            change = smooth[y].load(LEFT + block.x, block.lanes).astype(np.int16) - own
-            margin = (own << _FRACTION) - threshold + change * share
+            own, mean = (
+                dealt(each).view(np.int16) for each in (pixel, smooth[y].load(LEFT + block.x, block.lanes))
+            )
+            shortfall = threshold - (mean - own) * _shares(scratch, block) - (own << _FRACTION)
             if out.dtype == np.float32:
-                block.store(out[y], ((own << _FRACTION) - margin).astype(np.float32) * 2**-_FRACTION)
+                block.store(
+                    out[y], undealt(shortfall + (own << _FRACTION)).astype(np.float32) * 2**-_FRACTION
+                )
                 continue
-            shortfall = narrowed(-margin >> _HALVES, np.int8)
-            white = shortfall < 0
+            shortfall = undealt(narrowed(shortfall >> _HALVES, np.int8))
             if history and hold:
-                clear = abs(shortfall).view(np.uint8) > scratch[_BANDS].view(np.uint8).load(
-                    block.x, block.lanes
+                band = scratch[_BANDS].view(np.int8).load(block.x, block.lanes)
+                block.store(
+                    out[y], _steadied(block, history, y, hold, pixel, threshold, shortfall, band) ^ flip
                 )
-                white = held(
-                    block, history[y], hold, pixel, narrowed(threshold >> _FRACTION, np.uint8), white, clear
-                )
-            block.store(out[y], mask_bytes(white, flip))
+            else:
+                block.store(out[y], mask_bytes(shortfall < 0, flip))
 
 
-def _fixed(values: Value) -> Value:
-    """Adding a number this large leaves the rounded value in the low bits, and is quicker than converting."""
-    return (values + 1.5 * 2 ** (23 - _FRACTION)).view(np.int32).astype(np.int16)
+def _steadied(
+    block: Block,
+    history: Grid,
+    y: Value,
+    hold: Hold,
+    pixel: Value,
+    threshold: Value,
+    shortfall: Value,
+    band: Value,
+) -> Value:
+    """The mask's bytes. Most blocks are clear of the band on the side where they were, and need no holding."""
+    was_white = block.load(history[y][STATE]).view(np.int8) >> 7
+    history[y + _AHEAD][STATE].prefetch(block.x)
+    colours = Variable(was_white.view(np.uint8))
+    with when(any_of(block.only_inside((shortfall ^ was_white) <= band))):
+        for plane in range(STATE):
+            history[y + _AHEAD][plane].prefetch(block.x)
+        clear = abs(shortfall).view(np.uint8) > band.view(np.uint8)
+        level = undealt(narrowed(threshold >> _FRACTION, np.uint8))
+        colours.value = where(
+            held(block, history[y], hold, pixel, level, shortfall < 0, clear), 255, 0, np.uint8
+        )
+    return colours.value
+
+
+def _twice(values: Value) -> Value:
+    """In fixed point, each twice over. Adding a large number leaves the rounded value in the low bits."""
+    bits = (values + 1.5 * 2 ** (23 - _FRACTION)).view(np.int16)
+    return bits.shuffle(lane & ~1 for lane in range(bits.lanes))
 
 
 def _widen_thresholds(cells: Stack, y: Value, scratch: Grid) -> None:
+    """To a value for each pixel, in the order of `dealt`."""
     row, narrow = cells[Cell.THRESHOLD][y], scratch[_NARROW]
     for x in loop(0, cells.width + 2, LANES):
-        narrow.store(x, _fixed(clamp(row.load(x - 1, LANES), ALL_WHITE, ALL_BLACK)))
+        cells[Cell.THRESHOLD][y + 1].prefetch(x)
+        narrow.store(x * 2, _twice(clamp(row.load(x - 1, LANES), ALL_WHITE, ALL_BLACK)))
     for x in cells.columns():
-        left, own, right = (narrow.load(x + step, LANES) for step in range(3))
+        left, own, right = (narrow.load((x + step) * 2, 2 * LANES) for step in range(3))
         to_left, to_right = (left - own) >> 3, (right - own) >> 3
-        wide = interleave([own + to_left * 3, own + to_left, own + to_right, own + to_right * 3])
+        if IS_ARM:
+            halves = own + to_left * _in_turn(3, 1), own + to_right * _in_turn(1, 3)
+            wide = interleave([half.view(np.int32) for half in halves]).view(np.int16)
+        else:
+            slopes = where(_in_turn(1, 0) > 0, to_left, to_right)
+            wide = concatenate([own + slopes * _in_turn(3, 1), own + slopes * _in_turn(1, 3)])
         scratch[y & 1].store(x * CELL, wide)
         scratch[_STEPS].store(x * CELL, (wide - scratch[(y - 1) & 1].load(x * CELL, wide.lanes)) >> 3)
 
 
+def _in_turn(first: int, second: int) -> Value:
+    return constant([first, second] * LANES, np.int16)
+
+
 def _widen_shares(cells: Stack, y: Value, scratch: Grid, hold: Hold | None) -> None:
     for x in cells.columns():
+        cells[Cell.SMOOTHING][y + 1].prefetch(x)
         share = clamp(cells[Cell.SMOOTHING][y].load(x, LANES), SHARPEST, 1)
-        scratch[_SHARES].store(x * CELL, interleave([_fixed(share)] * CELL))
+        # Dealt, a block's even pixels and its odd ones have the same shares.
+        shares = interleave([_twice(share)] * 2) if IS_ARM else _twice(share)
+        scratch[_SHARES].store(x * (shares.lanes // LANES), shares)
         if hold:
             # Sharpening amplifies the noise, so it widens the band too.
-            halves = minimum((1 - minimum(share, 0) * 0.75) * (hold.deadband * 2), 126) + 1.5 * 2**23
-            scratch[_BANDS].view(np.int32).store(x, (halves.view(np.int32) & 255) * 0x01010101)
+            halves = minimum(hold.deadband * 2 - minimum(share, 0) * (hold.deadband * 1.5), 126)
+            band = (halves + 1.5 * 2**23).view(np.uint8) | where(hold.fresh > 0, _NONE_CLEAR, 0, np.uint8)
+            scratch[_BANDS].view(np.uint8).store(
+                x * CELL, band.shuffle(lane & ~3 for lane in range(band.lanes))
+            )
+
+
+def _shares(scratch: Grid, block: Block) -> Value:
+    if IS_ARM:
+        return scratch[_SHARES].load(block.x, block.lanes)
+    return concatenate([scratch[_SHARES].load(block.x >> 1, block.lanes // 2)] * 2)

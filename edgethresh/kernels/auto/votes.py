@@ -3,7 +3,7 @@
 from edgethresh.kernels.auto.grids import TINY, Patch, Stack, Total, blurred, clamp, doubled, ramp
 from edgethresh.kernels.auto.pyramid import level_of
 from edgethresh.kernels.auto.tuning import Tuning
-from edgethresh.kernels.simd import Grid, Row, Value, maximum, reciprocal, routine, shared, where
+from edgethresh.kernels.simd import Grid, Row, Value, fused_routine, maximum, reciprocal, shared, where
 
 FAR_VOTER = 1e-4
 """The weight of a patch with no edge beside it."""
@@ -13,7 +13,7 @@ SUMS = 4
 _FLAT = 1e-3
 
 
-@routine
+@fused_routine
 def cast_votes(
     turns: Row, patch_planes: Grid, spreads: Grid, width: Value, tuning: Tuning, row_sums: Grid
 ) -> None:
@@ -58,7 +58,7 @@ def cast_votes(
             row_sums[y][index] = total.sum
 
 
-@routine
+@fused_routine
 def count_votes(turns: Row, planes: Grid, height: Value, width: Value, bias: Value, tuning: Tuning) -> None:
     """Votes do not enter a patch that an edge runs through, but its flat part belongs to some region."""
     patches = Stack(planes, height, width)

@@ -16,6 +16,7 @@ Python's own `if`, `for` and function calls therefore specialise, unroll and inl
 from edgethresh.kernels.simd.control import BLOCK, Block, Variable, blocks, loop, when
 from edgethresh.kernels.simd.memory import Grid, Row
 from edgethresh.kernels.simd.operations import (
+    any_of,
     concatenate,
     count_bits,
     exp,
@@ -31,10 +32,20 @@ from edgethresh.kernels.simd.operations import (
     sqrt,
     where,
 )
-from edgethresh.kernels.simd.routines import Float, Int, routine
+from edgethresh.kernels.simd.routines import Float, Int, fused_routine, routine
 from edgethresh.kernels.simd.sharing import shared
-from edgethresh.kernels.simd.values import IS_ARM, Value, as_index, constant
-from edgethresh.kernels.simd.widening import average, distance, narrowed, pair_sums, paired_squares
+from edgethresh.kernels.simd.values import IS_ARM, Value, as_index, constant, fenced
+from edgethresh.kernels.simd.widening import (
+    average,
+    dealt,
+    dealt_sums,
+    distance,
+    mixture,
+    narrowed,
+    pair_sums,
+    paired_squares,
+    undealt,
+)
 
 __all__ = [
     "BLOCK",
@@ -46,19 +57,25 @@ __all__ = [
     "Row",
     "Value",
     "Variable",
+    "any_of",
     "as_index",
     "average",
     "blocks",
     "concatenate",
     "constant",
     "count_bits",
+    "dealt",
+    "dealt_sums",
     "distance",
     "exp",
+    "fenced",
+    "fused_routine",
     "interleave",
     "lane_numbers",
     "loop",
     "maximum",
     "minimum",
+    "mixture",
     "narrowed",
     "pair_sums",
     "paired_squares",
@@ -70,6 +87,7 @@ __all__ = [
     "saturating_subtract",
     "shared",
     "sqrt",
+    "undealt",
     "when",
     "where",
 ]

@@ -70,6 +70,9 @@ class Block:
         """Which lanes are columns of the row."""
         return lane_numbers(self.lanes, "int8") < (self.lanes if self.remaining is None else self.remaining)
 
+    def only_inside(self, truths: Value) -> Value:
+        return truths if self.remaining is None else truths & self.inside()
+
 
 def blocks(width: Value, lanes: int = BLOCK) -> Iterator[Block]:
     """Covers a row without going past its end. The body is emitted twice: whole blocks, then the rest."""

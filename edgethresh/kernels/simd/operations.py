@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 
 import numpy as np
+from llvmlite import ir
 from numpy.typing import DTypeLike
 
 from edgethresh.kernels.simd.values import IS_ARM, Value, alike, builder, call, constant
@@ -62,6 +63,12 @@ def rough_root(value: Value) -> Value:
     guess = (0x5F375A86 - (value.view(np.int32) >> 1)).view(np.float32)
     root = value * guess
     return root * (1.5013 - root * guess * 0.50044)
+
+
+def any_of(truths: Value) -> Value:
+    """Whether any lane is true."""
+    bits = builder.get().bitcast(truths.ir, ir.IntType(truths.lanes))
+    return Value(builder.get().icmp_unsigned("!=", bits, bits.type(0)), np.bool_)
 
 
 def count_bits(value: Value) -> Value:

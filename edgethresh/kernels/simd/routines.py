@@ -1,6 +1,7 @@
 """`@routine`: lets Numba call a Python function that emits its own instructions."""
 
 from collections.abc import Callable
+from functools import wraps
 from typing import Annotated, Any
 
 import numpy as np
@@ -11,7 +12,7 @@ from numba.extending import lower_builtin
 from numba.np.numpy_support import as_dtype
 
 from edgethresh.kernels.simd.memory import Grid, Row
-from edgethresh.kernels.simd.values import Value, builder
+from edgethresh.kernels.simd.values import Value, builder, fusing
 
 Int = Annotated[Value, types.int64]
 Float = Annotated[Value, types.float64]
@@ -42,6 +43,23 @@ def routine(function: Callable[..., Any]) -> Callable[..., Any]:
             builder.reset(token)
 
     return function
+
+
+def fused_routine(function: Callable[..., Any]) -> Callable[..., Any]:
+    """A routine in which `a * b + c` is one instruction, with one rounding.
+
+    The bits are the same on 64-bit ARM and on x86 with FMA. An x86 without it rounds twice.
+    """
+
+    @wraps(function)
+    def emit(*arguments: Any) -> Any:
+        token = fusing.set(True)
+        try:
+            return function(*arguments)
+        finally:
+            fusing.reset(token)
+
+    return routine(emit)
 
 
 def _wrap(context: Any, kind: Any, value: Any) -> Any:

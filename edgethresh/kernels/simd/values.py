@@ -13,6 +13,9 @@ from numpy.typing import DTypeLike
 builder: ContextVar[Any] = ContextVar("builder")
 """Where the routine that is being compiled puts its instructions."""
 
+fusing: ContextVar[bool] = ContextVar("fusing", default=False)
+"""Whether it is a `fused_routine`."""
+
 IS_ARM = platform.machine() == "aarch64"
 
 _LANE_INDEX = ir.IntType(32)
@@ -32,9 +35,28 @@ def _binary(
     def operate(self: "Value", other: "Value | float") -> "Value":
         left, right = alike(other, self) if swap else alike(self, other)
         name = {"u": unsigned or signed, "f": floating}.get(left.dtype.kind, signed)
+        if fusing.get() and (fused := _fused(name, left, right)) is not None:
+            return fused
         return Value(getattr(builder.get(), name)(left.ir, right.ir), left.dtype)
 
     return operate
+
+
+def _fused(name: str, left: "Value", right: "Value") -> "Value | None":
+    """Chosen here and not by LLVM, whose choice of the product to fuse would differ between processors."""
+    if name not in ("fadd", "fsub"):
+        return None
+
+    def signed(value: Any) -> Any:
+        return builder.get().fneg(value) if name == "fsub" else value
+
+    if getattr(right.ir, "opname", "") == "fmul":
+        terms = signed(right.ir.operands[0]), right.ir.operands[1], left.ir
+    elif getattr(left.ir, "opname", "") == "fmul":
+        terms = *left.ir.operands, signed(right.ir)
+    else:
+        return None
+    return call("fmuladd", *(Value(term, left.dtype) for term in terms))
 
 
 def _comparison(symbol: str) -> Callable[..., "Value"]:
@@ -171,9 +193,16 @@ def alike(left: Value | float, right: Value | float) -> tuple[Value, Value]:
     def convert(operand: Value | float) -> Value:
         if isinstance(operand, Value):
             return operand.astype(dtype).broadcast(lanes)
-        return constant(operand, dtype, lanes)
+        number = constant(operand, dtype, lanes)
+        # x86 fetches a known float afresh in three instructions. An unknown one is an operand on the stack.
+        return fenced(number) if fusing.get() and not IS_ARM and dtype == np.float32 and lanes > 1 else number
 
     return convert(left), convert(right)
+
+
+def fenced(value: Value) -> Value:
+    """The same bits, whose origin LLVM can no longer see. It costs no instruction."""
+    return call("arithmetic.fence", value.view(np.float32)).view(value.dtype)
 
 
 def call(intrinsic: str, *operands: Value) -> Value:

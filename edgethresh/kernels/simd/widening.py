@@ -1,11 +1,16 @@
-"""Integer operations through wider lanes. ARM has an instruction for each, with the same bits out."""
+"""Integer operations through wider lanes, each in the shape that suits the processor, with the same bits out.
+
+ARM has an instruction for most. AVX pays for every lane that leaves its half of a register.
+"""
 
 import numpy as np
 from llvmlite import ir
 from numba.core import cgutils
 
 from edgethresh.kernels.simd.operations import concatenate, maximum, minimum
-from edgethresh.kernels.simd.values import IS_ARM, Value, builder, llvm_type
+from edgethresh.kernels.simd.values import IS_ARM, Value, builder, fenced, llvm_type
+
+_AVX_BYTES = 32
 
 
 def _wider(dtype: np.dtype) -> np.dtype:
@@ -27,8 +32,24 @@ def average(left: Value, right: Value) -> Value:
     """Of bytes. A half is rounded up."""
     if IS_ARM:
         return _by_register("urhadd.v16i8", left.dtype, left, right)
+    if left.lanes > _AVX_BYTES:
+        starts = range(0, left.lanes, _AVX_BYTES)
+        return concatenate([average(left[at:][:_AVX_BYTES], right[at:][:_AVX_BYTES]) for at in starts])
     wide = _wider(left.dtype)
     return ((left.astype(wide) + right.astype(wide) + 1) >> 1).astype(left.dtype)
+
+
+def mixture(left: Value, right: Value, steps: Value, bits: int) -> Value:
+    """Bytes moved `steps / 2**bits` of the way from left to right. A half is rounded up."""
+    if IS_ARM:
+        own, other = (
+            each.astype(np.uint8).broadcast(left.lanes).astype(np.uint16) for each in (2**bits - steps, steps)
+        )
+        total = left.astype(np.uint16) * own + right.astype(np.uint16) * other
+        return ((total + 2 ** (bits - 1)) >> bits).astype(np.uint8)
+    start, end, share = left.view(np.uint16), right.view(np.uint16), steps << (8 - bits)
+    even, odd = ((end & 255) - (start & 255)) * share + 128, ((end >> 8) - (start >> 8)) * share + 128
+    return left + ((even >> 8) | (odd & 0xFF00)).view(np.uint8)
 
 
 def distance(left: Value, right: Value) -> Value:
@@ -44,14 +65,45 @@ def pair_sums(values: Value) -> Value:
     """Unsigned lanes 0 + 1, 2 + 3 and so on, at twice the width. Takes whole 128-bit registers."""
     wide, bits = _wider(values.dtype), 8 * values.dtype.itemsize
     if not IS_ARM:
-        return (values.view(wide) & (2**bits - 1)) + (values.view(wide) >> bits)
+        return dealt_sums(dealt(values))
     lanes = 128 // bits
     return _by_register(f"uaddlp.v{lanes // 2}i{2 * bits}.v{lanes}i{bits}", wide, values)
 
 
 def paired_squares(values: Value) -> Value:
-    """The squares of bytes 0 and 1 added, those of 2 and 3, and so on, as uint32."""
+    """The squares of 32 bytes added two by two, as uint32 in the order of `dealt`."""
     if IS_ARM:
         return pair_sums(values.astype(np.uint16) * values.astype(np.uint16))
-    squares = values.astype(np.int32) * values.astype(np.int32)
-    return (squares[0::2] + squares[1::2]).view(np.uint32)
+    sums, zero = [], values.lanes
+    for first in (0, 2):
+        spaced = values.shuffle(lane for at in range(first, zero, 4) for lane in (at, zero, at + 1, zero))
+        # Behind the fence LLVM cannot tell that these were bytes, and keeps to one multiply-add.
+        wide = fenced(spaced).view(np.int16).astype(np.int32)
+        sums.append(((wide * wide)[0::2] + (wide * wide)[1::2]).view(np.uint32))
+    return concatenate(sums)
+
+
+def dealt(values: Value) -> Value:
+    """Unsigned lanes at twice the width: on ARM in order, elsewhere the even and then the odd."""
+    wide, bits = _wider(values.dtype), 8 * values.dtype.itemsize
+    if IS_ARM:
+        return values.astype(wide)
+    return concatenate([values.view(wide) & (2**bits - 1), values.view(wide) >> bits])
+
+
+def undealt(values: Value) -> Value:
+    """Back in their order."""
+    if IS_ARM:
+        return values
+    # By way of the order in which AVX narrows, so that one shuffle within each half is left.
+    count, quarter = values.lanes, values.lanes // 4
+    packed = [lane + (0, quarter, -quarter, 0)[lane // quarter] for lane in range(count)]
+    return fenced(values.shuffle(packed)).shuffle(
+        packed[lane // 2 + lane % 2 * count // 2] for lane in range(count)
+    )
+
+
+def dealt_sums(values: Value) -> Value:
+    """What were lanes 0 + 1, 2 + 3 and so on, before they were dealt."""
+    half = values.lanes // 2
+    return values[0::2] + values[1::2] if IS_ARM else values[:half] + values[half:]

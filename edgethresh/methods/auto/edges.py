@@ -14,7 +14,7 @@ from edgethresh.kernels.auto.thresholds import STAGES, Survey, find_thresholds, 
 from edgethresh.kernels.auto.tuning import Tuning
 from edgethresh.kernels.auto.votes import SUMS
 from edgethresh.methods.auto.frame import Frame
-from edgethresh.methods.auto.noise import ROUNDING, noise_energies, wide_peak
+from edgethresh.methods.auto.noise import noise_energies, wide_peak
 from edgethresh.workpiece import Workpiece
 
 FITTED = Tuning()
@@ -23,7 +23,6 @@ _MANY_EDGES = 0.01
 """A share of the cells."""
 _WARY_FLOOR, _MOST_LIFT = 0.75, 3.0
 """Multiples of the noise's peak."""
-_USUAL_OF_PEAK, _MOST_SPECKS = 0.25, 7.0
 
 
 class Edges(Frame):
@@ -31,13 +30,10 @@ class Edges(Frame):
         super().__init__(piece, piece.plane if grey is None else grey)
         blur = int(BLUR_STEPS * min(tuning.least_blur + tuning.blur_per_noise * self.noise.typical, 1))
         self.first_pass(measure_cells, blur, self.cells)
-        hiss, usual, peak = noise_energies(self.noise, blur, self.sample(Cell.ENERGY))
+        hiss, usual, peak, grain = noise_energies(self.noise, blur, self.ordered(Cell.ENERGY))
         floor, doubt, self.is_blank = self._weigh_noise(usual, peak)
         mean = self.mean
         black = tuning.black_level + tuning.black_share * mean
-        # Ground that is clipped to black or white is usually flat, and shows its noise only in specks.
-        is_clipped = self.noise.high > self.noise.typical == ROUNDING
-        grain = max(usual, min(peak * _USUAL_OF_PEAK, _MOST_SPECKS) * is_clipped)
         calm = tuning.calm_reference + tuning.calm_per_noise * math.sqrt(grain) / (mean + black)
         survey = Survey(
             self.noise.typical,
@@ -53,13 +49,12 @@ class Edges(Frame):
         self.gradient = self._find_thresholds(survey, tuning)
 
     def _most_reference(self, black: float, tuning: Tuning) -> float:
-        means = np.sort(self.sample(Cell.MEAN))
+        means = np.sort(self.means)
         half = means.size // 2
         closest_half = float((means[half:] - means[: means.size - half]).min())
-        unevenness = (closest_half / (means.item(half) + black) - tuning.even) / (tuning.uneven - tuning.even)
-        lowest = tuning.most_in_a_scene + tuning.most_for_noise * self.noise.typical / (
-            means.item(half) + black
-        )
+        light = means.item(half) + black
+        unevenness = (closest_half / light - tuning.even) / (tuning.uneven - tuning.even)
+        lowest = tuning.most_in_a_scene + tuning.most_for_noise * self.noise.typical / light
         return tuning.most_reference + (lowest - tuning.most_reference) * min(max(unevenness, 0), 1)
 
     def _weigh_noise(self, usual: float, peak: float) -> tuple[float, float, bool]:
@@ -68,10 +63,11 @@ class Edges(Frame):
         # The fewer sure edges there are, the likelier a weak one is false, and a true one is hidden.
         doubt = 1 - min(math.sqrt(edges / _MANY_EDGES), 1.0)
         floor = (1 - doubt) * usual + doubt * peak * _WARY_FLOOR
-        size = self.cells.shape[1] if doubt else 0, self.width
-        measure_wide_energy(self.cells, *size)
-        limit = wide_peak(usual, self.sample(Cell.WIDE_ENERGY)) if doubt else 0.0
-        lift = add_faint_edges(self.cells, *size, limit, floor, doubt * peak * _MOST_LIFT)
+        if not doubt:
+            return floor, doubt, False
+        measure_wide_energy(self.cells, self.width)
+        limit = wide_peak(usual, self.ordered(Cell.WIDE_ENERGY))
+        lift = add_faint_edges(self.cells, self.width, limit, floor, doubt * peak * _MOST_LIFT)
         return floor, doubt, not edges and not lift
 
     def _find_thresholds(self, survey: Survey, tuning: Tuning) -> float:

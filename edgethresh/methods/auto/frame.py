@@ -15,6 +15,7 @@ from edgethresh.methods.memory import Memory
 from edgethresh.methods.sampling import sample_of
 from edgethresh.workpiece import Workpiece
 
+_PLANES = len(Cell)
 _MID_GREY = 127.5
 _BLANK_LOYALTY = 96
 """In a stream, a blank frame keeps the last frame's colour until it is this far past mid-grey."""
@@ -26,6 +27,8 @@ class Frame:
     is_blank: bool
     gradient: float
     """Of a typical edge, in grey levels."""
+    means: np.ndarray
+    """A sample of the cells'."""
     blank_is_white: bool | None = None
     """None goes by its grey."""
 
@@ -36,7 +39,7 @@ class Frame:
         )
         height, self.width = (-(-side // CELL) for side in piece.plane.shape)
         self.patch_shape = (height + 1) // 2, (self.width + 1) // 2
-        self.cells = piece.workspace.buffer("auto cells", (len(Cell), height, padded(self.width)), np.float32)
+        self.cells = piece.workspace.buffer("auto cells", (_PLANES, height, padded(self.width)), np.float32)
 
     def decide(self) -> None:
         self._fill_if_blank(0)
@@ -48,19 +51,27 @@ class Frame:
             loyalty = _BLANK_LOYALTY if was_mostly_white(memory.history) else -_BLANK_LOYALTY
         self._fill_if_blank(loyalty)
         forget = self.is_blank or was_blank
-        hold = steady_cells(self.cells, self.width, self.gradient, hold, forget, self.piece.workspace)
+        hold = steady_cells(
+            self.cells, self.width, self.means, self.gradient, hold, forget, self.piece.workspace
+        )
         self.render(memory.history, hold)
+
+    def plane(self, index: int) -> np.ndarray:
+        """Of the cells, without the spare columns."""
+        return self.cells[index, :, LEFT : LEFT + self.width]
+
+    def ordered(self, index: int) -> np.ndarray:
+        """A sorted sample of a plane."""
+        sample = sample_of(self.plane(index))
+        sample.sort()
+        return sample
 
     @property
     def mean(self) -> float:
-        means = self.sample(Cell.MEAN)
-        return float(np.add.reduce(means, dtype=np.float64)) / means.size
-
-    def sample(self, plane: int) -> np.ndarray:
-        return sample_of(self.cells[plane, :, LEFT : LEFT + self.width])
+        return float(np.add.reduce(self.means, dtype=np.float64)) / self.means.size
 
     def first_pass(self, measure: Callable[..., None], blur: int, *arguments: Any) -> None:
-        """It fills `smooth` too."""
+        """It fills `smooth` and `means` too."""
         grey, workspace = self.grey, self.piece.workspace
 
         def measure_band(band: int, first: int, end: int) -> None:
@@ -68,6 +79,7 @@ class Frame:
             measure(grey, first, end, blur, self.smooth, *arguments, ring)
 
         workspace.in_bands(self.cells.shape[1], measure_band)
+        self.means = sample_of(self.plane(Cell.MEAN))
 
     def _fill_if_blank(self, loyalty: float) -> None:
         """All of it is then ground."""

@@ -7,7 +7,7 @@ import numpy as np
 
 from edgethresh.kernels.auto.binomial import BLUR_STEPS
 from edgethresh.kernels.auto.noise import SAMPLE_HEIGHT, SAMPLE_WIDTH, sample_grain
-from edgethresh.methods.sampling import sample_of
+from edgethresh.methods.sampling import at_share, sample_of
 
 _SAMPLES_A_SIDE = 32
 _FEWEST_SAMPLES = 16
@@ -33,6 +33,7 @@ _IN_BYTES = 0.6
 """The energy that rounding adds to the smoothed picture."""
 _FAINTEST = 7.0
 """The energy of a step of about six grey levels."""
+_USUAL_OF_PEAK, _MOST_SPECKS = 0.25, 7.0
 
 
 class Noise(NamedTuple):
@@ -43,6 +44,17 @@ class Noise(NamedTuple):
     is_pattern: bool = False
 
 
+class Energies(NamedTuple):
+    """What noise gives a cell."""
+
+    hiss: float
+    """From the finest noise alone."""
+    usual: float
+    peak: float
+    grain: float
+    """The usual, or what it would be if the ground were not clipped."""
+
+
 def measure_noise(grey: np.ndarray) -> Noise:
     rows, row_step = _spacing(grey.shape[0], SAMPLE_HEIGHT)
     columns, column_step = _spacing(grey.shape[1], SAMPLE_WIDTH)
@@ -50,8 +62,9 @@ def measure_noise(grey: np.ndarray) -> Noise:
     sample_grain(grey, row_step, column_step, samples)
     if samples.size < _FEWEST_SAMPLES:
         return Noise(ROUNDING, ROUNDING)
-    ordered = np.sort(samples, axis=None)
-    typical, high = (int(ordered[int(share * ordered.size)]) / unit for share, unit in (_TYPICAL, _HIGH))
+    ordered = samples.ravel()
+    ordered.sort()
+    typical, high = (at_share(ordered, share) / unit for share, unit in (_TYPICAL, _HIGH))
     if typical > _MOST_NOISE or (typical > _HEAVY_NOISE and _has_runs(grey)):
         return Noise(ROUNDING, ROUNDING, is_pattern=True)
     return Noise(max(typical, ROUNDING), max(high, typical, ROUNDING))
@@ -62,20 +75,22 @@ def _has_runs(grey: np.ndarray) -> bool:
     return bool(np.mean(sample_of(grey[:, 1:]) == sample_of(grey[:, :-1])) > _EQUAL_NEIGHBOURS)
 
 
-def noise_energies(noise: Noise, blur: int, energies: np.ndarray) -> tuple[float, float, float]:
-    """The energy that a cell gets from the finest noise, from all noise usually, and at most."""
-    energies.sort()
-    low, high = (max(energies.item(int(share * energies.size)) - _IN_BYTES, 0) for share in (0.25, 0.9))
+def noise_energies(noise: Noise, blur: int, energies: np.ndarray) -> Energies:
+    """`energies` is a sorted sample of the cells'."""
+    low, high = (max(at_share(energies, share) - _IN_BYTES, 0) for share in (0.25, 0.9))
     fine, noisiest = (deviation**2 * _gradient_gain(blur) for deviation in (noise.typical, noise.high))
     # Demosaicing and compression smear noise into grain that only the cells' own energy shows.
     smeared = min(1.5 * low, min(max(_SMEARING * fine, _LEAST_SMEARED), _MOST_SMEARED))
     peak = max(_PEAK * noisiest, _SMEARED_PEAK * smeared, min(_PEAK * high, _MOST_BLOCKS), _FAINTEST)
-    return fine + _IN_BYTES, max(fine, smeared) + _IN_BYTES, peak + _IN_BYTES
+    usual, peak = max(fine, smeared) + _IN_BYTES, peak + _IN_BYTES
+    # Ground that is clipped to black or white is usually flat, and shows its noise only in specks.
+    specks = min(peak * _USUAL_OF_PEAK, _MOST_SPECKS) if noise.high > noise.typical == ROUNDING else 0
+    return Energies(fine + _IN_BYTES, usual, peak, max(usual, specks))
 
 
 def wide_peak(usual: float, energies: np.ndarray) -> float:
-    """The most that noise and shading give a cell at the wider scale, given a sample of the cells'."""
-    shading = float(np.sort(energies)[int(0.9 * energies.size)])
+    """The most that noise and shading give a cell at the wider scale, given a sorted sample."""
+    shading = at_share(energies, 0.9)
     return max(_WIDE_PEAK * usual, _SHADING_PEAK * shading, _WIDE_BLOCKS)
 
 

@@ -5,12 +5,13 @@ from typing import NamedTuple
 import cv2
 import numpy as np
 
-from edgethresh.kernels.auto.grids import CELL, LEFT, Cell, padded
+from edgethresh.kernels.auto.grids import CELL, Cell, padded
 from edgethresh.kernels.auto.printed.outlines import MOST_WEIGHT, WEIGHT_BITS, true_outlines
 from edgethresh.kernels.auto.printed.paper import find_brightest, flatten
 from edgethresh.kernels.auto.printed.strokes import WIDEST, measure_strokes
 from edgethresh.kernels.steady import Hold
 from edgethresh.methods.auto import edges
+from edgethresh.methods.sampling import at_share
 from edgethresh.workpiece import Workpiece
 
 
@@ -77,11 +78,9 @@ class Printed(edges.Edges):
 
     def _keep_clear_of_paper(self) -> None:
         """The paper is even now, so what lies within the noise of its one grey is no ink."""
-        means = np.sort(self.sample(Cell.MEAN))
-        lightest_ink = (
-            means.item(int(_PAPER_QUANTILE * means.size)) - _INK_NOISES * self.noise.typical - _INK_LEVELS
-        )
-        darkest = self.cells[Cell.MEAN, :, LEFT : LEFT + self.width].min()
+        paper = at_share(np.sort(self.means), _PAPER_QUANTILE)
+        lightest_ink = paper - _INK_NOISES * self.noise.typical - _INK_LEVELS
+        darkest = self.plane(Cell.MEAN).min()
         self.is_blank |= bool(darkest > lightest_ink)
         np.minimum(self.cells[Cell.THRESHOLD], lightest_ink, out=self.cells[Cell.THRESHOLD])
 

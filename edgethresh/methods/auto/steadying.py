@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from edgethresh.kernels.auto.grids import LEFT, Cell
+from edgethresh.kernels.auto.grids import LEFT
 from edgethresh.kernels.auto.memory import DARK, Recall, Rest, recall_thresholds
 from edgethresh.kernels.runtime.workspace import Workspace
 from edgethresh.kernels.steady import STATE, WHITE, Hold
-from edgethresh.methods.sampling import sample_of
+from edgethresh.methods.sampling import at_share, sample_of
 
 _PLAIN_GRADIENT = 14.0
 """The deadband is as given where edges have this gradient, and in proportion elsewhere."""
@@ -18,21 +18,36 @@ _MOVING_SHARE = 0.35
 
 
 def steady_cells(
-    cells: np.ndarray, width: int, gradient: float, hold: Hold, forget: bool, workspace: Workspace
+    cells: np.ndarray,
+    width: int,
+    means: np.ndarray,
+    gradient: float,
+    hold: Hold,
+    forget: bool,
+    workspace: Workspace,
 ) -> Hold:
     """Gives cells at rest their old thresholds. Returns the deadband, scaled to the scene's contrast."""
     scale = min(max(gradient / _PLAIN_GRADIENT, _LEAST_SCALE), _MOST_SCALE)
     deadband = hold.deadband * scale
-    tolerance = deadband * _TOLERANCE
     rest = workspace.buffer("auto rest", (len(Rest), *cells.shape[1:]), np.float32)
-    now, before = (
-        sample_of(means[:, LEFT : LEFT + width]) + DARK for means in (cells[Cell.MEAN], rest[Rest.MEAN])
+    gain = (
+        None
+        if hold.fresh or forget
+        else _gain_if_still(means, rest[Rest.MEAN, :, LEFT : LEFT + width], deadband)
     )
-    gain = float(np.sort(now / before)[now.size // 2])
-    astir = np.count_nonzero(np.abs(now - before * gain) >= deadband * _ASTIR) > _MOVING_SHARE * now.size
-    arguments = cells, rest, width, Recall(gain, tolerance), int(hold.fresh or astir or forget)
+    arguments = cells, rest, width, Recall(gain or 1.0, deadband * _TOLERANCE), int(gain is None)
     workspace.together(cells.shape[1], 1, lambda turns: recall_thresholds(turns[0], *arguments))
     return Hold.of(deadband, 2.5 * deadband, bool(hold.fresh))
+
+
+def _gain_if_still(means: np.ndarray, at_rest: np.ndarray, deadband: float) -> float | None:
+    """The change of exposure, or None if it is the camera that moves."""
+    now, before = means + DARK, sample_of(at_rest) + DARK
+    ratios = now / before
+    ratios.sort()
+    gain = at_share(ratios, 0.5)
+    astir = np.count_nonzero(np.abs(now - before * gain) >= deadband * _ASTIR)
+    return None if astir > _MOVING_SHARE * now.size else gain
 
 
 def was_mostly_white(history: np.ndarray) -> bool:

@@ -12,6 +12,7 @@ from edgethresh.kernels.auto.things.thresholds import STAGES, cut_things
 from edgethresh.kernels.auto.things.tuning import ThingTuning
 from edgethresh.kernels.auto.things.windows import MOST_RADIUS
 from edgethresh.methods.auto.frame import Frame
+from edgethresh.methods.sampling import at_share
 from edgethresh.workpiece import Workpiece
 
 FITTED = ThingTuning()
@@ -29,9 +30,8 @@ class Things(Frame):
         self.first_pass(measure_extremes, int(BLUR_STEPS * min(0.3 + noise / 5, 1)), is_dark, self.cells)
         # Narrow is up to about 40 pixels in a frame 240 high, 56 at 480 and 72 at 1080.
         radius = min(max(round(2.4 * (min(self.grey.shape) / 240) ** 0.35), 2), MOST_RADIUS)
-        ranges = np.sort(self.sample(Mark.RANGE))
         evidence, strong = self._cut(
-            Look(is_dark, noise, ranges.item(int(0.4 * ranges.size)), radius), tuning
+            Look(is_dark, noise, at_share(self.ordered(Mark.RANGE), 0.4), radius), tuning
         )
         self.is_blank = evidence < _LEAST_EVIDENCE
         self.gradient = min(strong * _GRADIENT_OF_RANGE, _MOST_GRADIENT)

@@ -25,11 +25,11 @@ from edgethresh.kernels.simd import (
     Value,
     Variable,
     constant,
+    fused_routine,
     loop,
     maximum,
     minimum,
     reciprocal,
-    routine,
     shared,
     where,
 )
@@ -44,7 +44,7 @@ _CLEARANCE = 50
 _DULL_IF_BROAD = 2 / 3
 
 
-@routine
+@fused_routine
 def strong_range(planes: Grid, size: Size) -> Float:
     """That of the strong edges of narrow things, however few they are."""
     patches = Stack(planes, *size)
@@ -59,7 +59,7 @@ def strong_range(planes: Grid, size: Size) -> Float:
     return weighted.sum / (weights.sum + TINY) + 1e-3
 
 
-@routine
+@fused_routine
 def set_standards(
     turns: Row, planes: Grid, size: Size, strong: Value, look: Look, tuning: ThingTuning
 ) -> None:
@@ -103,7 +103,7 @@ def set_standards(
             patches.store(x, y, found)
 
 
-@routine
+@fused_routine
 def weigh_evidence(
     turns: Row, cell_planes: Grid, patch_planes: Grid, width: Value, tuning: ThingTuning
 ) -> None:
@@ -125,7 +125,7 @@ def weigh_evidence(
         cells.repeat_ends(y, Mark.EVIDENCE)
 
 
-@routine
+@fused_routine
 def cut(
     turns: Row,
     cell_planes: Grid,

@@ -23,11 +23,11 @@ from edgethresh.kernels.simd import (
     Grid,
     Row,
     Value,
+    fused_routine,
     lane_numbers,
     maximum,
     minimum,
     reciprocal,
-    routine,
     shared,
     where,
 )
@@ -40,7 +40,7 @@ _MOST_STEP = 1.4
 _HELD_EDGE, _HELD_NOISE = 0.35, 2
 
 
-@routine
+@fused_routine
 def gather_patches(turns: Row, cell_planes: Grid, patch_planes: Grid, width: Value, look: Look) -> None:
     cells = Stack(cell_planes, cell_planes.shape[1], width)
     patches = cells.halved(patch_planes)
@@ -60,7 +60,7 @@ def gather_patches(turns: Row, cell_planes: Grid, patch_planes: Grid, width: Val
         repeat_ends(patches[Land.BASE][y], patches.width, MOST_RADIUS)
 
 
-@routine
+@fused_routine
 def add_margin(turns: Row, planes: Grid, size: Size, margin: Value) -> None:
     """What runs along the frame's edge may go on beyond it, and so is not narrow. `BASE` goes to `FIRST`."""
     patches, wider = Stack(planes, *size), Stack(planes, *(side + 2 * margin for side in size))
@@ -69,7 +69,7 @@ def add_margin(turns: Row, planes: Grid, size: Size, margin: Value) -> None:
             wider.store(x, y, {Land.FIRST: patches.load(x - margin, y - margin, Land.BASE)[0]})
 
 
-@routine
+@fused_routine
 def remove_margin(turns: Row, planes: Grid, size: Size, margin: Value) -> None:
     """`FIRST` goes to `OPENED`."""
     patches, wider = Stack(planes, *size), Stack(planes, *(side + 2 * margin for side in size))
@@ -79,7 +79,7 @@ def remove_margin(turns: Row, planes: Grid, size: Size, margin: Value) -> None:
         patches.repeat_ends(y, Land.OPENED)
 
 
-@routine
+@fused_routine
 def find_rims(turns: Row, planes: Grid, size: Size, look: Look, tuning: ThingTuning) -> None:
     """`FIRST` and `SECOND` are the least and the greatest of `OPENED` within three patches."""
     patches = Stack(planes, *size)
@@ -105,7 +105,7 @@ def find_rims(turns: Row, planes: Grid, size: Size, look: Look, tuning: ThingTun
         patches.repeat_ends(y, Land.RIM, Land.RIM_FOOT, Land.RIM_STEP, Land.DEPTH)
 
 
-@routine
+@fused_routine
 def vote_on_sides(
     turns: Row, planes: Grid, feet_planes: Grid, size: Size, look: Look, tuning: ThingTuning
 ) -> None:
@@ -130,7 +130,7 @@ def vote_on_sides(
             patches.store(x, y, {Patch.VOTES: votes * is_open, Patch.VOTERS: rim})
 
 
-@routine
+@fused_routine
 def lay_ground(turns: Row, planes: Grid, feet_planes: Grid, size: Size, tuning: ThingTuning) -> None:
     """Broad things are left out of what others are judged against. `FIRST` is the mean of `OPENED`."""
     patches, feet = Stack(planes, *size), Stack(feet_planes, *size)
