@@ -10,9 +10,15 @@ from benchmarks import drawn_scenes as drawn
 from benchmarks import public_data as data
 from benchmarks.fitting.judging import Labelled, mask_by, mean_f
 from edgethresh.methods.auto import edges
-from edgethresh.methods.auto.printed import FITTED, Printed, PrintTuning
+from edgethresh.methods.auto.printed import FITTED, REPLACED, Printed, PrintTuning
 
-START = PrintTuning(*(getattr(edges.FITTED, name) for name in PrintTuning._fields[:-4]), 3.0, 5.0, 1.0, 0.5)
+START = PrintTuning(
+    **{name: getattr(edges.FITTED, name) for name in REPLACED},
+    thinnest=3.0,
+    full_width=5.0,
+    bend=1.0,
+    bulge=0.5,
+)
 DRAWN_WEIGHT = 0.1
 
 

@@ -40,6 +40,8 @@ TINY = 1e-9
 
 
 class Cell(IntEnum):
+    """Those with one number take turns in one plane, so that fewer have to stay in the cache."""
+
     ENERGY = 0
     """The mean squared gradient."""
     LEVEL = 1
@@ -221,10 +223,10 @@ def doubled(sheet: Sheet, y: Value) -> Callable[[Value], Value]:
 def doubled_pair(sheet: Sheet, y: Value, x: Value) -> list[Value]:
     """The two rows of that enlargement which row `y` of `sheet` covers."""
 
-    (left, own, right), rows = (
-        ([row.load((x >> 1) + step, LANES // 2) for row in sheet.around(y)] for step in (-1, 0, 1)),
-        [],
+    left, own, right = (
+        [row.load((x >> 1) + step, LANES // 2) for row in sheet.around(y)] for step in (-1, 0, 1)
     )
+    rows = []
     for far in (0, 2):
         before, middle, after = (column[1] * 3 + column[far] for column in (left, own, right))
         rows.append(interleave([middle * 3 + before, middle * 3 + after]) * (1 / 16))
@@ -240,6 +242,13 @@ def pairs(left: Value, right: Value, combine: Callable[[Value, Value], Value] = 
     """Combines lanes 0 and 1, 2 and 3 and so on, of two vectors laid end to end."""
     both = concatenate([left, right])
     return combine(both[0::2], both[1::2])
+
+
+def across_cells(columns: Value, how: Callable[[Value, Value], Value]) -> Value:
+    """The least or the greatest of each cell's four bytes, as int32."""
+    for bits in (8, 16):
+        columns = how(columns, (columns.view(np.uint32) >> bits).view(np.uint8))
+    return columns.view(np.int32) & 255
 
 
 def quarters(x: Value, y: Value) -> list[tuple[Value, Value]]:

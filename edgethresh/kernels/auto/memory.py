@@ -5,12 +5,11 @@ touches, and gives the others their old thresholds back the moment it has gone.
 """
 
 from enum import IntEnum
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from edgethresh.kernels.auto.grids import LANES, Cell, Stack
-from edgethresh.kernels.runtime.compiler import kernel
 from edgethresh.kernels.simd import Grid, Row, Value, constant, fused_routine, shared, when, where
 
 DARK = 8.0
@@ -35,26 +34,19 @@ class Recall(NamedTuple):
     """The change of exposure since the last frame."""
     tolerance: float
     """A cell whose mean is this close to its mean at rest is at rest."""
-
-
-@kernel
-def recall_thresholds(
-    turns: np.ndarray, cells: np.ndarray, rest: np.ndarray, width: int, recall: Recall, forget: int
-) -> None:
-    _recall_thresholds(turns, cells, rest, width, recall, forget)
+    forget: Any
+    """1 if every cell is to be at rest as it is now."""
 
 
 @fused_routine
-def _recall_thresholds(
-    turns: Row, cell_planes: Grid, rest_planes: Grid, width: Value, recall: Recall, forget: Value
-) -> None:
+def recall_thresholds(turns: Row, cell_planes: Grid, rest_planes: Grid, width: Value, recall: Recall) -> None:
     cells, rest = (Stack(planes, planes.shape[1], width) for planes in (cell_planes, rest_planes))
     for y in shared(turns, cells.height):
-        with when(forget > 0):
+        with when(recall.forget > 0):
             for x in cells.columns():
                 found = {plane: cells[Cell[plane.name]][y].load(x, LANES) for plane in _KEPT}
                 rest.store(x, y, found | {Rest.FRAMES_AWAY: constant(0, np.float32, LANES)})
-        with when(forget.equals(0)):
+        with when(recall.forget < 1):
             for x in cells.columns():
                 _recall(cells, rest, x, y, recall)
             cells[Cell.THRESHOLD].repeat_ends(y)

@@ -1,13 +1,17 @@
 """The second pass over the pixels: enlarge the cells' thresholds, and compare."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from edgethresh.kernels.auto.grids import CELL, LANES, LEFT, Cell, Stack, clamp
+from edgethresh.kernels.auto.memory import Recall, recall_thresholds
 from edgethresh.kernels.runtime.compiler import OutPlane, Plane, kernel
 from edgethresh.kernels.simd import (
     IS_ARM,
     Block,
     Grid,
+    Row,
     Value,
     Variable,
     any_of,
@@ -20,6 +24,7 @@ from edgethresh.kernels.simd import (
     minimum,
     narrowed,
     routine,
+    shared_parts,
     undealt,
     when,
     where,
@@ -27,6 +32,7 @@ from edgethresh.kernels.simd import (
 from edgethresh.kernels.steady import STATE, Hold, held
 from edgethresh.kernels.surface import mask_bytes
 
+STAGES = 2
 ALL_WHITE, ALL_BLACK = -32.0, 287.0
 """Thresholds stay between these, so that a pixel's margin fits 16 bits."""
 SHARPEST = -2.9
@@ -42,28 +48,42 @@ _NONE_CLEAR = 127
 
 @kernel
 def render(
+    turns: np.ndarray,
     grey: Plane,
     smooth: np.ndarray,
     out: OutPlane,
-    first: int,
-    end: int,
     cells: np.ndarray,
     scratch: np.ndarray,
     flip: int,
-    history: np.ndarray | None,
-    hold: Hold | None,
 ) -> None:
-    """`scratch` is int16 rows with spare ends. With a `history`, the mask is steadied."""
-    _render(grey, smooth, out, first, end, cells, scratch, flip, history, hold)
+    """`scratch` is int16 rows with spare ends, for this thread alone."""
+    _render(turns[0], grey, smooth, out, cells, scratch, flip, None, None)
+
+
+@kernel
+def render_steadily(
+    turns: np.ndarray,
+    grey: Plane,
+    smooth: np.ndarray,
+    out: OutPlane,
+    cells: np.ndarray,
+    scratch: np.ndarray,
+    flip: int,
+    rest: np.ndarray,
+    recall: Recall,
+    history: np.ndarray,
+    hold: Hold,
+) -> None:
+    recall_thresholds(turns[0], cells, rest, (grey.shape[1] + CELL - 1) // CELL, recall)
+    _render(turns[1], grey, smooth, out, cells, scratch, flip, history, hold)
 
 
 @routine
 def _render(
+    turns: Row,
     grey: Grid,
     smooth: Grid,
     out: Grid,
-    first: Value,
-    end: Value,
     planes: Grid,
     scratch: Grid,
     flip: Value,
@@ -71,13 +91,13 @@ def _render(
     hold: Hold | None,
 ) -> None:
     cells = Stack(planes, planes.shape[1], (grey.shape[1] + CELL - 1) // CELL)
-    for y in loop(first, end):
+    for y, is_first in _rows(turns, grey.shape[0]):
         # The row lies between the centres of two rows of cells, which are kept widened.
         below, phase = (y + CELL // 2) // CELL, (y + CELL // 2) % CELL
-        with when(y.equals(first) | phase.equals(0)):
-            for row in loop(below - y.equals(first).astype(np.int64), below + 1):
+        with when(is_first | phase.equals(0)):
+            for row in loop(below - is_first.astype(np.int64), below + 1):
                 _widen_thresholds(cells, row, scratch)
-        with when(y.equals(first) | (y % CELL).equals(0)):
+        with when(is_first | (y % CELL).equals(0)):
             _widen_shares(cells, y // CELL, scratch, hold)
         for block in blocks(grey.shape[1]):
             upper, step = (scratch[row].load(block.x, block.lanes) for row in ((below - 1) & 1, _STEPS))
@@ -101,6 +121,13 @@ def _render(
                 block.store(out[y], mask_bytes(shortfall < 0, flip))
 
 
+def _rows(turns: Row, height: Value) -> Iterator[tuple[Value, Value]]:
+    """This thread's, each with whether it starts a part."""
+    for first, end in shared_parts(turns, height):
+        for y in loop(first, end):
+            yield y, y.equals(first)
+
+
 def _steadied(
     block: Block,
     history: Grid,
@@ -111,7 +138,7 @@ def _steadied(
     shortfall: Value,
     band: Value,
 ) -> Value:
-    """The mask's bytes. Most blocks are clear of the band on the side where they were, and need no holding."""
+    """The mask. Most blocks are clear of the band, on the side where they were, and need no holding."""
     was_white = block.load(history[y][STATE]).view(np.int8) >> 7
     history[y + _AHEAD][STATE].prefetch(block.x)
     colours = Variable(was_white.view(np.uint8))

@@ -10,6 +10,7 @@ from edgethresh.kernels.simd import (
     constant,
     maximum,
     minimum,
+    reciprocal,
     saturating_subtract,
     when,
     where,
@@ -71,7 +72,9 @@ class Wedge(NamedTuple):
         inside = saturating_subtract(minimum(minimum(one, two), three), doubt)
         likeness = Variable(constant(0, np.uint8, inside.lanes))
         with when(maximum(inside, 0).any()):  # most of a frame is of other colours, and spares the division
-            likeness.value = _byte(_real(inside) * self.gain / _real(value.astype(np.int16) + DARK))
+            likeness.value = _byte(
+                _real(inside) * self.gain * reciprocal(_real(value.astype(np.int16) + DARK))
+            )
         return likeness.value
 
 

@@ -12,6 +12,8 @@ from edgethresh.kernels.simd import BLOCK, Row, blocks, maximum, minimum, routin
 from edgethresh.yuv import Image, Packing, YuvImage
 
 _RED_AND_BLUE_SHARES = {"bt601": (0.299, 0.114), "bt709": (0.2126, 0.0722), "bt2020": (0.2627, 0.0593)}
+_SHARE_SCALES = (511 << 22) // np.arange(3 * (255 + 8) + 1).clip(1) + 1
+"""511 over each sum of three channels, in fixed point."""
 
 
 class Colours:
@@ -140,10 +142,12 @@ def _gather(
 def usual_tint(colours: np.ndarray, shares: np.ndarray) -> None:
     """Each channel's median share of a pixel's sum, for uint8 (N, 3)."""
     counts = np.zeros((3, 512), np.int32)
-    for pixel in colours:
-        scale = 511 / (np.float32(pixel[0]) + pixel[1] + pixel[2] + 24)
-        for channel in range(3):
-            counts[channel, int((pixel[channel] + 8) * scale)] += 1
+    for index in range(len(colours)):
+        blue, green, red = colours[index, 0] + 8, colours[index, 1] + 8, colours[index, 2] + 8
+        scale = _SHARE_SCALES[np.uint64(blue + green + red)]
+        counts[0, np.uint64(blue * scale >> 22)] += 1
+        counts[1, np.uint64(green * scale >> 22)] += 1
+        counts[2, np.uint64(red * scale >> 22)] += 1
     for channel in range(3):
         level, below = 0, counts[channel, 0]
         while 2 * below < len(colours):

@@ -13,7 +13,7 @@ from edgethresh.kernels.runtime.band_threads import MIN_BAND_ROWS, BandThreads
 T = TypeVar("T")
 
 CACHE_LINE = 64
-_PARTS_A_THREAD = 3
+_PARTS_A_THREAD = 6
 
 
 class Workspace:
@@ -49,12 +49,12 @@ class Workspace:
             self._band_threads = BandThreads(self.threads)
         return self._band_threads.run(rows, work)
 
-    def together(self, rows: int, stages: int, work: Callable[[np.ndarray], T]) -> T:
-        """Call `work(turns)` on every thread. Each `simd.shared` loop of its kernel takes a row of those."""
+    def together(self, rows: int, stages: int, work: Callable[[np.ndarray, int], T]) -> T:
+        """Call `work(turns, thread)` on every thread. Each `simd.shared` loop takes a row of the turns."""
         turns = self.buffer(f"{stages} turns", (stages, CACHE_LINE // 8), np.int64)
         turns[:] = 0
         turns[:, 0] = _PARTS_A_THREAD * self.threads if self.threads > 1 else 1
-        return self.in_bands(rows, lambda *_: work(turns))[0]
+        return self.in_bands(rows, lambda thread, *_: work(turns, thread))[0]
 
 
 def _aligned_zeros(shape: tuple[int, ...], dtype: np.dtype) -> np.ndarray:

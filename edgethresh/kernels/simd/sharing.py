@@ -23,10 +23,16 @@ _SPINS = 4000
 
 def shared(turns: Row, count: Value | int) -> Iterator[Value]:
     """Like `loop(0, count)`. After it, all that any thread wrote in it can be read."""
+    for first, end in shared_parts(turns, count):
+        yield from loop(first, end)
+
+
+def shared_parts(turns: Row, count: Value | int) -> Iterator[tuple[Value, Value]]:
+    """The same, as the start and the end of each part."""
     parts, count = turns[PARTS], as_index(count)
     taken = Variable(_add(turns, _TAKEN, 1))
     with _as_long_as(lambda: taken.value < parts):
-        yield from loop(count * taken.value // parts, count * (taken.value + 1) // parts)
+        yield count * taken.value // parts, count * (taken.value + 1) // parts
         _add(turns, _DONE, 1)
         taken.value = _add(turns, _TAKEN, 1)
     spins = Variable(as_index(0))

@@ -43,12 +43,12 @@ class Edges(Frame):
             doubt,
             black,
             calm,
-            self._most_reference(black, tuning),
+            self.most_reference(black, tuning),
         )
         # A blank frame takes the same path, so that no kernel waits to be compiled until something appears.
         self.gradient = self._find_thresholds(survey, tuning)
 
-    def _most_reference(self, black: float, tuning: Tuning) -> float:
+    def most_reference(self, black: float, tuning: Tuning) -> float:
         means = np.sort(self.means)
         half = means.size // 2
         closest_half = float((means[half:] - means[: means.size - half]).min())
@@ -81,4 +81,4 @@ class Edges(Frame):
             workspace.buffer("auto row sums", (rows, SUMS), np.float32),
         )
         arguments = self.cells, *grids, weights, self.width, survey, tuning
-        return workspace.together(rows, STAGES, lambda turns: find_thresholds(turns, *arguments))
+        return workspace.together(rows, STAGES, lambda turns, _: find_thresholds(turns, *arguments))

@@ -7,10 +7,10 @@ import numpy as np
 
 from edgethresh.kernels.auto.grids import CELL, LEFT, Cell, padded
 from edgethresh.kernels.auto.measure import RING
-from edgethresh.kernels.auto.render import ALL_BLACK, ALL_WHITE, SCRATCH_ROWS, render
-from edgethresh.kernels.steady import Hold
+from edgethresh.kernels.auto.memory import Rest
+from edgethresh.kernels.auto.render import ALL_BLACK, ALL_WHITE, SCRATCH_ROWS, STAGES, render, render_steadily
 from edgethresh.methods.auto.noise import measure_noise
-from edgethresh.methods.auto.steadying import steady_cells, was_mostly_white
+from edgethresh.methods.auto.steadying import plan_steadying, was_mostly_white
 from edgethresh.methods.memory import Memory
 from edgethresh.methods.sampling import sample_of
 from edgethresh.workpiece import Workpiece
@@ -43,18 +43,17 @@ class Frame:
 
     def decide(self) -> None:
         self._fill_if_blank(0)
-        self.render(None, None)
+        self._second_pass(render)
 
     def decide_steadily(self, memory: Memory, was_blank: bool) -> None:
         hold, loyalty = memory.meet(self.piece.plane), 0
         if self.is_blank and not hold.fresh:
             loyalty = _BLANK_LOYALTY if was_mostly_white(memory.history) else -_BLANK_LOYALTY
         self._fill_if_blank(loyalty)
-        forget = self.is_blank or was_blank
-        hold = steady_cells(
-            self.cells, self.width, self.means, self.gradient, hold, forget, self.piece.workspace
-        )
-        self.render(memory.history, hold)
+        rest = self.piece.workspace.buffer("auto rest", (len(Rest), *self.cells.shape[1:]), np.float32)
+        at_rest = rest[Rest.MEAN, :, LEFT : LEFT + self.width]
+        recall, hold = plan_steadying(self.means, at_rest, self.gradient, hold, self.is_blank or was_blank)
+        self._second_pass(render_steadily, rest, recall, memory.history, hold)
 
     def plane(self, index: int) -> np.ndarray:
         """Of the cells, without the spare columns."""
@@ -91,22 +90,11 @@ class Frame:
             self.cells[Cell.THRESHOLD] = ALL_WHITE if is_white else ALL_BLACK
             self.cells[Cell.SMOOTHING] = 0
 
-    def render(self, history: np.ndarray | None, hold: Hold | None) -> None:
-        grey, workspace = self.grey, self.piece.workspace
+    def _second_pass(self, compare: Callable[..., None], *arguments: Any) -> None:
+        piece, shape = self.piece, (SCRATCH_ROWS, self.smooth.shape[1])
 
-        def render_band(band: int, first: int, end: int) -> None:
-            scratch = workspace.buffer("auto rows", (SCRATCH_ROWS, padded(grey.shape[1])), np.int16, band)
-            render(
-                grey,
-                self.smooth,
-                self.piece.out,
-                first,
-                end,
-                self.cells,
-                scratch,
-                self.piece.flip,
-                history,
-                hold,
-            )
+        def work(turns: np.ndarray, thread: int) -> None:
+            scratch = piece.workspace.buffer("auto rows", shape, np.int16, thread)
+            compare(turns, self.grey, self.smooth, piece.out, self.cells, scratch, piece.flip, *arguments)
 
-        workspace.in_bands(len(grey), render_band)
+        piece.workspace.together(len(self.grey), STAGES, work)

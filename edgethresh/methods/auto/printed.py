@@ -2,21 +2,20 @@
 
 from typing import NamedTuple
 
-import cv2
 import numpy as np
 
-from edgethresh.kernels.auto.grids import CELL, Cell, padded
+from edgethresh.kernels.auto.grids import CELL
 from edgethresh.kernels.auto.printed.outlines import MOST_WEIGHT, WEIGHT_BITS, true_outlines
-from edgethresh.kernels.auto.printed.paper import find_brightest, flatten
-from edgethresh.kernels.auto.printed.strokes import WIDEST, measure_strokes
-from edgethresh.kernels.steady import Hold
+from edgethresh.kernels.auto.printed.paper import keep_to_ink
+from edgethresh.kernels.auto.tuning import Tuning
 from edgethresh.methods.auto import edges
+from edgethresh.methods.auto.paper import on_even_paper
 from edgethresh.methods.sampling import at_share
 from edgethresh.workpiece import Workpiece
 
 
 class PrintTuning(NamedTuple):
-    """`python -m benchmarks.fitting printed` fits them. All but the last four replace those of `Tuning`."""
+    """`python -m benchmarks.fitting printed` fits them. Each replaces its namesake in `Tuning`."""
 
     least_blur: float = 0.308
     blur_per_noise: float = 0.388
@@ -43,11 +42,9 @@ class PrintTuning(NamedTuple):
 
 FITTED = PrintTuning()
 
-_REPLACED = PrintTuning._fields[:-4]
+REPLACED = [name for name in PrintTuning._fields if name in Tuning._fields]
 _NO_PATTERNS = {"pattern_sharpening": 0.0, "pattern_toward_mean": 0.0, "pattern_darkening": 0.0}
-_USUAL_WIDTH = 6.0
-_WINDOW_PER_WIDTH, _LEAST_WINDOW = 4, 12
-_LEAST_PAPER, _PAPER_QUANTILE = 16.0, 0.6
+_PAPER_QUANTILE = 0.6
 _INK_NOISES, _INK_LEVELS = 1.6, 5.0
 
 
@@ -55,65 +52,28 @@ class Printed(edges.Edges):
     blank_is_white = True
 
     def __init__(self, piece: Workpiece, tuning: PrintTuning = FITTED) -> None:
-        workspace = piece.workspace
-        line = workspace.buffer("print line", (max(piece.plane.shape),), np.int32)
-        width, paper = measure_strokes(
-            piece.plane, line, workspace.buffer("print widths", (WIDEST + 1,), np.int64)
-        )
-        width = width or _USUAL_WIDTH
-        ground = _ground_of(piece, round((width * _WINDOW_PER_WIDTH + _LEAST_WINDOW) / (2 * CELL)))
-        flat = _flattened(piece, ground, max(paper or float(ground.max()), _LEAST_PAPER))
-
+        flat, width = on_even_paper(piece)
         grown = min(max(width - tuning.thinnest, 0) / max(tuning.full_width - tuning.thinnest, 1), 1)
-        own = dict(
-            zip(_REPLACED, tuning, strict=False), **_NO_PATTERNS, most_in_a_scene=edges.FITTED.most_reference
-        )
+        own = {name: getattr(tuning, name) for name in REPLACED} | _NO_PATTERNS
         own |= {"toward_mean": tuning.toward_mean * grown, "boldness": tuning.boldness * grown}
         super().__init__(piece, edges.FITTED._replace(**own), flat)
-        self._keep_clear_of_paper()
-        bend, bulge = (round(min(each, MOST_WEIGHT) * 2**WEIGHT_BITS) for each in (tuning.bend, tuning.bulge))
-        workspace.in_bands(
-            len(flat), lambda _, first, end: true_outlines(flat, self.smooth, first, end, bend, bulge)
-        )
-
-    def _keep_clear_of_paper(self) -> None:
-        """The paper is even now, so what lies within the noise of its one grey is no ink."""
+        # The paper is even now, so what lies within the noise of its one grey is no ink.
         paper = at_share(np.sort(self.means), _PAPER_QUANTILE)
         lightest_ink = paper - _INK_NOISES * self.noise.typical - _INK_LEVELS
-        darkest = self.plane(Cell.MEAN).min()
-        self.is_blank |= bool(darkest > lightest_ink)
-        np.minimum(self.cells[Cell.THRESHOLD], lightest_ink, out=self.cells[Cell.THRESHOLD])
+        bend, bulge = (round(min(each, MOST_WEIGHT) * 2**WEIGHT_BITS) for each in (tuning.bend, tuning.bulge))
 
-    def render(self, history: np.ndarray | None, hold: Hold | None) -> None:
-        super().render(history, hold)
+        def finish_band(_: int, first: int, end: int) -> bool:
+            true_outlines(flat, self.smooth, first * CELL, min(end * CELL, len(flat)), bend, bulge)
+            return keep_to_ink(self.cells, self.width, first, end, lightest_ink) <= lightest_ink
+
+        self.is_blank |= not any(piece.workspace.in_bands(self.cells.shape[1], finish_band))
+
+    def most_reference(self, black: float, tuning: Tuning) -> float:
+        """A page is never taken for a room."""
+        return tuning.most_reference
+
+    def decide(self) -> None:
+        super().decide()
         if self.piece.out.dtype == np.float32:  # a surface is for the picture as it came
             self.piece.out += self.piece.plane
             self.piece.out -= self.grey
-
-
-def _ground_of(piece: Workpiece, radius: int) -> np.ndarray:
-    """For each cell, the paper's grey with every mark narrower than the window closed."""
-    grey, (height, width) = piece.plane, (-(-side // CELL) for side in piece.plane.shape)
-    brightest = piece.workspace.buffer("print brightest", (height, padded(width)), np.uint8)
-    piece.workspace.in_bands(height, lambda _, first, end: find_brightest(grey, first, end, brightest))
-    # What runs along the frame's edge may go on beyond it, and so is no mark.
-    margin = radius + 1
-    wider = cv2.copyMakeBorder(brightest[:, :width], margin, margin, margin, margin, cv2.BORDER_REPLICATE)
-    inside = slice(margin, -margin)
-    wider[:margin, inside], wider[-margin:, inside] = grey[0, ::CELL], grey[-1, ::CELL]
-    wider[inside, :margin], wider[inside, -margin:] = grey[::CELL, :1], grey[::CELL, -1:]
-    cv2.dilate(wider, np.ones((2 * radius + 1,) * 2, np.uint8), wider)
-    # One cell more, so that the cells which a shadow's edge runs through have the shadow's ground.
-    cv2.erode(wider, np.ones((2 * radius + 3,) * 2, np.uint8), wider)
-    return wider[inside, inside]
-
-
-def _flattened(piece: Workpiece, ground: np.ndarray, paper: float) -> np.ndarray:
-    grey, flat = piece.plane, piece.scratch("print flat")
-
-    def flatten_band(band: int, first: int, end: int) -> None:
-        wide = piece.workspace.buffer("print rows", (2, padded(grey.shape[1])), np.uint8, band)
-        flatten(grey, flat, first, end, ground, paper, wide)
-
-    piece.workspace.in_bands(len(grey), flatten_band)
-    return flat

@@ -2,9 +2,7 @@
 
 import numpy as np
 
-from edgethresh.kernels.auto.grids import LEFT
-from edgethresh.kernels.auto.memory import DARK, Recall, Rest, recall_thresholds
-from edgethresh.kernels.runtime.workspace import Workspace
+from edgethresh.kernels.auto.memory import DARK, Recall
 from edgethresh.kernels.steady import STATE, WHITE, Hold
 from edgethresh.methods.sampling import at_share, sample_of
 
@@ -17,27 +15,14 @@ _MOVING_SHARE = 0.35
 """With this share of its cells astir, it is the camera that moves, and nothing is at rest."""
 
 
-def steady_cells(
-    cells: np.ndarray,
-    width: int,
-    means: np.ndarray,
-    gradient: float,
-    hold: Hold,
-    forget: bool,
-    workspace: Workspace,
-) -> Hold:
-    """Gives cells at rest their old thresholds. Returns the deadband, scaled to the scene's contrast."""
-    scale = min(max(gradient / _PLAIN_GRADIENT, _LEAST_SCALE), _MOST_SCALE)
-    deadband = hold.deadband * scale
-    rest = workspace.buffer("auto rest", (len(Rest), *cells.shape[1:]), np.float32)
-    gain = (
-        None
-        if hold.fresh or forget
-        else _gain_if_still(means, rest[Rest.MEAN, :, LEFT : LEFT + width], deadband)
-    )
-    arguments = cells, rest, width, Recall(gain or 1.0, deadband * _TOLERANCE), int(gain is None)
-    workspace.together(cells.shape[1], 1, lambda turns: recall_thresholds(turns[0], *arguments))
-    return Hold.of(deadband, 2.5 * deadband, bool(hold.fresh))
+def plan_steadying(
+    means: np.ndarray, at_rest: np.ndarray, gradient: float, hold: Hold, forget: bool
+) -> tuple[Recall, Hold]:
+    """How to recall the cells and hold the pixels. The deadband is scaled to the scene's contrast."""
+    deadband = hold.deadband * min(max(gradient / _PLAIN_GRADIENT, _LEAST_SCALE), _MOST_SCALE)
+    gain = None if hold.fresh or forget else _gain_if_still(means, at_rest, deadband)
+    recall = Recall(gain or 1.0, deadband * _TOLERANCE, int(gain is None))
+    return recall, Hold.of(deadband, 2.5 * deadband, bool(hold.fresh))
 
 
 def _gain_if_still(means: np.ndarray, at_rest: np.ndarray, deadband: float) -> float | None:

@@ -47,5 +47,5 @@ class Things(Frame):
             workspace.buffer("auto strips", strips_shape(rows, columns), np.float32),
         )
         arguments = self.cells, *grids, best, weights, self.width, look, tuning
-        strong = workspace.together(rows, STAGES, lambda turns: cut_things(turns, *arguments))
+        strong = workspace.together(rows, STAGES, lambda turns, _: cut_things(turns, *arguments))
         return float(best.max()), strong

@@ -6,7 +6,8 @@ import pytest
 
 import edgethresh as et
 from benchmarks.public_data import with_noise
-from edgethresh.kernels.auto.printed.strokes import WIDEST, measure_strokes
+from edgethresh.kernels.runtime.workspace import Workspace
+from edgethresh.methods.auto.paper import measure_strokes
 from tests.methods.auto.scenes import COLUMNS, OBJECTS, ROWS, disc, photograph, wrong_pixels
 
 INK = OBJECTS["text"] & (abs(COLUMNS - 240) < 150) & (abs(ROWS - 180) < 120)
@@ -51,6 +52,6 @@ def test_strokes_of_any_width_are_solid(zoom):
 @pytest.mark.parametrize("across", [ROWS, COLUMNS], ids=["lying", "upright"])
 def test_the_stroke_width_is_found(width, across):
     picture = photograph(across % (3 * width) >= width)
-    found, paper = measure_strokes(picture, np.empty(480, np.int32), np.empty(WIDEST + 1, np.int64))
+    found, paper = measure_strokes(picture, Workspace())
     assert found == pytest.approx(width, abs=1.5)
     assert paper == pytest.approx(210, abs=6)

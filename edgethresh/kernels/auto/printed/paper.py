@@ -2,13 +2,16 @@
 
 import numpy as np
 
-from edgethresh.kernels.auto.grids import CELL, LANES, clamp
+from edgethresh.kernels.auto.grids import CELL, LANES, Cell, Stack, across_cells, clamp, inside
 from edgethresh.kernels.runtime.compiler import OutPlane, Plane, kernel
 from edgethresh.kernels.simd import (
+    Float,
     Grid,
     Row,
     Value,
+    Variable,
     blocks,
+    constant,
     loop,
     maximum,
     minimum,
@@ -16,6 +19,7 @@ from edgethresh.kernels.simd import (
     routine,
     saturating_subtract,
     when,
+    where,
 )
 
 _UNIT_BITS = 6
@@ -36,10 +40,8 @@ def _find_brightest(grey: Grid, first: Value, end: Value, cells: Grid) -> None:
         rows = [grey[minimum(y * CELL + row, grey.shape[0] - 1)] for row in range(CELL)]
         for block in blocks(grey.shape[1], CELL * LANES):
             a, b, c, d = map(block.load, rows)
-            columns = maximum(maximum(a, b), maximum(c, d))
-            for bits in (8, 16):
-                columns = maximum(columns, (columns.view(np.uint32) >> bits).view(np.uint8))
-            cells[y].store(block.x // CELL, columns.view(np.uint32).astype(np.uint8))
+            brightest = across_cells(maximum(maximum(a, b), maximum(c, d)), maximum)
+            cells[y].store(block.x // CELL, brightest.astype(np.uint8))
 
 
 @kernel
@@ -71,3 +73,21 @@ def _widen(ground: Row, paper: Value, wide: Grid) -> None:
         gain = clamp(2 - light, 1, _MOST_GAIN) * clamp((light - _DESK) * (1 / (_SHADE - _DESK)), 0, 1)
         for row, values in enumerate((level, (gain * 2**_UNIT_BITS).astype(np.int32))):
             wide[row].view(np.int32).store(block.x, values * 0x01010101)
+
+
+@kernel
+def keep_to_ink(cells: np.ndarray, width: int, first: int, end: int, lightest: float) -> float:
+    """Lowers the thresholds of these rows to the lightest ink. Returns their darkest cell's mean."""
+    return _keep_to_ink(cells, width, first, end, lightest)
+
+
+@routine
+def _keep_to_ink(planes: Grid, width: Value, first: Value, end: Value, lightest: Value) -> Float:
+    cells, darkest = Stack(planes, planes.shape[1], width), Variable(constant(255, np.float32, LANES))
+    for y in loop(first, end):
+        for x in cells.columns():
+            mean, threshold = cells.load(x, y, Cell.MEAN, Cell.THRESHOLD)
+            darkest.value = minimum(darkest.value, where(inside(x, width), mean, 255))
+            cells.store(x, y, {Cell.THRESHOLD: minimum(threshold, lightest)})
+        cells.repeat_ends(y, Cell.THRESHOLD)
+    return darkest.value.reduce(minimum)

@@ -11,31 +11,29 @@ _LEAST_DEPTH, _DEPTH_SHARE = 5, 12
 
 
 @kernel
-def measure_strokes(grey: Plane, line: np.ndarray, counts: np.ndarray) -> tuple[float, float]:
-    """Their median width and the grey of their paper, or zeros. The sharper a stroke, the more it counts."""
+def count_strokes(grey: Plane, start: float, stop: float, line: np.ndarray, counts: np.ndarray) -> int:
+    """By width, in the rows and the columns between two shares of their number. Sharper ones count for more.
+
+    Returns four times the grey of their paper, summed by the same weights.
+    """
     counts[:] = 0
-    paper = _scan(grey, line, counts) + _scan(grey.T, line, counts)
-    total, passed = counts.sum(), 0
-    for width in range(len(counts)):
-        if 2 * (passed + counts[width]) > total:
-            return width - 0.5 + (total / 2 - passed) / counts[width], paper / total / 4
-        passed += counts[width]
-    return 0.0, 0.0
+    return _scan(grey, start, stop, line, counts) + _scan(grey.T, start, stop, line, counts)
 
 
 @lean_helper
-def _scan(grey: Plane, line: np.ndarray, counts: np.ndarray) -> int:
+def _scan(grey: Plane, start: float, stop: float, line: np.ndarray, counts: np.ndarray) -> int:
     (height, width), paper = grey.shape, 0
     step = max(height // _LINES, 2)
     for y in range(step // 2, height - 1, step):
-        for x in range(width - 1):
-            line[x] = np.int32(grey[y, x]) + grey[y, x + 1] + grey[y + 1, x] + grey[y + 1, x + 1]
-        paper += _count_strokes(line[: width - 1], counts)
+        if start <= y / height < stop:
+            for x in range(width - 1):
+                line[x] = np.int32(grey[y, x]) + grey[y, x + 1] + grey[y + 1, x] + grey[y + 1, x + 1]
+            paper += _count_along(line[: width - 1], counts)
     return paper
 
 
 @lean_helper
-def _count_strokes(line: np.ndarray, counts: np.ndarray) -> int:
+def _count_along(line: np.ndarray, counts: np.ndarray) -> int:
     """Of sums of four pixels. Returns the paper's grey, summed as the strokes are counted."""
     paper, x, end = 0, 2, len(line) - 3
     while x < end:

@@ -1,13 +1,12 @@
 """The first pass over the pixels: their smoothed copy, and each cell's mean and two extremes."""
 
-from collections.abc import Callable
 from functools import reduce
 from operator import add
 
 import numpy as np
 
 from edgethresh.kernels.auto.binomial import smooth_and_mix
-from edgethresh.kernels.auto.grids import CELL, LANES, LEFT, Cell, Stack, clamp
+from edgethresh.kernels.auto.grids import CELL, LANES, LEFT, Cell, Stack, across_cells, clamp
 from edgethresh.kernels.auto.measure import RING
 from edgethresh.kernels.auto.things.planes import Mark
 from edgethresh.kernels.runtime.compiler import Plane, kernel
@@ -42,14 +41,10 @@ def _measure_extremes(
             smooth_and_mix(grey, source, blur, ring[RING], smooth, ring[row].after(LEFT))
         for x in cells.columns():
             rows = [ring[row].load(LEFT + x * CELL, LANES * CELL) ^ negation for row in range(CELL)]
-            high, low = (_across(reduce(how, rows), how) for how in (maximum, minimum))
+            high, low = (
+                across_cells(reduce(how, rows), how).astype(np.float32) for how in (maximum, minimum)
+            )
             mean = pair_sums(reduce(add, map(pair_sums, rows))).view(np.int32).astype(np.float32) * (1 / 16)
             found = {Mark.HIGH: high, Mark.LOW: low, Mark.RANGE: high - low, Mark.MEAN: mean}
             cells.store(x, y, found | {Cell.MEAN: where(is_dark, 255 - mean, mean)})
         cells.repeat_ends(y, *found)
-
-
-def _across(columns: Value, how: Callable[[Value, Value], Value]) -> Value:
-    for bits in (8, 16):
-        columns = how(columns, (columns.view(np.uint32) >> bits).view(np.uint8))
-    return (columns.view(np.int32) & 255).astype(np.float32)
