@@ -23,7 +23,8 @@ def course():
     return floor.astype(np.uint8)
 
 
-@pytest.mark.parametrize(("aside", "degrees"), [(0, 0), (20, 15)])
+@pytest.mark.parametrize("degrees", [-15, 0, 7, 15])
+@pytest.mark.parametrize("aside", [-20, 0, 20])
 def test_the_line_follower_completes_a_course(aside, degrees):
     wheels_for, floor = runpy.run_path(str(EXAMPLES / "line_follower.py"))["wheels_for"], course()
     robot = Robot(300 + aside + 1400j, -1j * np.exp(1j * np.radians(degrees)))

@@ -60,6 +60,21 @@ def test_branch_chooses_at_a_crossing(branch, end):
     assert junction.headings == pytest.approx((-90, 0, 90), abs=3)
 
 
+@pytest.mark.parametrize("lean", [-20, 0, 12])
+@pytest.mark.parametrize("row", range(190, 240, 4))
+def test_a_crossing_at_the_bottom_of_the_frame_is_crossed(row, lean):
+    line = line_in(floor([(160, 260), (160, -20)], [(-20, row - lean), (340, row + lean)]))
+    assert line.path[0] == pytest.approx((160, 239), abs=8)
+    assert line.path[-1] == pytest.approx((160, 0), abs=2)
+
+
+@pytest.mark.parametrize("lean", [-1, 0, 1])
+@pytest.mark.parametrize("row", range(-7, 8))
+def test_a_corner_along_the_top_of_the_frame_does_not_lose_the_line(row, lean):
+    line = line_in(floor([(160, 260), (160, row), (-20, row + lean)]))
+    assert line.valid and (line.offset, line.heading) == pytest.approx((0.5, 0), abs=2)
+
+
 def test_junctions_come_nearest_first():
     line = line_in(floor([(160, 260), (160, -20)], [(160, 170), (340, 170)], [(160, 70), (-20, 70)]))
     assert [round(junction.point[1], -1) for junction in line.junctions] == [170, 70]

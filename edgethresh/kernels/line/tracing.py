@@ -33,6 +33,8 @@ _WIDER, _NARROWER = 1.25, 0.7
 _GROWTH, _GROWTH_BACK = 0.015, 0.08
 """Of the width, at each step. Going away, a line that widens is about to fork."""
 _SHARPEST_WAY_BACK = 1.9
+_LONGEST_STUB = 4.5
+"""In widths. A crossing this near the frame's edge leaves too little of the line to be seen as a stripe."""
 _ABOUT_AS_STRAIGHT = 0.45
 _MOST_STUMBLES = 3
 _MOST_KNOTS = 48
@@ -69,6 +71,10 @@ def trace(
         while count - 1 > start and length_of(path[tip - 1, PLACE] - path[count - 1, PLACE]) < 0.6 * width:
             count -= 1
         place, way, width = path[count - 1, PLACE], path[count - 1, WAY], abs(path[count - 1, WIDTH].real)
+        if branch == BACK:
+            further, is_cut = reach(mask, place, way, width, _LONGEST_STUB * width)
+            if is_cut and further > width:
+                return _finish(mask, path, _enter_stub(path, count, further)), met
         leaving = find_exits(mask, place, way, width, cells, exits)
         corner = _meeting_point(place, way, width, exits[:leaving])
         chosen = _choose(way, corner, width, branch, earlier, exits[:leaving])
@@ -98,6 +104,15 @@ def trace(
 def _add(path: np.ndarray, count: int, place: complex, way: complex, width: float) -> int:
     path[count, PLACE], path[count, WAY], path[count, WIDTH] = place, way, width
     return count + 1
+
+
+@lean_helper
+def _enter_stub(path: np.ndarray, count: int, length: float) -> int:
+    """Straight on, to just short of `length`."""
+    place, way, width = path[count - 1, PLACE], path[count - 1, WAY], abs(path[count - 1, WIDTH].real)
+    for short in (0.7, 0.35):
+        count = _add(path, count, place + way * (length - short * width), way, -width)
+    return count
 
 
 @lean_helper
@@ -200,5 +215,5 @@ def _finish(mask: np.ndarray, path: np.ndarray, count: int) -> int:
     if is_cut:
         across = ((mask.shape[1] if way.real > 0 else 0) - 0.5 - place.real) / (way.real or -1e-9)
         down = ((len(mask) if way.imag > 0 else 0) - 0.5 - place.imag) / (way.imag or -1e-9)
-        further = min(across, down) - 1e-6
+        further = max(min(across, down) - 1e-6, 0.0)  # a stripe along the edge has its centre outside
     return _add(path, count, place + way * further, way, -width)
