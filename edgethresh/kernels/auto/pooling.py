@@ -1,4 +1,7 @@
-"""Each patch collects the votes that reach it along a row or a column without crossing an edge."""
+"""Each patch collects the votes that reach it along a row or a column without crossing an edge.
+
+All the strips of a thread's part use the scratch of its first, which therefore stays in the cache.
+"""
 
 from collections.abc import Callable
 from functools import partial
@@ -7,7 +10,17 @@ import numpy as np
 
 from edgethresh.kernels.auto.grids import Patch, Stack
 from edgethresh.kernels.runtime.compiler import lean_helper
-from edgethresh.kernels.simd import Grid, Row, Value, Variable, constant, fused_routine, loop, minimum, shared
+from edgethresh.kernels.simd import (
+    Grid,
+    Row,
+    Value,
+    Variable,
+    constant,
+    fused_routine,
+    loop,
+    minimum,
+    shared_by_part,
+)
 
 SWEEPS = 2
 STRIP = 16
@@ -41,15 +54,15 @@ def pool_votes(
 @fused_routine
 def _pool_columns(turns: Row, planes: Grid, height: Value, width: Value) -> None:
     patches = Stack(planes, height, width)
-    for strip in shared(turns, (width + STRIP - 1) // STRIP):
-        _pool(height, partial(_in_strip, patches, strip * STRIP))
+    for first, strip in shared_by_part(turns, (width + STRIP - 1) // STRIP):
+        _pool(height, partial(_in_strip, patches, first, strip))
 
 
 @fused_routine
 def _pool_rows(turns: Row, planes: Grid, strips: Grid, height: Value, width: Value) -> None:
     patches = Stack(planes, height, width)
-    for strip in shared(turns, strips.shape[0]):
-        turned, top = strips[strip], strip * STRIP
+    for first, strip in shared_by_part(turns, strips.shape[0]):
+        turned, top = strips[first], strip * STRIP
         for down in loop(0, STRIP, _TILE):
             for x in loop(0, width, _TILE):
                 for plane in (Patch.OPEN, *_TALLIES):
@@ -65,8 +78,8 @@ def _pool_rows(turns: Row, planes: Grid, strips: Grid, height: Value, width: Val
                         patches[plane][top + down + row].store(x, values)
 
 
-def _in_strip(patches: Stack, left: Value, plane: Patch, y: Value) -> Row:
-    return patches[plane][y].after(left)
+def _in_strip(patches: Stack, first: Value, strip: Value, plane: Patch, y: Value) -> Row:
+    return patches[plane][y].after((first if plane in _FORWARD else strip) * STRIP)
 
 
 def _in_turned_strip(turned: Grid, plane: Patch, x: Value) -> Row:

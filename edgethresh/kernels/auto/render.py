@@ -1,7 +1,5 @@
 """The second pass over the pixels: enlarge the cells' thresholds, and compare."""
 
-from collections.abc import Iterator
-
 import numpy as np
 
 from edgethresh.kernels.auto.grids import CELL, LANES, LEFT, Cell, Stack, clamp
@@ -24,7 +22,7 @@ from edgethresh.kernels.simd import (
     minimum,
     narrowed,
     routine,
-    shared_parts,
+    shared_by_part,
     undealt,
     when,
     where,
@@ -91,7 +89,8 @@ def _render(
     hold: Hold | None,
 ) -> None:
     cells = Stack(planes, planes.shape[1], (grey.shape[1] + CELL - 1) // CELL)
-    for y, is_first in _rows(turns, grey.shape[0]):
+    for first, y in shared_by_part(turns, grey.shape[0]):
+        is_first = y.equals(first)
         # The row lies between the centres of two rows of cells, which are kept widened.
         below, phase = (y + CELL // 2) // CELL, (y + CELL // 2) % CELL
         with when(is_first | phase.equals(0)):
@@ -119,13 +118,6 @@ def _render(
                 )
             else:
                 block.store(out[y], mask_bytes(shortfall < 0, flip))
-
-
-def _rows(turns: Row, height: Value) -> Iterator[tuple[Value, Value]]:
-    """This thread's, each with whether it starts a part."""
-    for first, end in shared_parts(turns, height):
-        for y in loop(first, end):
-            yield y, y.equals(first)
 
 
 def _steadied(

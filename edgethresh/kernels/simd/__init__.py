@@ -33,7 +33,7 @@ from edgethresh.kernels.simd.operations import (
     where,
 )
 from edgethresh.kernels.simd.routines import Float, Int, fused_routine, routine
-from edgethresh.kernels.simd.sharing import shared, shared_parts
+from edgethresh.kernels.simd.sharing import shared, shared_by_part
 from edgethresh.kernels.simd.values import IS_ARM, Value, as_index, constant, fenced
 from edgethresh.kernels.simd.widening import (
     average,
@@ -86,7 +86,7 @@ __all__ = [
     "saturating_add",
     "saturating_subtract",
     "shared",
-    "shared_parts",
+    "shared_by_part",
     "sqrt",
     "undealt",
     "when",

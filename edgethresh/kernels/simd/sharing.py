@@ -23,16 +23,18 @@ _SPINS = 4000
 
 def shared(turns: Row, count: Value | int) -> Iterator[Value]:
     """Like `loop(0, count)`. After it, all that any thread wrote in it can be read."""
-    for first, end in shared_parts(turns, count):
-        yield from loop(first, end)
+    for _, index in shared_by_part(turns, count):
+        yield index
 
 
-def shared_parts(turns: Row, count: Value | int) -> Iterator[tuple[Value, Value]]:
-    """The same, as the start and the end of each part."""
+def shared_by_part(turns: Row, count: Value | int) -> Iterator[tuple[Value, Value]]:
+    """The same, each index after the first of its part."""
     parts, count = turns[PARTS], as_index(count)
     taken = Variable(_add(turns, _TAKEN, 1))
     with _as_long_as(lambda: taken.value < parts):
-        yield count * taken.value // parts, count * (taken.value + 1) // parts
+        first = count * taken.value // parts
+        for index in loop(first, count * (taken.value + 1) // parts):
+            yield first, index
         _add(turns, _DONE, 1)
         taken.value = _add(turns, _TAKEN, 1)
     spins = Variable(as_index(0))
