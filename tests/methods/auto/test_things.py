@@ -24,6 +24,15 @@ def test_no_size_between_narrow_and_broad_is_hollow(radius):
     assert wrong_pixels(et.binarize(photograph(~thing, 130, 200), objects="dark"), ~thing) == 0
 
 
+@pytest.mark.parametrize("objects", ["dark", "bright"])
+@pytest.mark.parametrize("lean", [-0.2, 0, 0.1])
+@pytest.mark.parametrize("near_width", [56, 72, 90])
+def test_tape_that_widens_from_narrow_to_broad_is_whole(near_width, lean, objects):
+    tape = np.abs(COLUMNS - 240 - ROWS * lean) * 2 < np.interp(ROWS, (0, SHAPE[0]), (30, near_width))
+    white = tape == (objects == "bright")
+    assert wrong_pixels(et.binarize(photograph(white, 40, 200), objects=objects), white) <= 0.02 * tape.sum()
+
+
 def test_a_shadow_and_its_edge_are_ground():
     spots = disc(100, 180, 45) | disc(390, 180, 45)
     picture = photograph(~spots, lighting=np.where(COLUMNS + ROWS / 9 > 250, 0.5, 1))

@@ -37,6 +37,8 @@ Size = tuple[Value, Value]
 _HIGH_SIDE = 0.3
 _MOST_STEP = 1.4
 """Of a broad thing's own rise. The rims of stronger things are carried into it too."""
+_TAPER_RISE = 0.3
+"""A share of the light. Less would also cut a road into pieces at its marks."""
 _HELD_EDGE, _HELD_NOISE = 0.35, 2
 
 
@@ -86,12 +88,15 @@ def find_rims(turns: Row, planes: Grid, size: Size, look: Look, tuning: ThingTun
     for y in shared(turns, patches.height):
         for x in patches.columns():
             low, high = (extreme_around(patches[Land.OPENED], x, y, how) for how in (minimum, maximum))
-            own, far_low, far_high = patches.load(x, y, Land.OPENED, Land.FIRST, Land.SECOND)
+            own, base, far_low, far_high = patches.load(x, y, Land.OPENED, Land.BASE, Land.FIRST, Land.SECOND)
             step, light = high - low, maximum(grey_of(low, look), grey_of(high, look))
             least = light * tuning.rim_share + (look.noise * tuning.rim_noise + tuning.rim_floor)
             is_rim = step > maximum((far_high - far_low) * tuning.rim_sharpness, least)
             weight = where(is_rim, step * step, TINY)
             depth = ramp(step * reciprocal(light + 1), *SHADE) * tuning.deep_vote + tuning.shallow_vote
+            # Where a broad thing tapers, its rim fades. The narrow end must keep the ground's votes out.
+            rise, least_rise = base - own, maximum(light, grey_of(base, look)) * _TAPER_RISE + least
+            is_taper = (rise > least_rise) & (far_high - own > rise * _HIGH_SIDE)
             found = {
                 Land.RIM: weight,
                 Land.RIM_FOOT: weight * low,
@@ -99,7 +104,7 @@ def find_rims(turns: Row, planes: Grid, size: Size, look: Look, tuning: ThingTun
                 Land.DEPTH: where(is_rim, depth, 0),
                 Land.THIRD: own
                 + (high - own) * maximum(where(is_rim, 1, 0, np.float32), minimum(tuning.spread_ground, 1)),
-                Patch.OPEN: where(is_rim, 0, 1, np.float32),
+                Patch.OPEN: where(is_rim | is_taper, 0, 1, np.float32),
             }
             patches.store(x, y, found)
         patches.repeat_ends(y, Land.RIM, Land.RIM_FOOT, Land.RIM_STEP, Land.DEPTH)
