@@ -186,6 +186,7 @@ def _pass_through(mask: np.ndarray, path: np.ndarray, count: int, corner: comple
         if not is_like(found, width, 0.15):
             break
         place, way, spare = centre, unit(way + unit(place - centre)), spare - 1
+        width += min(found - width, _GROWTH_BACK * width) / 2  # perspective widens it
         _add(path, spare, place, way, width)
     if (
         length_of(place - entry) > 2 * step
@@ -196,7 +197,7 @@ def _pass_through(mask: np.ndarray, path: np.ndarray, count: int, corner: comple
             count -= 1
         count = _add(path, count, corner, way, -width)
     for index in range(spare, MOST_POINTS):
-        count = _add(path, count, path[index, PLACE], path[index, WAY], width)
+        count = _add(path, count, path[index, PLACE], path[index, WAY], path[index, WIDTH].real)
     return count
 
 
