@@ -37,8 +37,8 @@ Size = tuple[Value, Value]
 _HIGH_SIDE = 0.3
 _MOST_STEP = 1.4
 """Of a broad thing's own rise. The rims of stronger things are carried into it too."""
-_TAPER_RISE = 0.3
-"""A share of the light. Less would also cut a road into pieces at its marks."""
+_TAPER_SHARE, _TAPER_LEVELS = 0.1, 55
+"""What a taper rises by, beyond a rim. Less would cut a road or a dim floor into pieces at its marks."""
 _HELD_EDGE, _HELD_NOISE = 0.35, 2
 
 
@@ -95,7 +95,8 @@ def find_rims(turns: Row, planes: Grid, size: Size, look: Look, tuning: ThingTun
             weight = where(is_rim, step * step, TINY)
             depth = ramp(step * reciprocal(light + 1), *SHADE) * tuning.deep_vote + tuning.shallow_vote
             # Where a broad thing tapers, its rim fades. The narrow end must keep the ground's votes out.
-            rise, least_rise = base - own, maximum(light, grey_of(base, look)) * _TAPER_RISE + least
+            rise = base - own
+            least_rise = maximum(light, grey_of(base, look)) * _TAPER_SHARE + least + _TAPER_LEVELS
             is_taper = (rise > least_rise) & (far_high - own > rise * _HIGH_SIDE)
             found = {
                 Land.RIM: weight,
