@@ -45,6 +45,12 @@ class Option(click.Option):
 class Command(click.Command):
     """A command whose help has sections: `@click.command(cls=Command)`."""
 
+    def invoke(self, ctx: click.Context) -> Any:
+        # Were Debian's OpenCV to load it, Ctrl-C meanwhile would come out as an ImportError.
+        import numpy  # noqa: F401
+
+        return super().invoke(ctx)
+
     def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         sections: dict[str, list[tuple[str, str]]] = {}
         rank = {name: place for place, name in enumerate(_COMMON)}
