@@ -9,11 +9,11 @@ import numpy as np
 from numpy.typing import DTypeLike
 
 from edgethresh.kernels.runtime.band_threads import MIN_BAND_ROWS, BandThreads
+from edgethresh.kernels.runtime.turns import fresh_turns
 
 T = TypeVar("T")
 
 CACHE_LINE = 64
-_PARTS_A_THREAD = 6
 
 
 class Workspace:
@@ -51,10 +51,10 @@ class Workspace:
 
     def together(self, rows: int, stages: int, work: Callable[[np.ndarray, int], T]) -> T:
         """Call `work(turns, thread)` on every thread. Each `simd.shared` loop takes a row of the turns."""
-        turns = self.buffer(f"{stages} turns", (stages, CACHE_LINE // 8), np.int64)
-        turns[:] = 0
-        turns[:, 0] = _PARTS_A_THREAD * self.threads if self.threads > 1 else 1
-        return self.in_bands(rows, lambda thread, *_: work(turns, thread))[0]
+        fresh = fresh_turns(self.threads, stages)
+        turns = self.buffer(f"{stages} turns", fresh.shape, np.int64)
+        turns[:] = fresh
+        return self.in_bands(rows, lambda thread, *_: work(turns[thread], thread))[0]
 
 
 def _aligned_zeros(shape: tuple[int, ...], dtype: np.dtype) -> np.ndarray:

@@ -1,7 +1,8 @@
 """A loop that several threads run together, inside one kernel, with no return to Python between stages.
 
-Each thread takes the next part that nobody has, until none is left, and then waits for those still in
-hand. It never waits for a thread that has not come, so any one of them can do the whole job.
+Each thread does its own parts first, so that the same rows stay in the same core's cache from stage to
+stage. Then it takes what the others have not begun, and waits for the parts still in hand. It never
+waits for a thread that has not come, so any one of them can do the whole job.
 """
 
 from collections.abc import Callable, Iterator
@@ -11,12 +12,11 @@ import numpy as np
 from llvmlite import ir
 from numba.core import cgutils
 
+from edgethresh.kernels.runtime.turns import APART, DONE, PARTS, TAKEN, THREAD, THREADS
 from edgethresh.kernels.simd.control import Variable, loop, when
 from edgethresh.kernels.simd.memory import Row
 from edgethresh.kernels.simd.values import Value, as_index, builder, constant, llvm_type
 
-PARTS, _TAKEN, _DONE = range(3)
-"""A stage's turns are int64: how many parts it is cut into, then two counts that start at zero."""
 _SPINS = 4000
 """Looks at the count before a thread offers its core to others: a few microseconds."""
 
@@ -29,22 +29,32 @@ def shared(turns: Row, count: Value | int) -> Iterator[Value]:
 
 def shared_by_part(turns: Row, count: Value | int) -> Iterator[tuple[Value, Value]]:
     """The same, each index after the first of its part."""
-    parts, count = turns[PARTS], as_index(count)
-    taken = Variable(_add(turns, _TAKEN, 1))
-    with _as_long_as(lambda: taken.value < parts):
-        first = count * taken.value // parts
-        for index in loop(first, count * (taken.value + 1) // parts):
-            yield first, index
-        _add(turns, _DONE, 1)
-        taken.value = _add(turns, _TAKEN, 1)
+    each, threads, thread, apart = (turns[field] for field in (PARTS, THREADS, THREAD, APART))
+    parts, count, common = each * threads, as_index(count), turns.after(-thread * apart)
+    for helped in loop(thread, thread + threads):
+        owner = helped % threads
+        for taken in _claimed(common.after(owner * apart), each):
+            part = owner * each + taken
+            first = count * part // parts
+            for index in loop(first, count * (part + 1) // parts):
+                yield first, index
+            _add(common, DONE, 1)
     spins = Variable(as_index(0))
-    with _as_long_as(lambda: _read(turns, _DONE) < parts):
+    with _as_long_as(lambda: _read(common, DONE) < parts):
         spins.value += 1
         with when(spins.value > _SPINS):
             prototype = ir.FunctionType(ir.IntType(32), [])
             builder.get().call(
                 cgutils.get_or_insert_function(builder.get().module, prototype, "sched_yield"), []
             )
+
+
+def _claimed(turns: Row, parts: Value) -> Iterator[Value]:
+    """Those of one owner's parts that this thread is the first to ask for."""
+    taken = Variable(_add(turns, TAKEN, 1))
+    with _as_long_as(lambda: taken.value < parts):
+        yield taken.value
+        taken.value = _add(turns, TAKEN, 1)
 
 
 @contextmanager
