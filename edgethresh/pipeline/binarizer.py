@@ -33,7 +33,6 @@ class Binarizer:
         self.recipe = resolve_with_config(method, settings)
         self._pipeline = Pipeline(self.recipe, Goal.RESULT)
         self._last: tuple[Image, Workpiece] | None = None
-        self._stage_ms: dict[str, float] = {}
         self._lock = threading.Lock()
         self._frames = 0
         _warm_up(self.recipe)
@@ -57,7 +56,7 @@ class Binarizer:
             if still:
                 self._pipeline.reset()
             started = perf_counter()
-            piece = self._pipeline.run(frame, out, not still, bit_depth, self._stage_ms)
+            piece = self._pipeline.run(frame, out, not still, bit_depth)
             result, self._last = _result_of(piece, self.recipe), (frame, piece)
             result.process_ms = result.latency_ms = (perf_counter() - started) * 1000
             result.seq, result.captured_ns = self._frames, captured_ns
@@ -89,7 +88,7 @@ class Binarizer:
     @property
     def stage_ms(self) -> dict[str, float]:
         """How long the last frame spent in each stage."""
-        return dict(self._stage_ms)
+        return self._pipeline.stage_ms()
 
 
 def _result_of(piece: Workpiece, recipe: Recipe) -> Result:

@@ -1,5 +1,6 @@
 """The one way that a frame goes."""
 
+from itertools import pairwise
 from time import perf_counter
 from typing import Any
 
@@ -19,6 +20,7 @@ class Pipeline:
         self.recipe, self.goal, self.workspace = own, goal, workspace or Workspace(recipe.threads)
         self._steps = [step for step in own.steps if step.serves(goal)]
         self._last_first = [step for step in self._steps if type(step).hand_back is not Step.hand_back][::-1]
+        self._clock: list[float] = []
         for step in self._steps:
             step.start(own.given)
 
@@ -28,23 +30,25 @@ class Pipeline:
         out: Any = None,
         streaming: bool = False,
         bit_depth: int | None = None,
-        stage_ms: dict[str, float] | None = None,
     ) -> Workpiece:
-        """`stage_ms`, if given, is filled with the time spent in each stage."""
         image = image if type(image) is YuvImage else check_image(image)
         piece = Workpiece(image, image, image.shape[:2], self.workspace, self.goal, out, streaming, bit_depth)
-        if stage_ms is not None:
-            stage_ms.update(dict.fromkeys(STAGES, 0.0))
-            before = perf_counter()
+        clock = [perf_counter()]
         for step in self._steps:
             step.run(piece)
-            if stage_ms is not None:
-                now = perf_counter()
-                stage_ms[step.stage] += (now - before) * 1000
-                before = now
+            clock.append(perf_counter())
+        self._clock = clock
         for step in self._last_first:
             step.hand_back(piece)
         return piece
+
+    def stage_ms(self) -> dict[str, float]:
+        """Of the last frame. Added up only on request, since a small frame's whole job takes microseconds."""
+        clock = self._clock
+        spent = dict.fromkeys(STAGES, 0.0) if clock else {}
+        for step, (began, ended) in zip(self._steps, pairwise(clock), strict=False):
+            spent[step.stage] += (ended - began) * 1000
+        return spent
 
     def reset(self) -> None:
         self.recipe.method.reset()

@@ -21,6 +21,22 @@ def test_a_result_that_is_kept_stays_valid():
     assert binarizer(FRAME, out=second.mask).mask is second.mask
 
 
+def test_each_steps_time_goes_to_its_stage(monkeypatch):
+    binarizer, now = et.Binarizer("otsu"), [0.0]
+    assert binarizer.stage_ms == {}
+    solve = binarizer._pipeline.recipe.method.solve
+
+    def slowly(counts):
+        now[0] += 0.25
+        return solve(counts)
+
+    monkeypatch.setattr("edgethresh.pipeline.pipeline.perf_counter", lambda: now[0])
+    monkeypatch.setattr(binarizer._pipeline.recipe.method, "solve", slowly)
+    for _ in range(2):
+        binarizer(FRAME)
+        assert binarizer.stage_ms == {"grey": 0, "prepare": 0, "method": 250, "finish": 0}
+
+
 def test_records_are_plain_json():
     record = json.loads(json.dumps(et.Binarizer("sauvola")(np.full((4, 5), 9, np.uint8)).record()))
     assert record.items() >= {"method": "sauvola", "threshold": None, "coverage": 1.0, "dropped": 0}.items()
