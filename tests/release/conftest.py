@@ -1,9 +1,6 @@
-import json
-from pathlib import Path
-
 import pytest
 
-RELEASES = sorted(path.parent for path in Path(__file__).parent.glob("*/recorded.json"))
+from tests.release.releases import RELEASES, recorded_in
 
 
 @pytest.fixture(params=RELEASES, ids=lambda folder: folder.name)
@@ -14,4 +11,4 @@ def release(request):
 
 @pytest.fixture
 def recorded(release):
-    return json.loads((release / "recorded.json").read_text())
+    return recorded_in(release)

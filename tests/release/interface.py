@@ -21,6 +21,14 @@ REQUESTS = (
     ("PUT", "/api/tuning", {"method": "no such method"}),
     ("PUT", "/api/exposure", {"locked": True}),
     ("POST", "/api/save", {}),
+    ("GET", "/api/methods", None),
+    ("POST", "/api/compare", {"methods": ["otsu"]}),
+    ("GET", "/api/teaching", None),
+    ("POST", "/api/teaching/freeze", {}),
+    ("POST", "/api/teaching/stroke", {"frame": 1, "wanted": True, "width": 5, "points": [[9, 9]]}),
+    ("POST", "/api/teaching/learn", {}),
+    ("POST", "/api/teaching/undo", {}),
+    ("POST", "/api/teaching/clear", {}),
 )
 
 

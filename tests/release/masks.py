@@ -25,7 +25,11 @@ def scene(step=0):
     return (surface * (150 + _X // 2 + 2 * step) // 256 + _grain(step, 6)).astype(np.uint8)
 
 
-COLOURED = np.dstack([scene(0), scene(4) // 2, scene(9)])
+def coloured(step=0):
+    return np.dstack([scene(step), scene(step + 4) // 2, scene(step + 9)])
+
+
+COLOURED = coloured()
 STILLS = (scene(), (128 + _grain(1, 127)).astype(np.uint8), scene()[60:67, 70:103])
 FLAT_FIELD = (150 + _X // 2).astype(np.uint8)
 
@@ -34,7 +38,7 @@ CLASSICAL = (
     "fixed", "band", "iterative", "midpoint", "otsu", "median-otsu", "triclass", "otsu-2d", "qir", "quantile",
     "valley", "intermodes", "min-error", "kapur", "yen", "tsai", "huang", "li", "triangle", "ght", "mean",
     "gaussian", "niblack", "sauvola", "wolf", "nick", "phansalkar", "bradley", "bernsen", "isauvola", "su",
-    "local-otsu", "local-median",
+    "local-otsu", "local-median", "standout",
 )
 # fmt: on
 
@@ -62,6 +66,7 @@ PARAMETERS = (
     ("su", {"window": 9, "min_edges": 4}),
     ("local-otsu", {"window": 15, "step": 4}),
     ("local-median", {"window": 9, "c": 5}),
+    ("standout", {"share": 0.3, "toward": "dark", "least_contrast": 20}),
 )
 AROUND_ANY_METHOD = (
     {"luma": "classic"},
@@ -85,6 +90,16 @@ AROUND_ANY_METHOD = (
     {"min_area": 15, "specks": "black"},
     {"deadband": 6},
     {"threads": 2},
+    {"rotate": 90},
+    {"rotate": 270, "flip": "horizontal", "roi": (9, 7, 101, 150), "deadband": 3},
+    {"flip": "vertical", "flat_field": FLAT_FIELD},
+    {"channel": "red"},
+    {"channel": "saturation", "roi": (9, 7, 150, 101)},
+    {"channel": "excess-green", "order": "rgb"},
+    {"erode": 3, "dilate": 5},
+    {"opening": 3, "closing": 7, "invert": True},
+    {"fill_holes": True, "invert": True},
+    {"invert": True, "max_area": 1500, "aspect": (1, 3), "fullness": (0.3, 1), "keep": 4},
 )
 AROUND_A_GLOBAL_METHOD = (
     {"mask": (_X > 100).astype(np.uint8)},
@@ -119,13 +134,14 @@ def checksum(masks):
 
 def checksums(case):
     method, settings = CASES[case]
-    is_coloured, fits_one_size = {"luma", "order"} & {*settings}, {"roi", "flat_field", "mask"} & {*settings}
+    is_coloured = {"luma", "order", "channel"} & {*settings}
+    fits_one_size = {"roi", "flat_field", "mask"} & {*settings}
     stills = [COLOURED] if is_coloured else STILLS[: 2 if fits_one_size else None]
-    binarizer = et.Binarizer(method, **settings)
+    draw, binarizer = coloured if "channel" in settings else scene, et.Binarizer(method, **settings)
     found = {
         "stills": checksum(et.binarize(still, method, **settings) for still in stills),
-        "stream": checksum(binarizer(scene(step // 2)).mask for step in range(12)),
+        "stream": checksum(binarizer(draw(step // 2)).mask for step in range(12)),
     }
-    if method != "band" and "classes" not in settings:
-        found["map"] = checksum([scene() > et.threshold_map(scene(), method, **settings)])
+    if method != "band" and not {"classes", "rotate"} & {*settings}:
+        found["map"] = checksum([scene() > et.threshold_map(draw(0), method, **settings)])
     return found

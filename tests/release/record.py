@@ -12,7 +12,7 @@ from pathlib import Path
 import zmq
 
 import edgethresh as et
-from tests.release import interface, masks, stored
+from tests.release import interface, links, masks, stored, taught
 from tests.release.running import edgethresh, serving, started
 
 
@@ -54,6 +54,9 @@ def main(target):
             "routes": interface.routes(Path(one)),
             "masks": {case: masks.checksums(case) for case in masks.CASES},
             "flattened": write_files(Path(other), target),
+            "taught": taught.write_recipes(Path(other), target),
+            "serial": {name: links.serial_lines(Path(other), flags) for name, flags in links.SERIAL.items()},
+            "mqtt": links.mqtt_messages(Path(other)),
         }
     (target / "recorded.json").write_text(json.dumps(recorded, indent=1) + "\n")
 

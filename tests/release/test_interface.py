@@ -5,11 +5,12 @@ import pytest
 import edgethresh as et
 from tests.release import interface, masks
 from tests.release.comparing import losses
+from tests.release.releases import RELEASES, recorded_in
 
 
 def test_python_names_keep_their_arguments(recorded):
     now = interface.python_names()
-    for described in now.values():
+    for described in (*now.values(), *recorded["python"].values()):
         # None lets other settings choose the method. With none of those, it is the one that it was.
         if (method := described.get("arguments", {}).get("method", {})).get("default") == "None":
             method["default"] = repr(et.Binarizer().recipe.method.name)
@@ -32,8 +33,10 @@ def test_routes_keep_their_answers(recorded, tmp_path):
 
 
 @pytest.mark.parametrize("case", masks.CASES)
-def test_masks_are_the_same(recorded, case):
-    assert masks.checksums(case) == recorded["masks"][case]
+def test_masks_are_the_same(case):
+    releases = [recorded["masks"] for recorded in map(recorded_in, RELEASES) if case in recorded["masks"]]
+    assert releases, "a case guards nothing until a release has recorded it"
+    assert [masks.checksums(case)] * len(releases) == [checksums[case] for checksums in releases]
 
 
 @pytest.mark.parametrize(
