@@ -260,7 +260,7 @@ def targets():
 
 
 def deep():
-    from edgethresh.steps.plane.ranging import Ranging
+    from edgethresh.pictures.ranging import Ranging
 
     heading("16-bit input", "Size", "`otsu`, ms", "Finding the range, as a share of that")
     for shape in ((120, 160), (512, 640), HD):

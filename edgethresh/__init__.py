@@ -11,9 +11,9 @@ if TYPE_CHECKING:
     from edgethresh.files.reading import read_image
     from edgethresh.pipeline.binarizer import Binarizer
     from edgethresh.pipeline.stills import binarize, quantize, threshold, threshold_map, to_grey
-    from edgethresh.result import Result, Threshold
+    from edgethresh.results.result import Result, Threshold
+    from edgethresh.results.subscriber import CameraOffline, MalformedMessage, ServiceGone, subscribe
     from edgethresh.service.streaming import stream
-    from edgethresh.subscriber import CameraOffline, MalformedMessage, ServiceGone, subscribe
     from edgethresh.teaching.teacher import teach
 
 __version__ = "0.1.0"
@@ -43,9 +43,9 @@ _EXPORTS = {
     "files.reading": ("read_image",),
     "pipeline.binarizer": ("Binarizer",),
     "pipeline.stills": ("binarize", "quantize", "threshold", "threshold_map", "to_grey"),
-    "result": ("Result", "Threshold"),
+    "results.result": ("Result", "Threshold"),
     "service.streaming": ("stream",),
-    "subscriber": ("CameraOffline", "MalformedMessage", "ServiceGone", "subscribe"),
+    "results.subscriber": ("CameraOffline", "MalformedMessage", "ServiceGone", "subscribe"),
     "teaching.teacher": ("teach",),
 }
 

@@ -10,9 +10,9 @@ if TYPE_CHECKING:
     import numpy as np
 
     from edgethresh.kernels.runtime.workspace import Workspace
-    from edgethresh.result import Threshold
-    from edgethresh.scale import Scale
-    from edgethresh.yuv import Image
+    from edgethresh.pictures.scale import Scale
+    from edgethresh.pictures.yuv import Image
+    from edgethresh.results.result import Threshold
 
 Region = tuple[slice, slice]
 

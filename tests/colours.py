@@ -3,7 +3,8 @@
 import cv2
 import numpy as np
 
-from edgethresh.yuv import Packing, YuvImage
+from edgethresh.kernels.colour.packing import Packing
+from edgethresh.pictures.yuv import YuvImage
 
 SHARES = {"bt601": (0.299, 0.114), "bt709": (0.2126, 0.0722), "bt2020": (0.2627, 0.0593)}
 FORMATS = ("yuyv", "yvyu", "uyvy", "vyuy", "nv12", "nv21", "nv16", "yuv420", "yvu420", "yuv422p", "yuv444")

@@ -14,7 +14,7 @@ import numpy as np
 from edgethresh.errors import SettingError
 from edgethresh.files.reading import PictureError, Resolution, is_picture, page_resolutions, read_image
 from edgethresh.files.writing import TIFF_EXTENSIONS, refuse_to_replace
-from edgethresh.result import class_greys
+from edgethresh.results.result import class_greys
 
 _EXTENSIONS = {"png": (".png",), "tiff": TIFF_EXTENSIONS, "pbm": (".pbm",)}
 

@@ -25,9 +25,9 @@ def command(configs: tuple[Path, ...], every_method: bool) -> None:
     """
     import numpy as np
 
-    from edgethresh.kernels.colour.planes import Colours
     from edgethresh.kernels.masks import packing
     from edgethresh.kernels.runtime.workspace import Workspace
+    from edgethresh.pictures.colours import Colours
     from edgethresh.service.budget.plan import Plan
     from edgethresh.service.reload.configuration import Configuration
     from edgethresh.teaching import teacher

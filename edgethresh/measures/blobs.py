@@ -3,10 +3,10 @@
 from collections.abc import Mapping
 from typing import Any
 
-from edgethresh.measurements import Blob, Blobs
 from edgethresh.measures.identities import Identities
 from edgethresh.measures.measure import Mark, Measure, direction_of, in_frame
 from edgethresh.measures.shapes import largest_shapes
+from edgethresh.results.measurements import Blob, Blobs
 from edgethresh.settings.declaring import whole
 from edgethresh.workpiece import Workpiece
 

@@ -1,8 +1,8 @@
 """The centre of all white pixels."""
 
 from edgethresh.lazy import cv2, np
-from edgethresh.measurements import Centroid
 from edgethresh.measures.measure import Mark, Measure, direction_of, in_frame
+from edgethresh.results.measurements import Centroid
 from edgethresh.workpiece import Workpiece
 
 

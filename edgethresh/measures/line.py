@@ -9,8 +9,8 @@ from typing import Any
 from edgethresh.errors import SettingError
 from edgethresh.kernels import line
 from edgethresh.lazy import np
-from edgethresh.measurements import Junction, Line
 from edgethresh.measures.measure import DECIMALS, Mark, Measure
+from edgethresh.results.measurements import Junction, Line
 from edgethresh.settings.declaring import choice, numbers, whole
 from edgethresh.workpiece import Workpiece
 

@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 from typing import Any, ClassVar
 
-from edgethresh.measurements import Blob, Centroid
 from edgethresh.methods.method import Method
+from edgethresh.results.measurements import Blob, Centroid
 from edgethresh.steps.step import Step
 from edgethresh.workpiece import Goal, Workpiece
 

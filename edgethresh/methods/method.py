@@ -13,8 +13,8 @@ from edgethresh.workpiece import Goal, Workpiece
 
 if TYPE_CHECKING:
     from edgethresh.methods.memory import Memory
-    from edgethresh.result import Threshold
-    from edgethresh.scale import Scale
+    from edgethresh.pictures.scale import Scale
+    from edgethresh.results.result import Threshold
 
 
 class Saving(Enum):

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from edgethresh.files.writing import encode, write_atomically
 from edgethresh.outputs.series import Series, explaining_failure
-from edgethresh.result import Result
+from edgethresh.results.result import Result
 
 log = logging.getLogger(__name__)
 

@@ -14,7 +14,7 @@ from paho.mqtt.enums import CallbackAPIVersion
 
 from edgethresh.errors import EdgethreshError, SettingError
 from edgethresh.outputs.output import OutputBusy
-from edgethresh.result import Result
+from edgethresh.results.result import Result
 from edgethresh.settings.addresses import without_secrets
 from edgethresh.settings.setting import Setting
 from edgethresh.settings.url_options import options_of

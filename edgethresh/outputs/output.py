@@ -3,7 +3,7 @@
 from typing import TYPE_CHECKING, Protocol
 
 if TYPE_CHECKING:
-    from edgethresh.result import Result
+    from edgethresh.results.result import Result
 
 
 class OutputGone(Exception):

@@ -8,7 +8,7 @@ import msgspec
 
 from edgethresh.outputs.output import OutputGone
 from edgethresh.outputs.series import Parts, explaining_failure, write_all
-from edgethresh.result import Result
+from edgethresh.results.result import Result
 
 _STDOUT = 1
 

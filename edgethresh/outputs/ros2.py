@@ -5,7 +5,7 @@ from array import array
 from typing import Any
 
 from edgethresh import ros
-from edgethresh.result import Result
+from edgethresh.results.result import Result
 
 # A reliable publisher reaches every subscriber; a best-effort one never reaches a reliable subscriber.
 _OPTIONS = (ros.FRAME_ID, ros.reliability("reliable"), ros.DURABILITY, ros.DEPTH)

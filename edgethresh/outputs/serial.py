@@ -13,7 +13,7 @@ import serial
 
 from edgethresh.errors import EdgethreshError, SettingError
 from edgethresh.outputs.output import OutputBusy
-from edgethresh.result import Result
+from edgethresh.results.result import Result
 from edgethresh.settings.setting import Setting
 from edgethresh.settings.url_options import options_of
 

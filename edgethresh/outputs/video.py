@@ -14,7 +14,7 @@ import numpy as np
 
 from edgethresh.errors import EdgethreshError
 from edgethresh.outputs.series import Parts, explaining_failure, write_all
-from edgethresh.result import Result
+from edgethresh.results.result import Result
 
 LIVE_FRAMES_A_FILE = 100_000
 """A file's index stays in memory until it is closed, so an endless source must change files."""

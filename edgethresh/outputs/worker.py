@@ -10,7 +10,7 @@ from dataclasses import replace
 from edgethresh.errors import EdgethreshError
 from edgethresh.outputs.output import Output, OutputBusy, OutputGone
 from edgethresh.outputs.timing import Timing
-from edgethresh.result import Result
+from edgethresh.results.result import Result
 
 log = logging.getLogger(__name__)
 

@@ -8,10 +8,10 @@ from pathlib import Path
 
 import zmq
 
-from edgethresh import wire
 from edgethresh.errors import EdgethreshError
 from edgethresh.kernels.masks import packing
-from edgethresh.result import Result
+from edgethresh.results import wire
+from edgethresh.results.result import Result
 
 log = logging.getLogger(__name__)
 

@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 
 from edgethresh.kernels.runtime.workspace import Workspace
-from edgethresh.measurements import Measurements
+from edgethresh.pictures.yuv import Image
 from edgethresh.pipeline.config_file import resolve_with_config
 from edgethresh.pipeline.pipeline import Pipeline
 from edgethresh.pipeline.recipe import PLANE_GROUPS, Recipe
-from edgethresh.result import Result
+from edgethresh.results.measurements import Measurements
+from edgethresh.results.result import Result
 from edgethresh.workpiece import Goal, Workpiece
-from edgethresh.yuv import Image
 
 _WARM_UP_SHAPE = (128, 160)
 

@@ -4,12 +4,12 @@ from itertools import pairwise
 from time import perf_counter
 from typing import Any
 
-from edgethresh.arrays import check_image
 from edgethresh.kernels.runtime.workspace import Workspace
+from edgethresh.pictures.arrays import check_image
+from edgethresh.pictures.yuv import YuvImage
 from edgethresh.pipeline.recipe import Recipe
 from edgethresh.steps.step import STAGES, Step
 from edgethresh.workpiece import Goal, Workpiece
-from edgethresh.yuv import YuvImage
 
 
 class Pipeline:

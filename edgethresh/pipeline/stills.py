@@ -7,16 +7,16 @@ from typing import Any
 import cv2
 import numpy as np
 
-from edgethresh.arrays import check_histogram, check_out
 from edgethresh.errors import SettingError, suggest
 from edgethresh.kernels.runtime.workspace import Workspace
 from edgethresh.methods.catalogue import DEFAULT_METHOD
 from edgethresh.methods.histogram.method import HistogramMethod
+from edgethresh.pictures.arrays import check_histogram, check_out
 from edgethresh.pipeline.config_file import resolve_with_config
 from edgethresh.pipeline.order import STEPS
 from edgethresh.pipeline.pipeline import Pipeline
 from edgethresh.pipeline.recipe import PICTURE_SETTINGS
-from edgethresh.result import Threshold
+from edgethresh.results.result import Threshold
 from edgethresh.settings.spelling import with_keys
 from edgethresh.workpiece import Goal, Workpiece
 

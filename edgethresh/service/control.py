@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, Literal, Protocol
 
 if TYPE_CHECKING:
     from edgethresh.pipeline.recipe import Recipe
-    from edgethresh.result import Result
+    from edgethresh.results.result import Result
     from edgethresh.sources.source import Frame
 
 State = Literal["starting", "running", "offline", "stopped"]

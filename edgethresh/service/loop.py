@@ -12,7 +12,7 @@ from numpy.typing import DTypeLike
 
 from edgethresh.errors import SettingError
 from edgethresh.pipeline.recipe import Recipe
-from edgethresh.result import Result
+from edgethresh.results.result import Result
 from edgethresh.service.budget.plan import Plan
 from edgethresh.service.control import Snapshot, State
 from edgethresh.service.health.tally import Tally

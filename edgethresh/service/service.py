@@ -13,7 +13,7 @@ from typing import Any, TypeVar
 from edgethresh.errors import EdgethreshError, SettingError
 from edgethresh.outputs.worker import OutputWorker
 from edgethresh.pipeline.recipe import RECIPE_SETTINGS, Recipe, resolve
-from edgethresh.result import Result
+from edgethresh.results.result import Result
 from edgethresh.service.budget.plan import Plan
 from edgethresh.service.control import OutputStatus, Snapshot, Status
 from edgethresh.service.loop import Loop

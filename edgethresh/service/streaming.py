@@ -8,7 +8,7 @@ from typing import Any
 from edgethresh.errors import EdgethreshError, SettingError, suggest
 from edgethresh.pipeline.config_file import configured
 from edgethresh.pipeline.recipe import RECIPE_SETTINGS, resolve
-from edgethresh.result import Result
+from edgethresh.results.result import Result
 from edgethresh.service.budget.plan import Plan
 from edgethresh.service.loop import Loop
 from edgethresh.service.watched_source import WatchedSource

@@ -5,7 +5,8 @@ import io
 import numpy as np
 from PIL import JpegImagePlugin
 
-from edgethresh.yuv import Image, Packing, YuvImage
+from edgethresh.kernels.colour.packing import Packing
+from edgethresh.pictures.yuv import Image, YuvImage
 
 _START_OF_SCAN, _END_OF_IMAGE = b"\xff\xda", b"\xff\xd9"
 

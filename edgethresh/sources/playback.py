@@ -7,10 +7,10 @@ from typing import Protocol
 import cv2
 
 from edgethresh.errors import EdgethreshError
+from edgethresh.pictures.yuv import Image, YuvImage
 from edgethresh.settings.of_sources import DEFAULT_FPS, SourceSettings
 from edgethresh.sources.pacing import Pacer
 from edgethresh.sources.source import Colour, Frame
-from edgethresh.yuv import Image, YuvImage
 
 Picture = Callable[[bool], Image | None]
 """The work that a skipped frame is spared, given whether colour is needed. None for a damaged frame."""

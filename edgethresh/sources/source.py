@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Protocol, runtime_checkable
 from edgethresh.errors import EdgethreshError
 
 if TYPE_CHECKING:
-    from edgethresh.yuv import Image
+    from edgethresh.pictures.yuv import Image
 
 STARTING_PERIODS = 10
 """Added to the wait for a first frame. A Pi camera hides seven while its exposure settles."""

@@ -1,7 +1,7 @@
 """The array that a method writes to, and how it becomes the whole frame's answer."""
 
-from edgethresh.arrays import check_out, has_adjacent_columns
 from edgethresh.lazy import np
+from edgethresh.pictures.arrays import check_out, has_adjacent_columns
 from edgethresh.steps.step import Step
 from edgethresh.workpiece import Goal, Workpiece
 

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from typing import Any
 
-from edgethresh.arrays import check_image
 from edgethresh.errors import EdgethreshError, SettingError
 from edgethresh.lazy import np
+from edgethresh.pictures.arrays import check_image
 from edgethresh.steps.plane.luma import Luma, luma_of
 from edgethresh.workpiece import Workpiece
 

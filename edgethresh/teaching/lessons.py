@@ -9,12 +9,12 @@ import numpy as np
 from edgethresh.errors import SettingError
 from edgethresh.kernels.histogram.counting import count_jointly
 from edgethresh.kernels.runtime.workspace import Workspace
+from edgethresh.pictures.yuv import Image
 from edgethresh.pipeline.pipeline import Pipeline
 from edgethresh.pipeline.recipe import Recipe, resolve
 from edgethresh.steps.plane.colours import ColourReader
 from edgethresh.teaching.labels import UNSAID, UNWANTED, WANTED
 from edgethresh.workpiece import Goal, Workpiece
-from edgethresh.yuv import Image
 
 _RECALL_POWER = 3.5
 _MISTAKE_COST = 5.0

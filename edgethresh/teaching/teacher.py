@@ -7,9 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from edgethresh.arrays import check_image
 from edgethresh.errors import SettingError
 from edgethresh.kernels.runtime.workspace import Workspace
+from edgethresh.pictures.arrays import check_image
+from edgethresh.pictures.yuv import Image, YuvImage
 from edgethresh.pipeline.pipeline import Pipeline
 from edgethresh.settings.spelling import with_keys
 from edgethresh.teaching.dabs import grow_dabs, room_for, trim_dabs
@@ -19,7 +20,6 @@ from edgethresh.teaching.report import Report, judge
 from edgethresh.teaching.simple import SimpleRecipes
 from edgethresh.teaching.weighted import WeightedRecipes
 from edgethresh.workpiece import Goal
-from edgethresh.yuv import Image, YuvImage
 
 log = logging.getLogger(__name__)
 

@@ -18,7 +18,7 @@ from edgethresh.steps.plane.colours import ColourReader
 from edgethresh.workpiece import Goal, Workpiece
 
 if TYPE_CHECKING:
-    from edgethresh.result import Result
+    from edgethresh.results.result import Result
 
 _PICTURE_SIDE = 1280
 _JPEG_QUALITY = 75

@@ -10,7 +10,7 @@ from edgethresh.web.pictures import mask_png
 from edgethresh.web.workers import Worker
 
 if TYPE_CHECKING:
-    from edgethresh.result import Result
+    from edgethresh.results.result import Result
 
 
 class Watching:

@@ -7,7 +7,7 @@ import pytest
 from skimage.measure import label, regionprops
 
 import edgethresh as et
-from edgethresh.measurements import Blobs, Centroid, Line, Measurements
+from edgethresh.results.measurements import Blobs, Centroid, Line, Measurements
 
 ROWS, COLUMNS = np.mgrid[:480, :640]
 

@@ -6,7 +6,7 @@ import time
 import av
 import numpy as np
 
-from edgethresh.result import Result
+from edgethresh.results.result import Result
 
 
 def noise_result(seq, width=64, height=48, **fields):

@@ -14,7 +14,7 @@ from PIL import Image
 from edgethresh.errors import EdgethreshError, SettingError
 from edgethresh.outputs import video
 from edgethresh.outputs.opening import check_distinct, make_output
-from edgethresh.result import Result
+from edgethresh.results.result import Result
 from tests.outputs.results import noise_result, read_records, read_video
 
 KINDS = ["masks/", "run.jsonl", "run.mkv", "run.mp4"]

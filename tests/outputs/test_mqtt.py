@@ -17,7 +17,7 @@ from paho.mqtt.enums import CallbackAPIVersion
 from edgethresh.errors import EdgethreshError, SettingError
 from edgethresh.outputs.opening import make_output
 from edgethresh.outputs.output import OutputBusy
-from edgethresh.result import Result
+from edgethresh.results.result import Result
 from tests.service.fakes import eventually
 
 MOSQUITTO = shutil.which("mosquitto") or shutil.which("mosquitto", path="/usr/sbin")

@@ -13,11 +13,11 @@ import numpy as np
 import pytest
 
 import edgethresh as et
-from edgethresh.measurements import Blob, Blobs, Line, Measurements
 from edgethresh.outputs.opening import make_output
 from edgethresh.outputs.output import OutputBusy
 from edgethresh.outputs.worker import OutputWorker
-from edgethresh.result import Result
+from edgethresh.results.measurements import Blob, Blobs, Line, Measurements
+from edgethresh.results.result import Result
 from tests.publishing import repeating
 from tests.service.fakes import eventually
 

@@ -9,7 +9,7 @@ import pytest
 import tomli
 
 import edgethresh as et
-from edgethresh import wire
+from edgethresh.results import wire
 from tests.release import masks, stored
 from tests.release.comparing import losses
 from tests.release.running import edgethresh, serving

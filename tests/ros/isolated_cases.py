@@ -17,7 +17,7 @@ import pytest
 
 import edgethresh as et
 from edgethresh.outputs.ros2 import Ros2Output
-from edgethresh.result import Result
+from edgethresh.results.result import Result
 from edgethresh.service.watched_source import WatchedSource
 from edgethresh.sources.ros2.source import Ros2Source
 from edgethresh.sources.source import Colour, SourceLost

@@ -11,8 +11,8 @@ import videodev2 as v4l2
 
 import edgethresh as et
 from edgethresh.errors import EdgethreshError
-from edgethresh.kernels.colour.planes import Colours
 from edgethresh.kernels.runtime.workspace import Workspace
+from edgethresh.pictures.colours import Colours
 from edgethresh.sources.cameras import list_cameras, modes_of
 from edgethresh.sources.opening import make_source
 from edgethresh.sources.source import Colour, Frame, SourceLost

@@ -5,6 +5,6 @@ from typing import TYPE_CHECKING
 from edgethresh.lazy import submodules
 
 if TYPE_CHECKING:
-    from edgethresh.kernels.colour import formulas, planes
+    from edgethresh.kernels.colour import formulas, planes, unpacking
 else:
     __getattr__ = submodules(__name__)

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from edgethresh.kernels.colour.packing import Packing
 from edgethresh.kernels.runtime.compiler import Plane, helper
 from edgethresh.kernels.simd import (
     BLOCK,
@@ -18,7 +19,6 @@ from edgethresh.kernels.simd import (
     routine,
     saturating_add,
 )
-from edgethresh.yuv import Packing
 
 FRACTION_BITS = 6
 _BGR, _BGRA, _YUV, _YUYV, _NV12 = (int(packing) for packing in tuple(Packing)[:5])

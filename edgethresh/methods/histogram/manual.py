@@ -14,8 +14,8 @@ from edgethresh.settings.declaring import number
 from edgethresh.workpiece import Goal, Workpiece
 
 if TYPE_CHECKING:
-    from edgethresh.result import Threshold
-    from edgethresh.scale import Scale
+    from edgethresh.pictures.scale import Scale
+    from edgethresh.results.result import Threshold
 
 
 def _level(default: float, meaning: str) -> float:

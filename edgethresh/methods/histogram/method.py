@@ -17,7 +17,7 @@ from edgethresh.methods.histogram.following import LevelFollower
 from edgethresh.methods.histogram.tiles import apply_tiles, borrow, solve_tiles
 from edgethresh.methods.memory import Memory
 from edgethresh.methods.method import Method, Saving
-from edgethresh.result import Threshold, class_greys
+from edgethresh.results.result import Threshold, class_greys
 from edgethresh.settings.declaring import switch, wholes
 from edgethresh.workpiece import Goal, Region, Workpiece
 

@@ -9,7 +9,7 @@ from itertools import pairwise, product
 from edgethresh import kernels
 from edgethresh.kernels.histogram import solvers
 from edgethresh.lazy import np
-from edgethresh.result import Threshold
+from edgethresh.results.result import Threshold
 from edgethresh.workpiece import Region, Workpiece
 
 # Noise alone has a separability of 0.64 and an even ramp 0.75. So has a little ink on much paper,

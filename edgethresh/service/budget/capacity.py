@@ -8,11 +8,11 @@ from typing import Any
 
 import numpy as np
 
+from edgethresh.pictures.yuv import Image
 from edgethresh.pipeline.binarizer import Binarizer
 from edgethresh.pipeline.recipe import Recipe
 from edgethresh.service.scheduling import limit_opencv_threads
 from edgethresh.sources.demo.scene import Scene
-from edgethresh.yuv import Image
 
 COMFORT = 0.7
 """The share of the frame period that a method may take and still leave room."""

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 
 from edgethresh.errors import SettingError
 from edgethresh.pipeline.recipe import Recipe
-from edgethresh.result import Result
+from edgethresh.results.result import Result
 from edgethresh.service.budget.governor import Governor
 from edgethresh.service.budget.ladder import describe, ladder
 from edgethresh.sources.source import Frame

@@ -9,7 +9,7 @@ from prometheus_client.registry import Collector
 from edgethresh import __version__
 from edgethresh.outputs.timing import BOUNDS_MS, Timing
 from edgethresh.outputs.worker import OutputWorker
-from edgethresh.result import Result
+from edgethresh.results.result import Result
 from edgethresh.service.control import Status
 from edgethresh.service.health.logs import printable
 from edgethresh.service.health.tally import Tally

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from statistics import median
 
 from edgethresh.outputs.timing import Timing
-from edgethresh.result import Result
+from edgethresh.results.result import Result
 
 _RECENT_FRAMES = 240
 _RECENT_S = 3.0

@@ -11,8 +11,9 @@ import cv2
 import numpy as np
 from PIL import Image, ImageDraw, ImageFont
 
+from edgethresh.kernels.colour.packing import Packing
+from edgethresh.pictures.yuv import YuvImage
 from edgethresh.settings.of_sources import DEFAULT_FPS
-from edgethresh.yuv import Packing, YuvImage
 
 BENCH, INK = 232, 62
 NOISE_SIGMA = 2.0

@@ -9,8 +9,9 @@ import numpy as np
 from av.video.reformatter import VideoReformatter
 
 from edgethresh.files.libraries import MAX_PIXELS
+from edgethresh.kernels.colour.packing import Packing
+from edgethresh.pictures.yuv import Image, YuvImage
 from edgethresh.sources.jpeg import is_whole_jpeg
-from edgethresh.yuv import Image, Packing, YuvImage
 
 _TURNS = {90: cv2.ROTATE_90_COUNTERCLOCKWISE, 180: cv2.ROTATE_180, 270: cv2.ROTATE_90_CLOCKWISE}
 _DEEP_GREYS = {"gray10le": 10, "gray12le": 12, "gray14le": 14, "gray16le": None, "gray16be": None}

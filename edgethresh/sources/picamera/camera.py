@@ -11,6 +11,8 @@ from typing import Any
 import numpy as np
 
 from edgethresh.errors import EdgethreshError, SettingError
+from edgethresh.kernels.colour.packing import Packing
+from edgethresh.pictures.yuv import YuvImage
 from edgethresh.settings.of_sources import DEFAULT_FPS, DEFAULT_SIZE, SourceSettings
 from edgethresh.sources.exposure import Exposure
 from edgethresh.sources.picamera.closing import close_camera
@@ -19,7 +21,6 @@ from edgethresh.sources.picamera.finding import check_heap, number_of, stable_na
 from edgethresh.sources.picamera.library import load_picamera2
 from edgethresh.sources.picamera.modes import SensorMode, choose_mode, describe_view, modes_of, modes_of_size
 from edgethresh.sources.source import Colour, Frame, SourceLost, describe
-from edgethresh.yuv import Packing, YuvImage
 
 log = logging.getLogger(__name__)
 

@@ -9,11 +9,11 @@ import numpy as np
 from PIL import PngImagePlugin
 
 from edgethresh.files.libraries import MAX_PIXELS
+from edgethresh.pictures.yuv import Image
 from edgethresh.sources.jpeg import decode_jpeg
 from edgethresh.sources.source import SourceLost
 from edgethresh.sources.v4l2.formats import FORMATS, FrameLayout
 from edgethresh.sources.v4l2.unpacking import Unpacker
-from edgethresh.yuv import Image
 
 # OpenCV names a Bayer pattern by its second row.
 _DEMOSAIC = {

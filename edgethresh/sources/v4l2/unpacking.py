@@ -5,9 +5,10 @@ from collections.abc import Sequence
 import cv2
 import numpy as np
 
+from edgethresh.kernels.colour.packing import Packing
+from edgethresh.pictures.yuv import Image, YuvImage, widened
 from edgethresh.sources.jpeg import decode_jpeg
 from edgethresh.sources.v4l2.formats import FrameLayout
-from edgethresh.yuv import Image, Packing, YuvImage, widened
 
 
 class Unpacker:

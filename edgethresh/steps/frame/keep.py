@@ -3,13 +3,14 @@
 from collections.abc import Mapping
 from typing import Any
 
-from edgethresh.kernels import colour
+from edgethresh.kernels.colour.packing import Packing
 from edgethresh.lazy import np
+from edgethresh.pictures.colours import Colours
+from edgethresh.pictures.yuv import YuvImage
 from edgethresh.settings.declaring import switch
 from edgethresh.steps.plane.luma import Luma
 from edgethresh.steps.step import Step
 from edgethresh.workpiece import Goal, Workpiece
-from edgethresh.yuv import Packing, YuvImage
 
 
 class KeepFrame(Step):
@@ -35,7 +36,7 @@ class KeepFrame(Step):
     def run(self, piece: Workpiece) -> None:
         image = piece.image
         if isinstance(image, YuvImage):
-            piece.frame = colour.planes.Colours(image, piece.workspace).to_bgr()
+            piece.frame = Colours(image, piece.workspace).to_bgr()
         else:
             piece.frame = (
                 image if image.ndim == 2 else image[:, :, 2::-1] if self._is_rgb else image[:, :, :3]

@@ -5,10 +5,10 @@ from __future__ import annotations
 from typing import Any
 
 from edgethresh.lazy import cv2, np
+from edgethresh.pictures.yuv import YuvImage
 from edgethresh.settings.declaring import choice, whole
 from edgethresh.steps.step import Step
 from edgethresh.workpiece import Goal, Workpiece
-from edgethresh.yuv import YuvImage
 
 
 class Turn(Step):

@@ -6,6 +6,7 @@ from typing import Any
 
 from edgethresh.kernels import colour
 from edgethresh.lazy import np
+from edgethresh.pictures.colours import Colours
 from edgethresh.settings.declaring import choice
 from edgethresh.steps.plane.colours import ColourPlane
 from edgethresh.workpiece import Workpiece
@@ -24,7 +25,7 @@ class Channel(ColourPlane):
     def is_on(self) -> bool:
         return self.channel != "luma"
 
-    def fill(self, plane: np.ndarray, colours: colour.planes.Colours, piece: Workpiece) -> None:
+    def fill(self, plane: np.ndarray, colours: Colours, piece: Workpiece) -> None:
         colours.to_plane(self._formula(), plane)
 
     def _formula(self) -> Any:

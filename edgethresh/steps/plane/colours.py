@@ -6,16 +6,16 @@ from collections.abc import Mapping
 from typing import Any, ClassVar
 
 from edgethresh.errors import SettingError
-from edgethresh.kernels import colour
 from edgethresh.lazy import np
 from edgethresh.methods.method import Method
-from edgethresh.scale import Scale
+from edgethresh.pictures.colours import Colours
+from edgethresh.pictures.ranging import Ranging
+from edgethresh.pictures.scale import Scale
+from edgethresh.pictures.yuv import YuvImage
 from edgethresh.steps.plane.levels import Levels
 from edgethresh.steps.plane.luma import Luma
-from edgethresh.steps.plane.ranging import Ranging
 from edgethresh.steps.step import Step
 from edgethresh.workpiece import Goal, Workpiece
-from edgethresh.yuv import YuvImage
 
 
 class ColourReader:
@@ -25,7 +25,7 @@ class ColourReader:
         self._order, self._levels = Luma(given, method).order, Levels(given, method).levels
         self._ranging = Ranging(self._levels)
 
-    def read(self, piece: Workpiece) -> colour.planes.Colours:
+    def read(self, piece: Workpiece) -> Colours:
         image = piece.image
         if image.ndim == 2:
             subject = self._setting if self._setting != "method" else "This method"
@@ -43,7 +43,7 @@ class ColourReader:
                 scale = Scale.spanning(0, scale.high, scale.whole)
             deep, image = image, piece.workspace.buffer("8-bit colour", image.shape, np.uint8)
             scale.apply(deep.reshape(len(deep), -1), image.reshape(len(deep), -1))
-        return colour.planes.Colours(image, piece.workspace, self._order)
+        return Colours(image, piece.workspace, self._order)
 
 
 class ColourPlane(Step):
@@ -68,5 +68,5 @@ class ColourPlane(Step):
         self.fill(plane, self._reader.read(piece), piece)
         piece.grey = piece.plane = plane
 
-    def fill(self, plane: np.ndarray, colours: colour.planes.Colours, piece: Workpiece) -> None:
+    def fill(self, plane: np.ndarray, colours: Colours, piece: Workpiece) -> None:
         raise NotImplementedError

@@ -7,12 +7,12 @@ from typing import Any
 
 from edgethresh.errors import SettingError
 from edgethresh.lazy import cv2, np
-from edgethresh.scale import Scale
+from edgethresh.pictures.ranging import Ranging
+from edgethresh.pictures.scale import Scale
+from edgethresh.pictures.yuv import YuvImage
 from edgethresh.settings.declaring import numbers
-from edgethresh.steps.plane.ranging import Ranging
 from edgethresh.steps.step import Step
 from edgethresh.workpiece import Goal, Workpiece
-from edgethresh.yuv import YuvImage
 
 
 class Levels(Step):

@@ -10,6 +10,7 @@ from edgethresh import kernels
 from edgethresh.errors import SettingError
 from edgethresh.lazy import np
 from edgethresh.methods.method import Method
+from edgethresh.pictures.colours import Colours
 from edgethresh.settings.declaring import colours, number
 from edgethresh.steps.plane.channel import Channel
 from edgethresh.steps.plane.colours import ColourPlane
@@ -48,11 +49,11 @@ class Likeness(ColourPlane):
     def reset(self) -> None:
         self._remembered.clear()
 
-    def fill(self, plane: np.ndarray, colours: kernels.colour.planes.Colours, piece: Workpiece) -> None:
+    def fill(self, plane: np.ndarray, colours: Colours, piece: Workpiece) -> None:
         if not piece.streaming:
             self.reset()
         picked = colours.to_bgr(_SAMPLE_SHAPE)
-        sample = kernels.colour.planes.Colours(picked.reshape(1, -1, 3), piece.workspace, name="sample rows")
+        sample = Colours(picked.reshape(1, -1, 3), piece.workspace, name="sample rows")
         cast = self._calmed("cast", _cast_of(picked))
         for index, wanted in enumerate(self._wanted):
             if isinstance(wanted, Grey):

@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING, Any
 
 from edgethresh.lazy import cv2, np
 from edgethresh.methods.method import Saving
+from edgethresh.pictures.yuv import YuvImage
 from edgethresh.settings.declaring import choice
 from edgethresh.steps.step import Step
 from edgethresh.workpiece import Goal, Workpiece
-from edgethresh.yuv import YuvImage
 
 if TYPE_CHECKING:
     from edgethresh.kernels.runtime.workspace import Workspace

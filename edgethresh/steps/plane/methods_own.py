@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from edgethresh.kernels import colour
 from edgethresh.lazy import np
 from edgethresh.methods.method import Method
+from edgethresh.pictures.colours import Colours
 from edgethresh.steps.plane.colours import ColourPlane
 from edgethresh.workpiece import Workpiece
 
@@ -16,5 +16,5 @@ class MethodsOwnPlane(ColourPlane):
     def suits(cls, method: type[Method]) -> bool:
         return method.makes_plane
 
-    def fill(self, plane: np.ndarray, colours: colour.planes.Colours, piece: Workpiece) -> None:
+    def fill(self, plane: np.ndarray, colours: Colours, piece: Workpiece) -> None:
         colours.to_plane(self.method.plane_formula, plane)

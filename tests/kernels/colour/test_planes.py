@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 
 import edgethresh as et
-from edgethresh.kernels.colour.planes import Colours
 from edgethresh.kernels.runtime.workspace import Workspace
+from edgethresh.pictures.colours import Colours
 from tests.colours import FORMATS, SHARES, as_camera_gives, camera_planes, noisy, paint_chart
 
 # In squares of two, so that sharing chroma loses nothing.

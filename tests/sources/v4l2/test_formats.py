@@ -6,8 +6,8 @@ import videodev2 as v4l2
 
 import edgethresh as et
 from edgethresh.errors import EdgethreshError
-from edgethresh.kernels.colour.planes import Colours
 from edgethresh.kernels.runtime.workspace import Workspace
+from edgethresh.pictures.colours import Colours
 from edgethresh.settings.of_sources import PIXEL_FORMATS
 from edgethresh.sources.demo.scene import Scene
 from edgethresh.sources.source import Colour

@@ -54,7 +54,7 @@ def start_node(topic: Topic) -> Any:
     """A node in a context of its own, which leaves the program's own use of rclpy, and its signals, alone."""
     try:
         import rclpy
-        import sensor_msgs.msg  # noqa: F401
+        import sensor_msgs.msg
     except ImportError as error:
         raise EdgethreshError(
             f"ros2:{topic.name} needs ROS 2's rclpy and sensor_msgs ({error}). Install ROS 2, then run "

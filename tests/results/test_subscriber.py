@@ -9,7 +9,7 @@ import pytest
 import zmq
 
 import edgethresh as et
-from edgethresh import wire
+from edgethresh.results import wire
 from tests.publishing import PATIENCE, free_port, opened, publishing, repeating
 from tests.service.fakes import eventually
 

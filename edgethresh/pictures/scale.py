@@ -6,9 +6,9 @@ import math
 from dataclasses import dataclass, replace
 
 from edgethresh import kernels
-from edgethresh.arrays import with_adjacent_columns
 from edgethresh.lazy import np
-from edgethresh.result import Threshold
+from edgethresh.pictures.arrays import with_adjacent_columns
+from edgethresh.results.result import Threshold
 
 
 @dataclass(frozen=True)

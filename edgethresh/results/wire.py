@@ -9,8 +9,8 @@ import msgspec
 import numpy as np
 
 from edgethresh.errors import EdgethreshError, SettingError
-from edgethresh.measurements import Measurements
-from edgethresh.result import Result, record_of
+from edgethresh.results.measurements import Measurements
+from edgethresh.results.result import Result, record_of
 
 MAGIC = b"ETHR"
 VERSION = 1

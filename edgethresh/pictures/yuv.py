@@ -4,28 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from enum import IntEnum
 from typing import TypeAlias, Union
 
+from edgethresh.kernels.colour.packing import Packing
 from edgethresh.lazy import cv2, np
 
 _WIDENING = 255 / 219
-
-
-class Packing(IntEnum):
-    """How a row's bytes lie. The first two are those of colour arrays."""
-
-    BGR = 0
-    BGRA = 1
-    YUV = 2
-    """Three bytes for each pixel."""
-    YUYV = 3
-    """Four bytes for two pixels, in any of the four orders."""
-    NV12 = 4
-    """A plane of luma, and one with both chromas for each two pixels."""
-    PLANAR = 5
-
-
 _LUMA_STEP = {Packing.YUV: 3, Packing.YUYV: 2}
 
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from edgethresh.lazy import np
-from edgethresh.measurements import Measurements
+from edgethresh.results.measurements import Measurements
 
 # Darkest class first, as (blue, green, red). Neighbours differ in both hue and lightness.
 _FALSE_COLOURS = (

@@ -9,10 +9,10 @@ from numbers import Real
 import zmq
 from zmq.utils.monitor import recv_monitor_message
 
-from edgethresh import wire
 from edgethresh.errors import EdgethreshError, SettingError
-from edgethresh.result import Result
-from edgethresh.wire import MalformedMessage
+from edgethresh.results import wire
+from edgethresh.results.result import Result
+from edgethresh.results.wire import MalformedMessage
 
 __all__ = ["CameraOffline", "MalformedMessage", "ServiceGone", "Subscription", "subscribe"]
 

@@ -11,10 +11,10 @@ from hypothesis import strategies as st
 
 import edgethresh as et
 from benchmarks.earlier import RELEASE, earlier
-from edgethresh import wire
 from edgethresh.errors import SettingError
-from edgethresh.measurements import Blob, Blobs, Centroid, Line, Measurements
-from edgethresh.result import Result, class_greys
+from edgethresh.results import wire
+from edgethresh.results.measurements import Blob, Blobs, Centroid, Line, Measurements
+from edgethresh.results.result import Result, class_greys
 from tests.release.comparing import losses
 
 SAMPLE = bytes.fromhex((Path(__file__).parent / "samples" / "message-v1.hex").read_text())

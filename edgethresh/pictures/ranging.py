@@ -7,9 +7,9 @@ from bisect import bisect_right
 from typing import NamedTuple
 
 from edgethresh import kernels
-from edgethresh.arrays import with_adjacent_columns
 from edgethresh.lazy import np
-from edgethresh.scale import Scale
+from edgethresh.pictures.arrays import with_adjacent_columns
+from edgethresh.pictures.scale import Scale
 
 _USUAL_TOPS = tuple(1 << bits for bits in (8, 10, 12, 14, 16))
 _FAIR_PART = 31 / 256
