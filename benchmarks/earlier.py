@@ -10,7 +10,7 @@ import tempfile
 from contextlib import contextmanager
 from pathlib import Path
 
-RELEASE = "0d81827"
+RELEASE = "54b78f3"
 
 
 @contextmanager
