@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from edgethresh.cli.options import Command, method_options
+from edgethresh.cli.help import Command
+from edgethresh.cli.options import method_options
 from edgethresh.errors import SettingError
 from edgethresh.methods.catalogue import find_method, methods_for
 from edgethresh.pipeline.recipe import Recipe, resolve, settings_of

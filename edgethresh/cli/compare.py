@@ -11,6 +11,7 @@ import click
 from edgethresh.batch.candidates import Plan, describe, plan_candidates
 from edgethresh.cli import options
 from edgethresh.cli.file_commands import check_output, counted, overwrite_option, pictures_among, progress_bar
+from edgethresh.cli.help import Command
 from edgethresh.errors import SettingError
 
 if TYPE_CHECKING:
@@ -22,7 +23,7 @@ log = logging.getLogger(__name__)
 _MEASURES = {"f": "F", "psnr": "PSNR", "drd": "DRD"}
 
 
-@click.command(cls=options.Command)
+@click.command(cls=Command)
 @click.argument("image", type=Path)
 @click.option(
     "-o", "--output", required=True, metavar="FILE", type=Path, help="The sheet: .png, .jpg or .tif."

@@ -11,6 +11,7 @@ import click
 
 from edgethresh.cli import options
 from edgethresh.cli.file_commands import counted, overwrite_option, pictures_among, progress_bar
+from edgethresh.cli.help import Command
 from edgethresh.errors import SettingError
 from edgethresh.pipeline.config_file import configured
 from edgethresh.pipeline.recipe import RECIPE_SETTINGS, resolve
@@ -23,7 +24,7 @@ if TYPE_CHECKING:
 log = logging.getLogger(__name__)
 
 
-@click.command(cls=options.Command)
+@click.command(cls=Command)
 @click.argument("inputs", metavar="INPUT...", nargs=-1, required=True, type=click.Path(readable=False))
 @click.option(
     "-o", "--output", required=True, metavar="FILE|FOLDER", help="A file for one input, else a folder."

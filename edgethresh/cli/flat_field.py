@@ -13,6 +13,7 @@ import click
 
 from edgethresh.cli import options
 from edgethresh.cli.file_commands import check_output, counted, overwrite_option, progress_bar
+from edgethresh.cli.help import Command
 from edgethresh.errors import EdgethreshError
 from edgethresh.lazy import np
 from edgethresh.sources.source import STARTING_PERIODS
@@ -26,7 +27,7 @@ _PATIENCE_SECONDS = 10.0
 _POLL_SECONDS = 0.25
 
 
-@click.command(cls=options.Command)
+@click.command(cls=Command)
 @click.argument("source_name", metavar="[SOURCE]", required=False)
 @click.option("-o", "--output", required=True, metavar="FILE", type=Path, help="A .png or .tif file.")
 @click.option(

@@ -1,4 +1,4 @@
-"""Flags made from the declarations of settings, and help that shows them in sections."""
+"""Makes a command's flags from the declarations of the settings."""
 
 import functools
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
@@ -8,6 +8,7 @@ from typing import Any
 import click
 from click.core import ParameterSource
 
+from edgethresh.cli.help import METHOD_PARAMETERS, Option
 from edgethresh.errors import SettingError
 from edgethresh.methods.catalogue import DEFAULT_METHOD, METHODS, find_method
 from edgethresh.pipeline import recipe
@@ -26,51 +27,21 @@ _PLACEHOLDERS = {
     "choices": "NAMES",
     "colours": "COLOUR",
 }
-_FIRST_SECTION = "Common options"
-_COMMON = (
-    *("output", "http", "config", "size", "fps", "method", "colour", "objects", "invert", "roi", "min_area"),
-    "measure",
-)
+_METAVARS = {"http": "[HOST:]PORT", "fov": "DEGREES"}
 _LONGEST_METAVAR = 32
 
 
-class Option(click.Option):
-    """An option that help lists under `section`."""
-
-    def __init__(self, *args: Any, section: str = _FIRST_SECTION, **kwargs: Any) -> None:
-        super().__init__(*args, **kwargs)
-        self.section = section
-
-
-class Command(click.Command):
-    """A command whose help has sections: `@click.command(cls=Command)`."""
-
-    def invoke(self, ctx: click.Context) -> Any:
-        # Were Debian's OpenCV to load it, Ctrl-C meanwhile would come out as an ImportError.
-        import numpy  # noqa: F401
-
-        return super().invoke(ctx)
-
-    def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
-        sections: dict[str, list[tuple[str, str]]] = {}
-        rank = {name: place for place, name in enumerate(_COMMON)}
-        for parameter in sorted(self.get_params(ctx), key=lambda each: rank.get(str(each.name), len(rank))):
-            if isinstance(parameter, click.Option) and (row := parameter.get_help_record(ctx)):
-                title = getattr(parameter, "section", _FIRST_SECTION)
-                sections.setdefault(_FIRST_SECTION if parameter.name in rank else title, []).append(row)
-        for title, rows in sections.items():
-            with formatter.section(title):
-                formatter.write_dl(rows, col_max=26)
-
-
 def method_options(is_whole: bool = True, exclude: Collection[str] = ()) -> Decorator:
-    """Adds --method and each setting's flag. The command receives `method` and `settings`.
+    """Adds --method and a flag for each setting of a recipe. The command receives `method` and `settings`.
 
-    `settings` holds only what was given. It is checked together if it `is_whole`, with no file to come.
-    A command that picks its methods itself excludes "method", and receives `settings` alone.
+    `settings` holds only the flags that were given. They are checked against one another if `is_whole`,
+    so pass False if a config file may add to them. A command that picks its methods itself excludes
+    "method", and receives `settings` alone.
     """
     declared = _method_parameters()
-    options = [_option(_merged(same), "Method", _describe_shared(name)) for name, same in declared.items()]
+    options = [
+        _option(_merged(same), METHOD_PARAMETERS, _describe_shared(name)) for name, same in declared.items()
+    ]
     for group, section in recipe.GROUPS.items():
         for setting in recipe.RECIPE_SETTINGS.values():
             if setting.group == group and setting.name not in declared:
@@ -78,10 +49,10 @@ def method_options(is_whole: bool = True, exclude: Collection[str] = ()) -> Deco
                 declared[setting.name] = [setting]
     chooser = Option(
         ["-m", "--method"],
-        section="Method",
+        section=METHOD_PARAMETERS,
         metavar="NAME",
-        help=f"Default: {DEFAULT_METHOD}, or colour with --colour. "
-        "`edgethresh methods` lists them all, and says when to use which.",
+        help=f"Threshold by this method; `edgethresh methods` lists them. Default: {DEFAULT_METHOD}, "
+        "or colour with --colour.",
     )
     options = [option for option in (chooser, *options) if option.name not in exclude]
 
@@ -93,13 +64,13 @@ def method_options(is_whole: bool = True, exclude: Collection[str] = ()) -> Deco
             recipe.resolve(name, settings)
         return {"settings": settings} if "method" in exclude else {"method": name, "settings": settings}
 
-    return _gathering(options, gather)
+    return _with_options(options, gather)
 
 
 def setting_options(settings: Iterable[Setting], section: str, into: str) -> Decorator:
     """Adds a flag for each of `settings`. The command receives those given as the dict `into`."""
     declared = {setting.name: setting for setting in settings}
-    return _gathering(
+    return _with_options(
         [_option(setting, section) for setting in declared.values()],
         lambda given: {into: {name: _parse([declared[name]], text) for name, text in given.items()}},
     )
@@ -113,8 +84,10 @@ def source_options(exclude: Collection[str] = ()) -> Decorator:
     return setting_options(settings, "Source", "source_settings")
 
 
-def _gathering(options: Sequence[Option], gather: Callable[[dict[str, Any]], Mapping[str, Any]]) -> Decorator:
-    """Replaces the arguments of `options` by what `gather` makes of those on the command line."""
+def _with_options(
+    options: Sequence[Option], gather: Callable[[dict[str, Any]], Mapping[str, Any]]
+) -> Decorator:
+    """Adds `options` to a command, which receives what `gather` makes of the ones that were given."""
 
     def decorate(function: Callable[..., Any]) -> Callable[..., Any]:
         @functools.wraps(function)
@@ -132,7 +105,7 @@ def _gathering(options: Sequence[Option], gather: Callable[[dict[str, Any]], Map
 
 
 def _parse(candidates: Sequence[Setting], given: str | bool | tuple[str, ...]) -> Any:
-    """The value by the first declaration that accepts it. `none` switches an optional setting off."""
+    """Reads a flag's value by the first declaration that accepts it. `none` turns an optional setting off."""
     if isinstance(given, bool):
         return given
     text = given if isinstance(given, str) else ",".join(given)
@@ -153,7 +126,9 @@ def _option(setting: Setting, section: str, description: str | None = None) -> O
         return Option(
             [f"{setting.flag}/--no-{setting.flag[2:]}", setting.name], section=section, help=description
         )
-    if setting.parts == ("width", "height"):
+    if setting.name in _METAVARS:
+        metavar = _METAVARS[setting.name]
+    elif setting.parts == ("width", "height"):
         metavar = "WxH"
     elif setting.kind == "choice":
         metavar = "|".join(setting.choices)
@@ -176,7 +151,7 @@ def _describe(setting: Setting) -> str:
     if setting.kind == "choices":
         return f"{setting.help} Any of: {', '.join(setting.choices)}."
     if setting.kind == "colours":
-        return f"{setting.help} {setting.expects.capitalize()}; in a shell, quote the # or leave it out."
+        return f"{setting.help} Any of: {', '.join(setting.choices)}, or a quoted '#rrggbb'."
     if setting.default is None or setting.default is False:
         return setting.help
     return f"{setting.help} Default: {_default_of(setting)}."
@@ -187,7 +162,7 @@ def _default_of(setting: Setting) -> str:
 
 
 def _method_parameters() -> dict[str, list[Setting]]:
-    """Several methods may each declare a parameter of one name."""
+    """Returns every declaration of each parameter, since several methods may use the same name."""
     declared: dict[str, list[Setting]] = {}
     for method in METHODS.values():
         for parameter in method.parameters:
@@ -200,7 +175,7 @@ def _merged(same: Sequence[Setting]) -> Setting:
 
 
 def _describe_shared(name: str) -> str:
-    """Each meaning of the name, with the methods that give it that meaning and their defaults."""
+    """Describes each meaning of a parameter, followed by the methods that use it and their defaults."""
     meanings: dict[str, dict[str, list[str]]] = {}
     for method in METHODS.values():
         for parameter in (each for each in method.parameters if each.name == name):

@@ -1,4 +1,4 @@
-"""`edgethresh run`: frames in, masks out, until the source ends or a signal comes."""
+"""`edgethresh run` turns frames into masks until the source ends or a signal arrives."""
 
 import logging
 import os
@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from edgethresh.cli.options import Command, Option, method_options, setting_options, source_options
+from edgethresh.cli.help import Command, Option
+from edgethresh.cli.options import method_options, setting_options, source_options
 from edgethresh.service.health.logs import limit_log_rate
 from edgethresh.service.signals import Events
 from edgethresh.settings.of_runs import HTTP_SETTINGS, OUTPUT_SETTINGS, REAL_TIME_SETTINGS
@@ -25,7 +26,7 @@ log = logging.getLogger(__name__)
     "--config",
     type=click.Path(path_type=Path, readable=False),
     metavar="FILE",
-    help="A TOML file of settings, which flags override. SIGHUP reloads it.",
+    help="Read settings from this TOML file. Flags override it.",
 )
 @click.option(
     "-o",
@@ -34,9 +35,9 @@ log = logging.getLogger(__name__)
     section="Outputs",
     multiple=True,
     metavar="OUTPUT",
-    help="Where results go; repeat it for several. folder/ for PNGs, x.mkv (lossless), x.mp4, x.jsonl, "
-    "- for records on stdout, tcp://HOST:PORT or ipc://PATH for ZeroMQ, ros2:/topic, "
-    "serial:/dev/ttyUSB0?baud=9600, mqtt://HOST/topic?rate=2.",
+    help="Send results here; repeat it for several. Give - (JSON on stdout), x.jsonl, folder/ (PNGs), "
+    "x.mkv, x.mp4, serial:/dev/ttyUSB0, mqtt://HOST/topic, ros2:/topic, or for ZeroMQ tcp://HOST:PORT "
+    "or ipc://PATH.",
 )
 @setting_options(OUTPUT_SETTINGS, "Outputs", "of_outputs")
 @source_options()
@@ -50,21 +51,21 @@ def command(
     method: str | None,
     **groups: dict[str, Any],
 ) -> None:
-    """Turn a camera, stream or video into masks.
+    """Turn a camera, stream or video into masks, and measure what is white.
 
-    SOURCE is /dev/video0, picam, a video, a picture, a folder, an rtsp:// or http:// address,
-    ros2:/topic or demo. Without it, the first camera.
+    SOURCE is /dev/video0, picam, demo, a video, a picture, a folder, ros2:/topic, or an rtsp:// or http://
+    address. The default is the first camera.
 
     \b
       edgethresh run demo --http 8080
-      edgethresh run clip.mp4 --method sauvola -o masks/ -o run.jsonl
-      edgethresh run /dev/video0 --size 1280x720 --fps 60 -o tcp://127.0.0.1:5556
+      edgethresh run demo --colour red --measure blobs --fov 62 -o -
+      edgethresh run picam --objects dark --invert --measure line -o tcp://5556
     """
     named = {"source": source, "output": list(output) or None, "method": method}
     flags = {key: value for key, value in named.items() if value is not None}
     for group in groups.values():
         flags |= group
-    with Events() as events:  # before the slow imports, so that an early signal is not lost
+    with Events() as events:  # This precedes the slow imports, so that an early signal is not lost.
         from edgethresh.service.reload.configuration import Configuration
 
         _serve(Configuration(config, flags), events)
@@ -98,14 +99,14 @@ def _serve(configuration: "Configuration", events: Events) -> None:
     finally:
         service.listen(None)
         summarise(service)
-    status = 0 if supervisor.was_interrupted else _judge_outputs(service)
+    status = 0 if supervisor.was_interrupted else _exit_status(service)
     if supervisor.left_threads:
-        os._exit(status)  # a tidy exit would pull the interpreter from under them
+        os._exit(status)  # A normal exit would shut the interpreter down under those threads.
     raise click.exceptions.Exit(status)
 
 
-def _judge_outputs(service: "Service") -> int:
-    """The exit status. A live source's output may recover, but a file's must have every frame."""
+def _exit_status(service: "Service") -> int:
+    """Returns 1 if an output is still failing, or if it lost a frame of a source that is not live."""
     failed = [w.name for w in service.workers if w.problem or (w.lossless and w.failures)]
     if failed:
         log.error("Results are missing from %s.", ", ".join(failed))

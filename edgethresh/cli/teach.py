@@ -11,6 +11,7 @@ import click
 
 from edgethresh.cli import options
 from edgethresh.cli.file_commands import check_output, overwrite_option, pictures_among
+from edgethresh.cli.help import Command
 from edgethresh.errors import SettingError
 from edgethresh.pipeline.recipe import PICTURE_SETTINGS
 
@@ -19,7 +20,7 @@ log = logging.getLogger(__name__)
 _LABELS_ENDING = ".gt.png"
 
 
-@click.command(cls=options.Command)
+@click.command(cls=Command)
 @click.argument("pictures", metavar="PICTURE...", nargs=-1, required=True, type=Path)
 @click.option("-o", "--output", required=True, metavar="FILE", type=Path, help="The recipe: a .toml file.")
 @click.option(

@@ -27,7 +27,7 @@ _UNDECODED = re.compile("[\udc80-\udcff]")
 def check_key(key: str) -> None:
     if key not in KEYS:
         advice = suggest(key, KEYS)
-        advice = advice if advice.endswith("?") else "`edgethresh run --help` lists the settings."
+        advice = advice if advice.endswith("?") else "`edgethresh run --help-all` lists the settings."
         raise SettingError(f"There is no setting {key[:80]!r}. {advice}", key)
 
 

@@ -28,7 +28,7 @@ def edgethresh(tmp_path, monkeypatch):
     return lambda *words: CliRunner().invoke(cli, words, catch_exceptions=False)
 
 
-@pytest.mark.parametrize("words", [["--help"], ["run", "--help"]])
+@pytest.mark.parametrize("words", [["--help"], ["run", "--help"], ["run", "--help-all"]])
 def test_help_loads_nothing_heavy(words):
     run = subprocess.run(
         [sys.executable, "-X", "importtime", "-m", "edgethresh", *words], capture_output=True, text=True
@@ -41,7 +41,7 @@ def test_help_loads_nothing_heavy(words):
 
 def test_help_lists_every_command_and_every_setting(edgethresh):
     assert all(f"\n  {name} " in edgethresh("--help").output for name in COMMANDS)
-    text = edgethresh("run", "--help").output
+    text = edgethresh("run", "--help-all").output
     assert all(re.search(f"  {setting.flag}[ ,]", text) for setting in DECLARED.values())
     assert edgethresh("--version").output == f"edgethresh {__version__}\n"
 
@@ -190,12 +190,39 @@ def test_what_people_type(edgethresh, monkeypatch, words, status, advice):
     assert sorted(path.name for path in Path().iterdir()) == ["clip.avi", "front.toml"]
 
 
-def test_help_starts_with_the_common_flags_and_gives_each_meaning_of_a_shared_one(edgethresh):
-    text = edgethresh("run", "--help").output
-    first = re.findall(
-        r"^  (?:-\w, )?(--[\w-]+)", text.split("Common options:")[1].split("\n\n")[0], re.MULTILINE
-    )
-    assert {"--output", "--http", "--method", "--colour"} < set(first) and len(first) <= 13
+@pytest.mark.parametrize("columns", [80, 200])
+@pytest.mark.parametrize("name", COMMANDS)
+def test_help_fits_in_60_lines(monkeypatch, name, columns):
+    command = cli.get_command(click.Context(cli), name)
+    monkeypatch.setenv("COLUMNS", str(columns))
+    parent = click.Context(cli, info_name="edgethresh", **cli.context_settings)
+    lines = command.get_help(click.Context(command, parent, name)).splitlines()
+    assert len(lines) <= 60
+
+
+def flags_in(text):
+    return re.findall(r"^  (?:-\w, )?(--[\w-]+)", text, re.MULTILINE)
+
+
+def test_help_shows_what_a_newcomer_needs_and_points_to_the_rest(edgethresh):
+    flags = flags_in(edgethresh("run", "--help").output)
+    needed = ["--help-all", "--colour", "--objects", "--invert", "--measure", "--fov", "--http", "--output"]
+    assert [flag for flag in flags if flag in needed] == needed
+    assert "--kappa" not in flags
+
+
+@pytest.mark.parametrize("name", ["run", "convert", "compare", "teach", "bench", "flat-field"])
+def test_help_all_lists_each_flag_once_and_needs_no_arguments(edgethresh, name):
+    result = edgethresh(name, "--help-all")
+    options = [p for p in cli.get_command(click.Context(cli), name).params if isinstance(p, click.Option)]
+    expected = [next(f for f in option.opts if f.startswith("--")) for option in options if not option.hidden]
+    assert result.exit_code == 0
+    assert sorted(flags_in(result.output)) == sorted([*expected, "--help"])
+
+
+def test_help_all_ends_with_the_methods_parameters_and_gives_each_meaning_of_a_shared_one(edgethresh):
+    text = edgethresh("run", "--help-all").output
+    assert text.index("--token") < text.index("--kappa")
     text = " ".join(text.split())
-    assert re.search(r"--q X Dark share.*?\[quantile: 0.5\] .*?\[phansalkar: 10\]", text)
+    assert re.search(r"--q X [^[]+\[quantile: 0.5\] [^[]+\[phansalkar: 10\]", text)
     assert "exhaustive" in text and not re.search(r"\.\d{6}", text)
