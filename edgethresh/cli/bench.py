@@ -1,4 +1,4 @@
-"""`edgethresh bench`: which methods keep up with which size and rate on this device."""
+"""`edgethresh bench` shows which methods keep up with each frame size and rate on this machine."""
 
 import json
 import logging
@@ -21,19 +21,37 @@ if TYPE_CHECKING:
 log = logging.getLogger(__name__)
 
 SIZES = ("640x480", "1280x720", "1920x1080")
-_SECONDS = Setting("seconds", "float", 0.2, "Time spent on each figure.", 0.001, 600)
+_SECONDS = Setting(
+    "seconds", "float", 0.2, "Time each method at each size for this many seconds.", 0.001, 600
+)
 _NAME_WIDTH, _CELL_WIDTH = 14, 26
 _VERDICT_COLOURS = {"fits": "green", "tight": "yellow", "slow": "red"}
 
 
 @click.command(cls=Command)
 @click.option(
-    "-m", "--method", "names", multiple=True, metavar="NAME", help="Repeat it for several. Default: all."
+    "-m",
+    "--method",
+    "names",
+    multiple=True,
+    metavar="NAME",
+    help="Time this method; repeat it for several. Default: all.",
 )
-@click.option("--size", "sizes", multiple=True, metavar="WxH", help=f"Likewise. Default: {', '.join(SIZES)}.")
-@click.option("--fps", default=f"{DEFAULT_FPS:g}", metavar="X", help="The rate to keep. Default: 30.")
+@click.option(
+    "--size",
+    "sizes",
+    multiple=True,
+    metavar="WxH",
+    help=f"Use this frame size; repeat it for several. Default: {', '.join(SIZES)}.",
+)
+@click.option(
+    "--fps",
+    default=f"{DEFAULT_FPS:g}",
+    metavar="X",
+    help="Judge the times against this frame rate. Default: 30.",
+)
 @click.option("--seconds", default="0.2", metavar="X", help=f"{_SECONDS.help} Default: 0.2.")
-@click.option("--json", "as_json", is_flag=True, help="One JSON line for each figure.")
+@click.option("--json", "as_json", is_flag=True, help="Print one line of JSON for each method and size.")
 @method_options(exclude=("method",))
 def command(
     names: tuple[str, ...],
@@ -43,10 +61,10 @@ def command(
     as_json: bool,
     settings: dict[str, Any],
 ) -> None:
-    """Show which methods fit which size and rate here.
+    """Time the methods on this machine, and show which keep up with the frame rate.
 
-    Times each method on the moving demo scene, in grey or YUV as a camera gives it. A setting applies to
-    the methods that have it. The first run also compiles them, which is not timed.
+    Each method runs on the moving demo scene, in grey or YUV as a camera would deliver it. A setting applies
+    to the methods that have it. The first run also compiles the kernels, which is not timed.
     """
     recipes = _recipes(names, settings)
     frame_sizes = [SourceSettings.declared["size"].check(size) for size in sizes or SIZES]
@@ -63,9 +81,11 @@ def command(
         click.secho("method".ljust(_NAME_WIDTH - 4) + titles, bold=True)
     for recipe in recipes:
         row = measure(recipe, clips[recipe.needs_colour], rate, duration)
-        click.echo("\n".join(json.dumps(cell.record()) for cell in row) if as_json else _format(row))
+        click.echo("\n".join(json.dumps(cell.record()) for cell in row) if as_json else _format_row(row))
     if not as_json:
-        click.echo(f"\ntight: over {COMFORT:.0%} of the frame period, which capture and outputs need too.")
+        click.echo(
+            f"\n'tight' means over {COMFORT:.0%} of the frame period. Capture and outputs need time too."
+        )
 
 
 def _recipes(names: Sequence[str], settings: dict[str, Any]) -> list[Recipe]:
@@ -76,7 +96,7 @@ def _recipes(names: Sequence[str], settings: dict[str, Any]) -> list[Recipe]:
     return [resolve(m.name, {k: v for k, v in settings.items() if k in settings_of(m)}) for m in methods]
 
 
-def _format(row: "Sequence[Capacity]") -> str:
+def _format_row(row: "Sequence[Capacity]") -> str:
     cells = [
         f"{cell.p95_ms:.2f} ms {cell.max_fps:5.0f} fps ".rjust(_CELL_WIDTH - 5)
         + click.style(cell.verdict.ljust(5), _VERDICT_COLOURS[cell.verdict])

@@ -1,10 +1,10 @@
-"""`edgethresh cameras`: list what is attached."""
+"""`edgethresh cameras` lists the attached cameras."""
 
 import click
 
 
 @click.command("cameras")
-@click.option("--names", is_flag=True, help="Print only the name of each, one a line, for scripts.")
+@click.option("--names", is_flag=True, help="Print only the cameras' names, one on each line.")
 def command(names: bool) -> None:
     """List the attached cameras, with their formats, sizes and rates."""
     from edgethresh.sources.cameras import list_cameras, modes_of

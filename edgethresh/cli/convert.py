@@ -1,4 +1,4 @@
-"""`edgethresh convert`: pictures and folders to mask files."""
+"""`edgethresh convert` turns pictures, and folders of them, into mask files."""
 
 import logging
 import os
@@ -27,19 +27,27 @@ log = logging.getLogger(__name__)
 @click.command(cls=Command)
 @click.argument("inputs", metavar="INPUT...", nargs=-1, required=True, type=click.Path(readable=False))
 @click.option(
-    "-o", "--output", required=True, metavar="FILE|FOLDER", help="A file for one input, else a folder."
+    "-o",
+    "--output",
+    required=True,
+    metavar="FILE|FOLDER",
+    help="Write to this folder, or to this file if there is one input.",
 )
 @click.option(
     "--format",
     "file_format",
     type=click.Choice(["png", "tiff", "tif", "pbm"], case_sensitive=False),
     metavar="png|tiff|pbm",
-    help="Of the files in an output folder. Default: png.",
+    help="Use this format for the files in an output folder. Default: png.",
 )
 @click.option(
-    "-j", "--jobs", type=click.IntRange(1, 256), metavar="N", help="Files at a time. Default: one a core."
+    "-j",
+    "--jobs",
+    type=click.IntRange(1, 256),
+    metavar="N",
+    help="Convert this many files at a time. Default: one for each core.",
 )
-@click.option("--config", metavar="FILE", help="A TOML file of settings, which flags override.")
+@click.option("--config", metavar="FILE", help="Read settings from this TOML file. Flags override it.")
 @overwrite_option
 @options.method_options(is_whole=False, exclude=options.STREAM_ONLY)
 def command(
@@ -54,7 +62,7 @@ def command(
 ) -> None:
     """Turn pictures, multi-page TIFFs and folders, with their subfolders, into masks.
 
-    A file that cannot be converted is named, the rest are done, and the exit status is 1.
+    If a file cannot be converted, the command names it, converts the rest, and exits with status 1.
 
     \b
       edgethresh convert page.jpg -o page.png
@@ -81,9 +89,9 @@ def command(
     done = _convert(Converter(method, spare_threads | settings, batch.extension), tasks, jobs or cores)
     wanted = len(batch.tasks) + len(batch.problems)
     if done:
-        share = counted(wanted, "file") if len(done) == wanted else f"{len(done)} of {wanted} files"
+        how_many = counted(wanted, "file") if len(done) == wanted else f"{len(done)} of {wanted} files"
         log.info(
-            "Converted %s to %s in %.1f s.", share, _destination(done, output), time.monotonic() - started
+            "Converted %s to %s in %.1f s.", how_many, _destination(done, output), time.monotonic() - started
         )
     click.get_current_context().exit(0 if len(done) == wanted else 1)
 

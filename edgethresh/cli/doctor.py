@@ -1,4 +1,4 @@
-"""`edgethresh doctor`: find what keeps masks from flowing."""
+"""`edgethresh doctor` looks for faults in the installation and the cameras."""
 
 import click
 
@@ -12,8 +12,8 @@ _COLOURS = {"ok": "green", "warning": "yellow", "problem": "red"}
 def command(ctx: click.Context) -> None:
     """Check this machine, and say how to fix what is wrong.
 
-    Looks at the libraries, picamera2 and its NumPy, permissions, cameras, the compile cache,
-    throttling and the installed service. The exit status is 1 if any of them is a problem.
+    The checks cover the libraries, picamera2 and its NumPy, permissions, cameras, the compile cache,
+    throttling and the installed service. The exit status is 1 if any check finds a problem.
     """
     from edgethresh.sources.diagnosis import diagnose
 

@@ -1,4 +1,4 @@
-"""What the commands that write picture files share."""
+"""Options, checks and a progress bar that the commands which write files share."""
 
 import os
 from collections.abc import Callable, Iterable, Iterator, Mapping
@@ -12,16 +12,18 @@ from edgethresh.errors import EdgethreshError, SettingError
 from edgethresh.pipeline.recipe import PICTURE_SETTINGS
 from edgethresh.settings.paths import check_new_path
 
-overwrite_option = click.option("--overwrite", is_flag=True, help="Replace earlier results; never an input.")
+overwrite_option = click.option(
+    "--overwrite", is_flag=True, help="Replace earlier results. An input is never replaced."
+)
 
 
 def pictures_among(settings: Mapping[str, Any]) -> list[Path]:
-    """The files that these settings read."""
+    """Returns the picture files that these settings name, such as a flat field."""
     return [Path(settings[name]) for name in PICTURE_SETTINGS if settings.get(name)]
 
 
 def check_output(output: Path, extensions: tuple[str, ...], inputs: Iterable[Path], overwrite: bool) -> None:
-    """Refuse, before any work is done, a file that is of the wrong kind or must not be replaced."""
+    """Refuses an output file that has the wrong extension or must not be replaced."""
     from edgethresh.files.writing import refuse_to_replace
 
     check_new_path("output", str(output))
@@ -40,7 +42,7 @@ def counted(number: int, noun: str) -> str:
 
 @contextmanager
 def progress_bar(label: str, total: int) -> Iterator[Callable[[], None]]:
-    """Gives the function that advances a bar on a terminal."""
+    """Shows a progress bar if stderr is a terminal, and yields the function that advances it."""
     from rich.console import Console
     from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeRemainingColumn
 

@@ -1,4 +1,4 @@
-"""`edgethresh flat-field`: record the picture of a blank surface that `flat_field` divides by."""
+"""`edgethresh flat-field` records the picture of a blank surface that `flat_field` divides by."""
 
 import logging
 import os
@@ -23,26 +23,28 @@ if TYPE_CHECKING:
 
 log = logging.getLogger(__name__)
 
-_PATIENCE_SECONDS = 10.0
+_FRAME_TIMEOUT_SECONDS = 10.0
 _POLL_SECONDS = 0.25
 
 
 @click.command(cls=Command)
 @click.argument("source_name", metavar="[SOURCE]", required=False)
-@click.option("-o", "--output", required=True, metavar="FILE", type=Path, help="A .png or .tif file.")
+@click.option(
+    "-o", "--output", required=True, metavar="FILE", type=Path, help="Write to this .png or .tif file."
+)
 @click.option(
     "--frames",
     type=click.IntRange(1, 100_000),
     default=32,
     metavar="N",
-    help="Frames to average. Default: 32.",
+    help="Average this many frames. Default: 32.",
 )
 @click.option(
     "--settle",
     type=click.FloatRange(0, 600),
     default=1.0,
     metavar="SECONDS",
-    help="How long a camera may adjust its exposure first. Default: 1.",
+    help="Let the camera adjust its exposure for this long first. Default: 1.",
 )
 @overwrite_option
 @options.source_options(exclude=("realtime", "loop"))
@@ -56,8 +58,8 @@ def command(
 ) -> None:
     """Average frames of a blank, evenly coloured surface into a 16-bit picture.
 
-    Dividing by it takes out vignetting and fixed uneven light. Record it with the light, lens and frame size
-    that you will use. SOURCE is as for `run`.
+    Dividing each frame by this picture, with --flat-field, removes vignetting and fixed uneven light. Record
+    it with the light, lens and frame size that you will use. SOURCE is the same as for `edgethresh run`.
 
     \b
       edgethresh flat-field /dev/video0 -o blank.png
@@ -89,9 +91,9 @@ def _files_of(source_name: str | None) -> list[Path]:
 
 
 def _frames(source: "Source", settle: float) -> Iterator["Frame"]:
-    """Until a file ends. A live source's first `settle` seconds are passed over."""
+    """Yields frames until the source ends, skipping the first `settle` seconds of a live source."""
     first_at, last_at = None, time.monotonic()
-    while time.monotonic() - last_at < _PATIENCE_SECONDS + STARTING_PERIODS / (source.fps or 1):
+    while time.monotonic() - last_at < _FRAME_TIMEOUT_SECONDS + STARTING_PERIODS / (source.fps or 1):
         try:
             frame = source.read(_POLL_SECONDS)
         except EOFError:

@@ -1,4 +1,4 @@
-"""The entry point: finds the command, sets up logging, and turns errors into exit statuses."""
+"""The entry point finds the command, sets up logging, and turns errors into exit statuses."""
 
 import logging
 import os
@@ -18,49 +18,52 @@ from edgethresh.settings.spelling import key_of
 
 log = logging.getLogger(__name__)
 
-# Here, and not with each command, so that `--help` loads none of them.
+# The summaries are kept here, so that `edgethresh --help` need not import any command.
 COMMANDS = {
     "run": "Turn a camera, stream or video into masks.",
-    "teach": "Find the settings that pick out what a few pictures mark.",
+    "teach": "Learn settings from a few labelled pictures.",
     "convert": "Turn pictures and folders into 1-bit PNG, TIFF or PBM.",
-    "compare": "Try many methods or settings on a picture, on one sheet.",
+    "compare": "Compare methods or settings on one picture, side by side.",
     "methods": "List the methods, their parameters and when to use each.",
     "cameras": "List the attached cameras, with their formats, sizes and rates.",
     "doctor": "Check this machine, and say how to fix what is wrong.",
-    "bench": "Show which methods fit which size and rate here.",
+    "bench": "Time the methods on this machine, at several frame sizes.",
     "check-config": "Check a config file, and show what it sets.",
-    "flat-field": "Record a blank surface, for --flat-field.",
+    "flat-field": "Record a blank surface, to correct uneven light.",
     "warm-up": "Compile the kernels ahead of the first start.",
 }
 _ADVICE_ON_FLAGS = dict.fromkeys(
     ("--show", "--display", "--preview", "--gui", "--view"),
     "To watch in a browser, use: edgethresh run --http 8080",
 ) | dict.fromkeys(
-    ("--source", "--input", "--device", "--camera"), "Name it by itself, as in: edgethresh run /dev/video0"
+    ("--source", "--input", "--device", "--camera"),
+    "Give the source without a flag, as in: edgethresh run /dev/video0",
 )
 
 
-def _spelled(word: str) -> str:
+def _standard_spelling(word: str) -> str:
     return key_of(word).replace("_", "-")
 
 
 def _with_verbosity(command: click.Command) -> click.Command:
-    """So that -v and -q work after the command's name too."""
+    """Adds hidden -v and -q flags to a command, so that they also work after its name."""
 
-    def choose(level: int, ctx: click.Context, option: click.Parameter, is_given: bool) -> None:
+    def set_level(level: int, ctx: click.Context, option: click.Parameter, is_given: bool) -> None:
         if is_given:
             start_logging(level)
 
     for flags, level in ((["-v", "--verbose"], logging.DEBUG), (["-q", "--quiet"], logging.WARNING)):
         if not any(flags[0] in parameter.opts for parameter in command.params):
-            act = partial(choose, level)
+            callback = partial(set_level, level)
             command.params.append(
-                click.Option(flags, is_flag=True, hidden=True, expose_value=False, callback=act)
+                click.Option(flags, is_flag=True, hidden=True, expose_value=False, callback=callback)
             )
     return command
 
 
 class _Commands(click.Group):
+    """A group that imports a command only when it is named, and reports errors without a traceback."""
+
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(COMMANDS)
 
@@ -69,7 +72,7 @@ class _Commands(click.Group):
             formatter.write_dl(list(COMMANDS.items()))
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
-        if (cmd_name := _spelled(cmd_name)) in COMMANDS:
+        if (cmd_name := _standard_spelling(cmd_name)) in COMMANDS:
             return _with_verbosity(import_module(f"edgethresh.cli.{cmd_name.replace('-', '_')}").command)
         if not ctx.resilient_parsing:
             ctx.fail(f"There is no command {cmd_name!r}. {suggest(cmd_name, COMMANDS)}")
@@ -78,7 +81,7 @@ class _Commands(click.Group):
     def invoke(self, ctx: click.Context) -> Any:
         try:
             return super().invoke(ctx)
-        except BrokenPipeError:  # click ends quietly
+        except BrokenPipeError:  # Click handles this one quietly.
             raise
         except (EdgethreshError, OSError, MemoryError) as error:
             log.error("%s", str(error) or "Out of memory.", exc_info=log.isEnabledFor(logging.DEBUG))
@@ -97,7 +100,7 @@ class _Commands(click.Group):
     context_settings={
         "help_option_names": ["-h", "--help"],
         "max_content_width": 110,
-        "token_normalize_func": _spelled,
+        "token_normalize_func": _standard_spelling,
     },
     epilog="No camera at hand? Try: edgethresh run demo --http 8080",
 )
@@ -105,14 +108,14 @@ class _Commands(click.Group):
 @click.option("-v", "--verbose", is_flag=True, help="Log details too.")
 @click.option("-q", "--quiet", is_flag=True, help="Log only warnings and errors.")
 def cli(verbose: bool, quiet: bool) -> None:
-    """Camera frames in, black-and-white masks out, in real time."""
+    """Turn camera frames into black-and-white masks in real time, and measure what is white."""
     start_logging(logging.DEBUG if verbose else logging.WARNING if quiet else logging.INFO)
 
 
 def main(arguments: Sequence[str] | None = None) -> NoReturn:
     signal.signal(signal.SIGTERM, signal.default_int_handler)
-    # NumPy's and OpenCV's BLAS would each start a spinning thread per core, for work that never comes.
+    # NumPy's and OpenCV's BLAS would each start a busy thread on every core, and nothing here needs them.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    # Numba loads SciPy wherever it finds it, which costs a start 15 MB and a fifth of a second.
+    # Numba imports SciPy if it is installed, which adds 15 MB and a fifth of a second to the start.
     sys.modules.setdefault("scipy", None)  # type: ignore[arg-type]
     sys.exit(cli.main(arguments, prog_name="edgethresh"))

@@ -1,4 +1,4 @@
-"""`edgethresh methods`: each method, its parameters and when to use it."""
+"""`edgethresh methods` lists each method, its parameters and when to use it."""
 
 import shutil
 
@@ -12,7 +12,7 @@ from edgethresh.settings.setting import Setting
 @click.command()
 @click.argument("names", metavar="[NAME]...", nargs=-1)
 def command(names: tuple[str, ...]) -> None:
-    """List every method and when to use it. Name some to have their parameters explained."""
+    """List every method and when to use it. Give a NAME to have that method's parameters explained."""
     page = click.HelpFormatter(width=min(max(shutil.get_terminal_size().columns - 2, 50), 110))
     for method in [find_method(name) for name in names]:
         _explain(page, method)
@@ -59,7 +59,7 @@ def _meaning(parameter: Setting) -> str:
 
 
 def _flag(parameter: Setting) -> str:
-    """The flag with its default, or in brackets where it is off by default."""
+    """Returns the flag with its default, or the flag in brackets if it is off by default."""
     default = parameter.default
     if default is None or default is False:
         value = (

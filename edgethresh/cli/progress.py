@@ -1,4 +1,4 @@
-"""What a terminal shows of a run: a live line or a progress bar, and a summary."""
+"""Shows a run on the terminal: a status line or a progress bar while it lasts, and a summary after it."""
 
 import logging
 import os
@@ -6,6 +6,7 @@ import time
 from contextlib import suppress
 from typing import TYPE_CHECKING, Any
 
+from edgethresh.cli.file_commands import counted
 from edgethresh.service.control import Status
 from edgethresh.service.health.logs import printable
 from edgethresh.service.service import Service
@@ -16,19 +17,19 @@ if TYPE_CHECKING:
 
 log = logging.getLogger(__name__)
 
-_REDRAW_S = 0.25
+_REDRAW_SECONDS = 0.25
 _BAR_WIDTH = 24
 
 
-class LiveLine:
-    """Draws only on a terminal that records do not go to."""
+class StatusLine:
+    """A line that is redrawn in place. It appears only on a terminal that is not also showing records."""
 
     def __init__(self, service: Service) -> None:
         self._service = service
         self._live: Any = None
         self._next_draw_at = 0.0
 
-    def __enter__(self) -> "LiveLine":
+    def __enter__(self) -> "StatusLine":
         shares_screen = "-" in self._service.config.outputs and os.isatty(1)
         if os.isatty(2) and not shares_screen and log.isEnabledFor(logging.INFO):
             from rich.console import Console
@@ -41,12 +42,12 @@ class LiveLine:
 
     def __exit__(self, *_: object) -> None:
         if self._live:
-            with suppress(OSError):  # the terminal has gone
+            with suppress(OSError):  # The terminal may have closed.
                 self._live.stop()
 
     def show(self, status: Status) -> None:
         if self._live and time.monotonic() >= self._next_draw_at:
-            self._next_draw_at = time.monotonic() + _REDRAW_S
+            self._next_draw_at = time.monotonic() + _REDRAW_SECONDS
             with suppress(OSError):
                 self._live.update(self._draw(status), refresh=True)
 
@@ -99,14 +100,15 @@ def _progress(status: Status, total: int) -> "list[Text]":
 
 
 def summarise(service: Service) -> None:
+    """Logs the frame count, the mean times and what each output wrote."""
     status, tally = service.status(), service.loop.tally
     if not status.frames:
         return
     seconds = tally.last_at - tally.first_at
     pace = f" in {seconds:.1f} s ({(status.frames - 1) / seconds:.1f} fps)" if seconds else ""
     counts = {"overrun": status.overruns, "reconnect": status.reconnects, "degraded frame": tally.degraded}
-    troubles = "".join(f", {_count(number, noun)}" for noun, number in counts.items() if number)
-    log.info("%s%s, %d dropped%s.", _count(status.frames, "frame"), pace, status.dropped, troubles)
+    troubles = "".join(f", {counted(number, noun)}" for noun, number in counts.items() if number)
+    log.info("%s%s, %d dropped%s.", counted(status.frames, "frame"), pace, status.dropped, troubles)
     latency = f", latency {tally.latency.mean_ms:.2f} ms" if service.loop.watched.source.live else ""
     log.info("On average a frame took %.2f ms%s.", tally.process.mean_ms, latency)
     if lines := [
@@ -114,7 +116,3 @@ def summarise(service: Service) -> None:
         for output in status.outputs
     ]:
         log.info("%s", "\n".join(lines))
-
-
-def _count(number: int, noun: str) -> str:
-    return f"{number} {noun}{'s' * (number != 1)}"

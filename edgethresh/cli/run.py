@@ -72,7 +72,7 @@ def command(
 
 
 def _serve(configuration: "Configuration", events: Events) -> None:
-    from edgethresh.cli.progress import LiveLine, summarise
+    from edgethresh.cli.progress import StatusLine, summarise
     from edgethresh.cli.serving import Serving
     from edgethresh.service.health.notify import Notifier
     from edgethresh.service.service import Service
@@ -94,7 +94,7 @@ def _serve(configuration: "Configuration", events: Events) -> None:
     supervisor = Supervisor(service, events, notifier)
     service.listen(service.config.listener)
     try:
-        with LiveLine(service) as line:
+        with StatusLine(service) as line:
             supervisor.run(line.show)
     finally:
         service.listen(None)

@@ -1,4 +1,4 @@
-"""Keeps the HTTP server where the settings want it."""
+"""Starts, moves and stops the HTTP server as the `http` setting changes."""
 
 import logging
 from typing import TYPE_CHECKING
@@ -14,13 +14,15 @@ log = logging.getLogger(__name__)
 
 
 class Serving:
+    """Owns the HTTP server of one run."""
+
     def __init__(self, control: Control) -> None:
         self._control = control
         self._listener: Listener | None = None
         self._server: WebServer | None = None
 
     def listen(self, listener: Listener | None) -> None:
-        """None stops it. If the new address cannot be had, the old one is served again."""
+        """Serves at `listener`, or stops for None. If the new address fails, the old one is served again."""
         if listener == (earlier := self._listener):
             return
         if self._server:

@@ -1,4 +1,4 @@
-"""`edgethresh teach`: from labelled pictures to a config file."""
+"""`edgethresh teach` learns settings from labelled pictures, and writes them as a config file."""
 
 import logging
 import os
@@ -22,13 +22,16 @@ _LABELS_ENDING = ".gt.png"
 
 @click.command(cls=Command)
 @click.argument("pictures", metavar="PICTURE...", nargs=-1, required=True, type=Path)
-@click.option("-o", "--output", required=True, metavar="FILE", type=Path, help="The recipe: a .toml file.")
+@click.option(
+    "-o", "--output", required=True, metavar="FILE", type=Path, help="Write the settings to this .toml file."
+)
 @click.option(
     "--labels",
     multiple=True,
     metavar="FILE|FOLDER",
     type=Path,
-    help="Once for each picture, or one folder of labels named like the pictures. Default: NAME.gt.png.",
+    help="Read the labels from here. Give one file for each picture, or one folder of files named like the "
+    "pictures. Default: NAME.gt.png beside each picture.",
 )
 @overwrite_option
 @options.method_options(is_whole=False)
@@ -40,10 +43,11 @@ def command(
     method: str | None,
     settings: dict[str, Any],
 ) -> None:
-    """Find the settings whose mask is white on the things that a few pictures mark.
+    """Learn the settings that find what is marked in a few labelled pictures.
 
-    In the labels white is wanted, black is not, and grey or transparent is unsaid, so a few dabs will do.
-    A setting that you give, such as --roi, is kept. The exit status is 1 if nothing tells the labels apart.
+    In a label picture, white marks what to find and black marks the background. Grey or transparent pixels
+    are unlabelled, so a few brush strokes are enough. A setting that you give, such as --roi, is kept. The
+    exit status is 1 if no settings can tell the white labels from the black ones.
 
     \b
       edgethresh teach one.jpg two.jpg three.jpg -o recipe.toml
@@ -55,13 +59,13 @@ def command(
     from edgethresh.teaching.labels import read_labels
     from edgethresh.teaching.teacher import Example, check_count, learn
 
-    paths = _pictures_among(pictures)
+    paths = _expand_folders(pictures)
     check_count(len(paths))
     label_paths = _labels_of(paths, labels)
     check_output(output, (".toml",), [*paths, *label_paths, *pictures_among(settings)], overwrite)
     pairs = zip(paths, label_paths, strict=True)
     examples = [Example(read_image(path), read_labels(marks), str(path)) for path, marks in pairs]
-    # A config file's paths start from its own folder.
+    # A relative path in a config file would start from that file's folder, so make them absolute.
     files = {name: str(Path(settings[name]).absolute()) for name in PICTURE_SETTINGS if settings.get(name)}
     recipe, report = learn(examples, settings | files | {"method": method})
     comment = textwrap.fill(str(report), 100, initial_indent="# ", subsequent_indent="# ")
@@ -71,8 +75,8 @@ def command(
     click.get_current_context().exit(0 if report.is_usable else 1)
 
 
-def _pictures_among(named: Sequence[Path]) -> list[Path]:
-    """A folder stands for its pictures. Labels that a wildcard caught are left out."""
+def _expand_folders(named: Sequence[Path]) -> list[Path]:
+    """Replaces each folder by its pictures, and leaves out label files that a wildcard matched."""
     from edgethresh.files.reading import is_picture
 
     found = [
