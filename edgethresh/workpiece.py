@@ -54,7 +54,7 @@ class Workpiece:
     """The part of the frame that `plane` and `out` cover, unless that is all of it."""
     counted: np.ndarray | None = None
     """Not zero at the pixels that a histogram counts, unless those are all."""
-    edges_in_vain: bool = False
+    found_no_strong_edges: bool = False
     out: np.ndarray = field(default=None)  # type: ignore[arg-type]
     """Laid out like `plane`. uint8 asks for the mask, float32 for the surface T with mask = plane > T."""
     flip: int = 0

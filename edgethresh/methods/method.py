@@ -17,17 +17,17 @@ if TYPE_CHECKING:
     from edgethresh.results.result import Threshold
 
 
-class Saving(Enum):
-    """The rungs of the budget's ladder, from the top. Each adds to those before it."""
+class DegradeLevel(Enum):
+    """How far a recipe is simplified to keep the budget. Each level includes those before it."""
 
     QUICKER = auto()
-    """The quick form of the same work."""
+    """The same work is done in its quicker form."""
     SIMPLER = auto()
-    """A near relative."""
+    """A closely related, cheaper method stands in."""
     ROUGHER = auto()
-    """The cheapest that still follows the light."""
+    """The cheapest method that still follows uneven light stands in."""
     BARE = auto()
-    """One threshold, and only what keeps the mask's meaning."""
+    """One global threshold is left, with only the steps that the mask's meaning depends on."""
 
 
 class Method(Declared):
@@ -99,11 +99,11 @@ class Method(Declared):
     def in_input_units(self, found: Threshold, scale: Scale) -> Threshold:
         return scale.threshold_to_input(found)
 
-    def cheaper(self, saving: Saving) -> dict[str, Any]:
-        """The settings to change on that rung, `method` among them. None drops one."""
-        if saving is Saving.QUICKER:
+    def cheaper(self, level: DegradeLevel) -> dict[str, Any]:
+        """Returns the settings to change at that level, which may include `method`. None drops one."""
+        if level is DegradeLevel.QUICKER:
             return {"histogram_update": "incremental"}
-        return {"method": "otsu"} if saving is Saving.BARE else {}
+        return {"method": "otsu"} if level is DegradeLevel.BARE else {}
 
     def for_warm_up(self, blank: np.ndarray) -> dict[str, Any]:
         """The settings to change for drawn frames of the size of `blank`."""

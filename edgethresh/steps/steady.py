@@ -7,7 +7,7 @@ from edgethresh import kernels
 from edgethresh.errors import SettingError
 from edgethresh.methods.auto.method import Auto
 from edgethresh.methods.memory import Memory
-from edgethresh.methods.method import Saving
+from edgethresh.methods.method import DegradeLevel
 from edgethresh.settings.declaring import number
 from edgethresh.steps.step import Step
 from edgethresh.workpiece import Goal, Workpiece
@@ -63,8 +63,8 @@ class Steady(Step):
 
         piece.workspace.in_bands(len(piece.plane), work)
 
-    def cheaper(self, saving: Saving) -> dict[str, Any]:
-        return self.dropped() if saving is Saving.BARE else {}
+    def cheaper(self, level: DegradeLevel) -> dict[str, Any]:
+        return self.dropped() if level is DegradeLevel.BARE else {}
 
     def reset(self) -> None:
         self._memory.reset()

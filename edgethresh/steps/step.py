@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any, ClassVar
 
 from edgethresh.errors import SettingError
-from edgethresh.methods.method import Method, Saving
+from edgethresh.methods.method import DegradeLevel, Method
 from edgethresh.settings.declaring import Declared
 from edgethresh.workpiece import Goal, Workpiece
 
@@ -63,8 +63,8 @@ class Step(Declared):
     def hand_back(self, piece: Workpiece) -> None:
         """After all have run, and last step first: put the answer in the caller's terms."""
 
-    def cheaper(self, saving: Saving) -> dict[str, Any]:
-        """The settings to change on that rung of the budget's ladder. None drops one."""
+    def cheaper(self, level: DegradeLevel) -> dict[str, Any]:
+        """Returns the settings to change at that level of degrading. A value of None drops one."""
         return {}
 
     def for_warm_up(self, blank: np.ndarray) -> dict[str, Any]:

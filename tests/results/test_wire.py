@@ -10,7 +10,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import edgethresh as et
-from benchmarks.earlier import RELEASE, earlier
+from benchmarks.earlier import earlier
 from edgethresh.errors import SettingError
 from edgethresh.results import wire
 from edgethresh.results.measurements import Blob, Blobs, Centroid, Line, Measurements
@@ -151,14 +151,15 @@ def test_a_bad_address_is_refused(address):
         wire.endpoint(address)
 
 
-def test_a_subscriber_of_the_last_release_reads_the_new_fields():
-    if subprocess.run(["git", "cat-file", "-e", RELEASE], cwd=Path(__file__).parent).returncode:
+@pytest.mark.parametrize("release", ["0d81827", "54b78f3"])
+def test_a_subscriber_of_an_earlier_release_reads_the_new_fields(release):
+    if subprocess.run(["git", "cat-file", "-e", release], cwd=Path(__file__).parent).returncode:
         pytest.skip("needs the project's history")
     cross = np.zeros((240, 320), np.uint8)
     cross[:, 150:166] = cross[100:116] = 255
     result = et.Binarizer("fixed", measure=("centroid", "blobs", "line"), fov=60)(cross)
     message = wire.encode_result(result)
     assert wire.decode(message).measurements == result.measurements and result.measurements.line.junctions
-    with earlier(RELEASE) as then:
+    with earlier(release) as then:
         old = importlib.import_module(f"{then.__name__}.wire").decode(message)
     assert np.array_equal(old.mask, cross) and old.measurements.line.points == result.measurements.line.points

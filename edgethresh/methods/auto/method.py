@@ -5,7 +5,7 @@ from typing import Any
 from edgethresh.errors import SettingError
 from edgethresh.methods import auto
 from edgethresh.methods.memory import Memory
-from edgethresh.methods.method import Method, Saving
+from edgethresh.methods.method import DegradeLevel, Method
 from edgethresh.settings.declaring import choice
 from edgethresh.workpiece import Workpiece
 
@@ -42,8 +42,8 @@ class Auto(Method):
             return auto.printed.Printed(piece)
         return auto.things.Things(piece, self.objects == "dark") if self.objects else auto.edges.Edges(piece)
 
-    def cheaper(self, saving: Saving) -> dict[str, Any]:
-        return _STAND_INS[self.objects] if saving is Saving.SIMPLER else super().cheaper(saving)
+    def cheaper(self, level: DegradeLevel) -> dict[str, Any]:
+        return _STAND_INS[self.objects] if level is DegradeLevel.SIMPLER else super().cheaper(level)
 
 
 def _check_shape(piece: Workpiece) -> None:

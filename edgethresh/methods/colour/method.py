@@ -4,7 +4,7 @@ from typing import Any
 
 from edgethresh import kernels
 from edgethresh.methods.memory import Memory
-from edgethresh.methods.method import Method, Saving
+from edgethresh.methods.method import DegradeLevel, Method
 from edgethresh.workpiece import Goal, Workpiece
 
 _MIDDLE = 127.5
@@ -22,7 +22,7 @@ class ColourMethod(Method):
     def threshold_to_steady(self, piece: Workpiece, memory: Memory) -> float:
         return _MIDDLE
 
-    def cheaper(self, saving: Saving) -> dict[str, Any]:
+    def cheaper(self, level: DegradeLevel) -> dict[str, Any]:
         return {}
 
 

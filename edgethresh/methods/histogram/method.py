@@ -16,7 +16,7 @@ from edgethresh.methods.histogram.cut import Cut
 from edgethresh.methods.histogram.following import LevelFollower
 from edgethresh.methods.histogram.tiles import apply_tiles, borrow, solve_tiles
 from edgethresh.methods.memory import Memory
-from edgethresh.methods.method import Method, Saving
+from edgethresh.methods.method import DegradeLevel, Method
 from edgethresh.results.result import Threshold, class_greys
 from edgethresh.settings.declaring import switch, wholes
 from edgethresh.workpiece import Goal, Region, Workpiece
@@ -82,7 +82,7 @@ class HistogramMethod(Method):
     def count(self, piece: Workpiece, part: Region = WHOLE) -> np.ndarray:
         counted = None if piece.counted is None else piece.counted[part]
         is_running = piece.streaming and self.histogram_update == "incremental"
-        if is_running and part is WHOLE and counted is None and not piece.edges_in_vain:
+        if is_running and part is WHOLE and counted is None and not piece.found_no_strong_edges:
             return self._running_count.update(piece.plane, piece.workspace)
         return kernels.histogram.counting.count_levels(piece.plane[part], piece.workspace, counted)
 
@@ -105,8 +105,8 @@ class HistogramMethod(Method):
     def counts_for(self, goal: Goal) -> bool:
         return goal >= Goal.THRESHOLD
 
-    def cheaper(self, saving: Saving) -> dict[str, Any]:
-        return {"tiles": None, "interpolate": None} if saving is Saving.BARE else super().cheaper(saving)
+    def cheaper(self, level: DegradeLevel) -> dict[str, Any]:
+        return {"tiles": None, "interpolate": None} if level is DegradeLevel.BARE else super().cheaper(level)
 
     def for_warm_up(self, blank: np.ndarray) -> dict[str, Any]:
         return {"tiles": (2, 2)} if self.tiles else {}
@@ -145,7 +145,7 @@ class HistogramMethod(Method):
         return borrow(grid)
 
     def _report(self, piece: Workpiece, found: Threshold) -> Threshold:
-        piece.found = replace(found, fallback=True) if piece.edges_in_vain else found
+        piece.found = replace(found, fallback=True) if piece.found_no_strong_edges else found
         piece.low_contrast = found.low_contrast
         return found
 

@@ -29,7 +29,7 @@ class Otsu2d(HistogramMethod):
         counts = piece.workspace.buffer("joint counts", (256, 256), np.int64)
         grey, counted = self._grey[part], None if piece.counted is None else piece.counted[part]
         # One kernel for both cases, because a frame without edges must not start a compilation.
-        if counted is None and piece.edges_in_vain:
+        if counted is None and piece.found_no_strong_edges:
             counted = np.broadcast_to(np.uint8(1), grey.shape)
         kernels.histogram.counting.count_jointly(grey, piece.plane[part], counted, counts)
         return counts

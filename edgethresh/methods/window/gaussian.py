@@ -6,7 +6,7 @@ from functools import cached_property
 
 from edgethresh.kernels import window
 from edgethresh.lazy import cv2, np
-from edgethresh.methods.method import Saving
+from edgethresh.methods.method import DegradeLevel
 from edgethresh.methods.window.method import OFFSET, WindowMethod
 from edgethresh.workpiece import Workpiece
 
@@ -15,7 +15,7 @@ class Gaussian(WindowMethod):
     name = "gaussian"
     summary = "The window's Gaussian-weighted mean, less c."
     use = "Like mean, with rounder outlines. Its cost grows with the window."
-    stand_in = Saving.SIMPLER, "mean"
+    stand_in = DegradeLevel.SIMPLER, "mean"
     c = OFFSET
 
     def run(self, piece: Workpiece) -> None:

@@ -4,7 +4,7 @@ from typing import Any
 
 from edgethresh.kernels import window
 from edgethresh.lazy import np
-from edgethresh.methods.method import Saving
+from edgethresh.methods.method import DegradeLevel
 from edgethresh.methods.window.method import OFFSET, WindowMethod
 from edgethresh.settings.declaring import whole
 from edgethresh.workpiece import Workpiece
@@ -37,16 +37,16 @@ class LocalOtsu(WindowMethod):
 
         piece.workspace.in_bands(len(grey), work)
 
-    def cheaper(self, saving: Saving) -> dict[str, Any]:
-        coarse = {"step": max(self.step, _COARSE_STEP)} if saving is Saving.QUICKER else {}
-        return super().cheaper(saving) | coarse
+    def cheaper(self, level: DegradeLevel) -> dict[str, Any]:
+        coarse = {"step": max(self.step, _COARSE_STEP)} if level is DegradeLevel.QUICKER else {}
+        return super().cheaper(level) | coarse
 
 
 class LocalMedian(WindowMethod):
     name = "local-median"
     summary = "The window's median, less c."
     use = "Like mean, but glints and specks do not move it."
-    stand_in = Saving.SIMPLER, "mean"
+    stand_in = DegradeLevel.SIMPLER, "mean"
     c = OFFSET
 
     def run(self, piece: Workpiece) -> None:

@@ -7,7 +7,7 @@ from dataclasses import replace
 from edgethresh import kernels
 from edgethresh.kernels import histogram, masks, window
 from edgethresh.lazy import np
-from edgethresh.methods.method import Saving
+from edgethresh.methods.method import DegradeLevel
 from edgethresh.methods.window.method import WindowMethod
 from edgethresh.methods.window.summing import integral, integrals, way_for
 from edgethresh.methods.window.sums import Sauvola
@@ -19,7 +19,7 @@ class ISauvola(Sauvola):
     name = "isauvola"
     summary = "Sauvola, keeping only the ink that touches a high-contrast pixel."
     use = "Stained pages, and ink that shows through."
-    stand_in = Saving.SIMPLER, Sauvola.name
+    stand_in = DegradeLevel.SIMPLER, Sauvola.name
 
     def run(self, piece: Workpiece) -> None:
         if piece.out.dtype == np.uint8:

@@ -3,7 +3,7 @@
 import math
 
 from edgethresh.kernels import window
-from edgethresh.methods.method import Saving
+from edgethresh.methods.method import DegradeLevel
 from edgethresh.methods.window.method import OFFSET, WindowMethod
 from edgethresh.methods.window.summing import largest_deviation, over_sums, way_for
 from edgethresh.settings.declaring import number
@@ -38,7 +38,7 @@ class Niblack(WindowMethod):
     name = "niblack"
     summary = "The window's mean plus k deviations, less c."
     use = "Dense, faint detail. Flat areas turn to noise unless c is raised."
-    stand_in = Saving.ROUGHER, Mean.name
+    stand_in = DegradeLevel.ROUGHER, Mean.name
     k = _weight(-0.2, (-1, 1))
     c = OFFSET
 
@@ -50,7 +50,7 @@ class Sauvola(WindowMethod):
     name = "sauvola"
     summary = "The window's mean, lowered where the deviation is small."
     use = "Dark text or lines on a bright, unevenly lit ground."
-    stand_in = Saving.ROUGHER, Bradley.name
+    stand_in = DegradeLevel.ROUGHER, Bradley.name
     k = _weight(0.2, (0, 1))
     r = number(128.0, "Deviation that counts as full contrast.", 1, 1e6, slider=(16, 255))
 

@@ -3,7 +3,7 @@
 from typing import Any
 
 from edgethresh.kernels import masks
-from edgethresh.methods.method import Saving
+from edgethresh.methods.method import DegradeLevel
 from edgethresh.settings.declaring import choice, whole
 from edgethresh.steps.step import Cleaning
 from edgethresh.workpiece import Workpiece
@@ -26,5 +26,5 @@ class Specks(Cleaning):
         for colour in _COLOURS[self.specks]:
             masks.components.erase_components(piece.out, colour, least, piece.workspace)
 
-    def cheaper(self, saving: Saving) -> dict[str, Any]:
-        return {"min_area": None} if saving is Saving.BARE else {}
+    def cheaper(self, level: DegradeLevel) -> dict[str, Any]:
+        return {"min_area": None} if level is DegradeLevel.BARE else {}

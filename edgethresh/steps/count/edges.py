@@ -7,7 +7,7 @@ from typing import Any
 
 from edgethresh.kernels import histogram
 from edgethresh.lazy import np
-from edgethresh.methods.method import Saving
+from edgethresh.methods.method import DegradeLevel
 from edgethresh.settings.declaring import choice, number
 from edgethresh.steps.step import Selection
 from edgethresh.workpiece import Workpiece
@@ -36,10 +36,10 @@ class StrongEdges(Selection):
         if self._choose(squared, candidates, chosen):
             piece.counted = chosen
         else:
-            piece.edges_in_vain = True
+            piece.found_no_strong_edges = True
 
-    def cheaper(self, saving: Saving) -> dict[str, Any]:
-        return self.dropped() if saving is Saving.SIMPLER else {}
+    def cheaper(self, level: DegradeLevel) -> dict[str, Any]:
+        return self.dropped() if level is DegradeLevel.SIMPLER else {}
 
     def _measure(self, piece: Workpiece) -> np.ndarray:
         grey, squared = piece.plane, piece.scratch("edge strength", np.int32)

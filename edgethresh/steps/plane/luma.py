@@ -6,7 +6,7 @@ from functools import cache
 from typing import TYPE_CHECKING, Any
 
 from edgethresh.lazy import cv2, np
-from edgethresh.methods.method import Saving
+from edgethresh.methods.method import DegradeLevel
 from edgethresh.pictures.yuv import YuvImage
 from edgethresh.settings.declaring import choice
 from edgethresh.steps.step import Step
@@ -36,8 +36,8 @@ class Luma(Step):
         elif piece.plane.ndim == 3:
             piece.plane = luma_of(piece.plane, self.luma, self.order, piece.workspace)
 
-    def cheaper(self, saving: Saving) -> dict[str, Any]:
-        return {"luma": "bt601"} if saving is Saving.BARE and self.luma == "classic" else {}
+    def cheaper(self, level: DegradeLevel) -> dict[str, Any]:
+        return {"luma": "bt601"} if level is DegradeLevel.BARE and self.luma == "classic" else {}
 
 
 def luma_of(image: np.ndarray, luma: str, order: str, workspace: Workspace) -> np.ndarray:

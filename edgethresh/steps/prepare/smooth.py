@@ -3,7 +3,7 @@
 from typing import Any
 
 from edgethresh.lazy import cv2
-from edgethresh.methods.method import Saving
+from edgethresh.methods.method import DegradeLevel
 from edgethresh.settings.declaring import choice, whole
 from edgethresh.steps.step import Preparation
 from edgethresh.workpiece import Workpiece
@@ -25,5 +25,5 @@ class Smooth(Preparation):
         else:
             piece.plane = cv2.medianBlur(grey, size, out)
 
-    def cheaper(self, saving: Saving) -> dict[str, Any]:
-        return self.dropped() if saving is Saving.BARE else {"smooth": "box"}
+    def cheaper(self, level: DegradeLevel) -> dict[str, Any]:
+        return self.dropped() if level is DegradeLevel.BARE else {"smooth": "box"}

@@ -4,7 +4,7 @@ from typing import Any
 
 from edgethresh.kernels import window
 from edgethresh.lazy import np
-from edgethresh.methods.method import Saving
+from edgethresh.methods.method import DegradeLevel
 from edgethresh.settings.declaring import choice, whole
 from edgethresh.steps.step import Preparation
 from edgethresh.workpiece import Workpiece
@@ -31,5 +31,5 @@ class TopHat(Preparation):
         # For dark objects the difference has wrapped round to 256 - depth.
         piece.plane = np.subtract(ground, np.uint8(1), out=ground) if dark else ground
 
-    def cheaper(self, saving: Saving) -> dict[str, Any]:
-        return self.dropped() if saving is Saving.BARE else {}
+    def cheaper(self, level: DegradeLevel) -> dict[str, Any]:
+        return self.dropped() if level is DegradeLevel.BARE else {}
