@@ -265,7 +265,7 @@ def deep():
     heading("16-bit input", "Size", "`otsu`, ms", "Finding the range, as a share of that")
     for shape in ((120, 160), (512, 640), HD):
         frames = [grey.astype(np.uint16) * 3 + 29_000 for grey in pictures(shape)]
-        ranging = partial(Ranging(None).scale_for, bit_depth=16, streaming=False)
+        ranging = partial(Ranging().scale_for, bit_depth=16)
         times = race({"otsu": ours("otsu", shape), "range": ranging}, frames)
         row(f"{shape[1]}x{shape[0]}", times["otsu"], times["range"] / times["otsu"])
 

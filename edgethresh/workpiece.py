@@ -6,6 +6,8 @@ from dataclasses import dataclass, field
 from enum import IntEnum
 from typing import TYPE_CHECKING, Any
 
+from edgethresh.state.stream import StreamState
+
 if TYPE_CHECKING:
     import numpy as np
 
@@ -42,7 +44,7 @@ class Workpiece:
     goal: Goal
     answer: Any = None
     """The whole frame's mask or map: the caller's array, or else a new one."""
-    streaming: bool = False
+    state: StreamState = field(default_factory=StreamState)
     bit_depth: int | None = None
 
     grey: np.ndarray | None = None
@@ -59,7 +61,6 @@ class Workpiece:
     """Laid out like `plane`. uint8 asks for the mask, float32 for the surface T with mask = plane > T."""
     flip: int = 0
     """XORed into a mask: 255 inverts it."""
-    is_decided: bool = False
 
     found: Threshold | None = None
     low_contrast: bool = False

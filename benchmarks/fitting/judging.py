@@ -9,7 +9,7 @@ import numpy as np
 import edgethresh as et
 from benchmarks import public_data as data
 from edgethresh.kernels.runtime.workspace import Workspace
-from edgethresh.workpiece import Goal, Workpiece
+from edgethresh.methods.job import Job
 
 
 @cache
@@ -18,9 +18,9 @@ def _workspace(shape):
 
 
 def mask_by(form, grey, *arguments):
-    piece = Workpiece(grey, grey, grey.shape, _workspace(grey.shape), Goal.MASK, out=np.empty_like(grey))
-    form(piece, *arguments).decide()
-    return piece.out
+    job = Job(grey, np.empty_like(grey), _workspace(grey.shape))
+    form(job, *arguments).decide()
+    return job.out
 
 
 class Labelled:

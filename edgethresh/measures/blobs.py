@@ -1,8 +1,5 @@
 """The largest groups of white pixels that touch."""
 
-from collections.abc import Mapping
-from typing import Any
-
 from edgethresh.measures.identities import Identities
 from edgethresh.measures.measure import Mark, Measure, direction_of, in_frame
 from edgethresh.measures.shapes import largest_shapes
@@ -15,15 +12,12 @@ class FindBlobs(Measure):
     name, nothing = "blobs", Blobs()
     max_blobs = whole(5, "How many of the largest blobs to report.", 1, 100, of_streams=True)
 
-    def start(self, given: Mapping[str, Any]) -> None:
-        self._identities = Identities()
-
-    def reset(self) -> None:
-        self._identities.forget()
-
     def take(self, piece: Workpiece) -> Blobs:
         shapes, count = largest_shapes(piece.out, self.max_blobs, piece.workspace)
-        (left, top), ids = piece.origin, self._identities.of(shapes, max(piece.shape))
+        (left, top), ids = (
+            piece.origin,
+            piece.state.recall(Identities).of(shapes, max(piece.shape), piece.state),
+        )
         largest = tuple(
             Blob(
                 s.area, (left + s.left, top + s.top, s.width, s.height), in_frame(piece, s.x, s.y), s.angle, n

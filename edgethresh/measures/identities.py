@@ -5,9 +5,10 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import count
 
 from edgethresh.measures.shapes import Shape
+from edgethresh.state.stage import Stage
+from edgethresh.state.stream import Memory, StreamState
 
 _FRAMES_UNSEEN = 10
 _REACH = 3.0
@@ -26,15 +27,13 @@ class _Track:
     frames_ago: int = 1
 
 
-class Identities:
+class Identities(Memory):
+    depends_on = Stage.CROP
+
     def __init__(self) -> None:
         self._tracks: list[_Track] = []
-        self._numbers = count(1)
 
-    def forget(self) -> None:
-        self._tracks = []
-
-    def of(self, shapes: Sequence[Shape], frame_side: int) -> list[int]:
+    def of(self, shapes: Sequence[Shape], frame_side: int, state: StreamState) -> list[int]:
         """The likeliest pairs first, by where each blob was heading and by its size."""
         places, pairs = [complex(shape.x, shape.y) for shape in shapes], []
         for which, track in enumerate(self._tracks):
@@ -54,7 +53,7 @@ class Identities:
                 seen[index] = _Track(
                     old.number, places[index], shapes[index].area, (speed + (old.speed or speed)) / 2
                 )
-        tracks = [seen.get(i) or _Track(next(self._numbers), places[i], s.area) for i, s in enumerate(shapes)]
+        tracks = [seen.get(i) or _Track(state.new_blob_id(), places[i], s.area) for i, s in enumerate(shapes)]
         for track in unseen.values():
             track.frames_ago += 1
         kept = [track for track in unseen.values() if track.frames_ago <= _FRAMES_UNSEEN]

@@ -3,8 +3,6 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
-from typing import Any
 
 from edgethresh.errors import SettingError
 from edgethresh.kernels import line
@@ -12,6 +10,8 @@ from edgethresh.lazy import np
 from edgethresh.measures.measure import DECIMALS, Mark, Measure
 from edgethresh.results.measurements import Junction, Line
 from edgethresh.settings.declaring import choice, numbers, whole
+from edgethresh.state.stage import Stage
+from edgethresh.state.stream import Memory
 from edgethresh.workpiece import Workpiece
 
 _THINNEST = 1.4
@@ -21,6 +21,23 @@ _PATH_SPACING = 1 / 80
 _MOST_POINTS = 512
 _FRAMES_REMEMBERED = 10
 _SIDES = {"straight": 0, "left": -1, "right": 1}
+
+
+class _LastSeen(Memory):
+    """Where the line started and branched on recent frames, in the working picture, as x + iy."""
+
+    depends_on = Stage.CROP
+
+    def __init__(self) -> None:
+        self.start = complex("nan")
+        self.junctions = np.empty((0, line.tracing.JUNCTION_COLUMNS), complex)
+        self._frames_without_junctions = 0
+
+    def note_junctions(self, junctions: np.ndarray) -> None:
+        """Keeps the last junctions for some frames, so that a chosen branch survives a poor frame."""
+        self._frames_without_junctions = 0 if len(junctions) else self._frames_without_junctions + 1
+        if len(junctions) or self._frames_without_junctions > _FRAMES_REMEMBERED:
+            self.junctions = junctions.copy()
 
 
 class FindLine(Measure):
@@ -38,27 +55,20 @@ class FindLine(Measure):
         if self.line_width and self.line_width[0] >= self.line_width[1]:
             raise SettingError(f"line_width must rise, as in (8, 30), not {self.line_width}.", "line_width")
 
-    def start(self, given: Mapping[str, Any]) -> None:
-        self.reset()
-
-    def reset(self) -> None:
-        self._junctions = np.empty((0, line.tracing.JUNCTION_COLUMNS), complex)
-        self._start, self._frames_without = complex("nan"), 0
-
     def warm_up(self) -> None:
         stripe = np.pad(np.full((40, 6), 255, np.uint8), ((0, 0), (20, 20)))
         self.take(Workpiece.of_mask(stripe))
 
     def take(self, piece: Workpiece) -> Line:
+        last = piece.state.recall(_LastSeen)
+        wanted = self._wanted(piece.shape[1], last.start)
         path, junctions = line.search.find_line(
-            piece.out, piece.plane, self._wanted(piece.shape[1]), self._junctions, piece.workspace
+            piece.out, piece.plane, wanted, last.junctions, piece.workspace
         )
-        self._frames_without = 0 if len(junctions) else self._frames_without + 1
-        if len(junctions) or self._frames_without > _FRAMES_REMEMBERED:
-            self._junctions = junctions.copy()
+        last.note_junctions(junctions)
         if not len(path):
             return self.nothing
-        self._start = complex(path[0, 0])
+        last.start = complex(path[0, 0])
         even, points = piece.workspace.buffer("line places", (2, _MOST_POINTS), complex)
         spacing = max(_PATH_SPACING * max(piece.shape), 4.0)
         evens, count, width, x, slope = line.summary.summarise(
@@ -75,10 +85,10 @@ class FindLine(Measure):
             tuple(_junction_of(row, origin) for row in junctions.tolist()),
         )
 
-    def _wanted(self, frame_width: int) -> line.search.Wanted:
+    def _wanted(self, frame_width: int, start: complex) -> line.search.Wanted:
         usual = (_THINNEST, *(share * frame_width for share in (_WIDEST, _WIDEST_IF_SOFT, _TAPE_WIDTH)))
         widths = (*self.line_width, math.inf, 1e-9) if self.line_width else usual
-        return line.search.Wanted._make((_SIDES[self.branch], *widths, self._start))
+        return line.search.Wanted._make((_SIDES[self.branch], *widths, start))
 
     @staticmethod
     def show(found: Line) -> tuple[str, list[Mark]]:

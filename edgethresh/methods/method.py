@@ -7,14 +7,13 @@ from enum import Enum, auto
 from typing import TYPE_CHECKING, Any, ClassVar
 
 from edgethresh.lazy import np
+from edgethresh.methods.deadband import apply_with_deadband
+from edgethresh.methods.job import Job, Report
 from edgethresh.settings.declaring import Declared, choice
 from edgethresh.settings.setting import Setting
-from edgethresh.workpiece import Goal, Workpiece
 
 if TYPE_CHECKING:
-    from edgethresh.methods.memory import Memory
     from edgethresh.pictures.scale import Scale
-    from edgethresh.results.result import Threshold
 
 
 class DegradeLevel(Enum):
@@ -31,25 +30,25 @@ class DegradeLevel(Enum):
 
 
 class Method(Declared):
-    """One serves one stream. Making it loads no NumPy."""
+    """A way to threshold a plane. It holds only its settings, and creating one loads no NumPy."""
 
     name: ClassVar[str]
     aliases: ClassVar[tuple[str, ...]] = ()
     family: ClassVar[str]
     summary: ClassVar[str]
-    """What it computes, in a line."""
+    """One line that says what the method computes."""
     use: ClassVar[str]
-    """When to choose it, in a line."""
+    """One line that says when to choose the method."""
     parameters: ClassVar[tuple[Setting, ...]]
-    """The settings that are its own."""
+    """The method's own settings, without those that its whole family takes."""
     requires: ClassVar[str | None] = None
-    """The setting that it cannot do without. While that is set, it is the default method."""
+    """A setting that the method cannot do without. While that is set, this is the default method."""
     makes_plane: ClassVar[bool] = False
-    """Whether it reads the colours itself, by `plane_formula`."""
+    """Whether the method turns colours into its plane itself, by `plane_formula`."""
     decides_by_value: ClassVar[bool] = False
-    """It does not adapt to the frame, so a target may fill the frame."""
+    """Whether the method ignores the rest of the frame, so that an object may fill it."""
     measures_noise: ClassVar[bool] = False
-    """Its `low_contrast` says that nothing stands above the noise."""
+    """Whether the method's `low_contrast` means that nothing stands above the noise."""
     group = "method"
 
     classes = 2
@@ -59,7 +58,7 @@ class Method(Declared):
 
     histogram_update = choice(
         "incremental",
-        "In a stream, recount a part of each frame or all of it.",
+        "In a stream, update the histogram from a part of each frame, or count all of it again.",
         "incremental",
         "full",
         group="histogram",
@@ -73,31 +72,29 @@ class Method(Declared):
     def check(self) -> None:
         """Raises a `SettingError` if its settings do not go together."""
 
-    def run(self, piece: Workpiece) -> None:
-        """Fill `piece.out`."""
+    def run(self, job: Job) -> Report | None:
+        """Fills `job.out`. A method that has nothing to report returns None."""
         raise NotImplementedError
 
-    def threshold_to_steady(self, piece: Workpiece, memory: Memory) -> float | np.ndarray | None:
-        """The level or the surface that a deadband goes around; None if it has written that mask itself."""
-        surface = piece.scratch("steady surface", np.float32)
-        self.run(replace(piece, out=surface))
-        return surface
+    def run_steadily(self, job: Job, deadband: float) -> Report | None:
+        """Writes a stream's mask, in which a pixel flips only once it is `deadband` past its threshold."""
+        surface = job.scratch("steady surface", np.float32)
+        report = self.run(replace(job, out=surface))
+        apply_with_deadband(job, surface, deadband)
+        return report
 
     @property
     def plane_formula(self) -> Any:
-        """One of `kernels/colour/formulas.py`."""
+        """The formula from `kernels/colour/formulas.py` that makes the plane, if `makes_plane` is set."""
         raise NotImplementedError
 
-    def counts_for(self, goal: Goal) -> bool:
-        """Whether it takes a histogram on the way there."""
-        return False
-
-    def fit_scale(self, scale: Scale | None) -> Scale | None:
-        """The scale that deep input is to be mapped by, given the usual one."""
+    def fit_scale(self, scale: Scale) -> Scale:
+        """Returns the scale that maps deep input to 256 levels, given the one that suits the picture."""
         return scale
 
-    def in_input_units(self, found: Threshold, scale: Scale) -> Threshold:
-        return scale.threshold_to_input(found)
+    def on_scale(self, scale: Scale) -> Method:
+        """Returns the method to run on a plane that was mapped by a scale from `fit_scale`."""
+        return self
 
     def cheaper(self, level: DegradeLevel) -> dict[str, Any]:
         """Returns the settings to change at that level, which may include `method`. None drops one."""
@@ -106,11 +103,8 @@ class Method(Declared):
         return {"method": "otsu"} if level is DegradeLevel.BARE else {}
 
     def for_warm_up(self, blank: np.ndarray) -> dict[str, Any]:
-        """The settings to change for drawn frames of the size of `blank`."""
+        """Returns the settings to change so that drawn frames of the size of `blank` fit them."""
         return {}
 
     def warm_up(self) -> None:
-        """Compile what drawn frames may not reach."""
-
-    def reset(self) -> None:
-        """Forget the frames so far."""
+        """Compiles the kernels that the drawn frames of the warm-up may not reach."""

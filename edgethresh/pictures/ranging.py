@@ -10,6 +10,8 @@ from edgethresh import kernels
 from edgethresh.lazy import np
 from edgethresh.pictures.arrays import with_adjacent_columns
 from edgethresh.pictures.scale import Scale
+from edgethresh.state.stage import Stage
+from edgethresh.state.stream import Memory
 
 _USUAL_TOPS = tuple(1 << bits for bits in (8, 10, 12, 14, 16))
 _FAIR_PART = 31 / 256
@@ -27,30 +29,25 @@ class Scene(NamedTuple):
     headroom: float = 0.0
 
 
-class Ranging:
-    """In a stream it keeps its range, until the scene leaves that or has long filled under half of it."""
+class Ranging(Memory):
+    """Chooses the range of each deep frame.
 
-    def __init__(self, levels: tuple[float, ...] | None) -> None:
-        self._levels = levels
+    In a stream it keeps its range until the scene leaves that, or has long filled under half of it.
+    """
+
+    depends_on = Stage.CROP
+
+    def __init__(self) -> None:
         self._held: Scale | None = None
         self._unfit_frames = 0
         self._scratch: np.ndarray | None = None
 
-    def reset(self) -> None:
-        self._held = None
-
-    def scale_for(
-        self, image: np.ndarray, bit_depth: int | None, streaming: bool, counted: np.ndarray | None = None
-    ) -> Scale | None:
-        """None for 8-bit input that needs no mapping."""
+    def scale_for(self, image: np.ndarray, bit_depth: int | None, counted: np.ndarray | None = None) -> Scale:
+        """Returns the scale for a uint16 or float picture, judged by its `counted` pixels."""
         whole = image.dtype.kind == "u"
-        if self._levels:
-            return Scale.spanning(self._levels[0], self._levels[1], whole)
-        if image.itemsize == 1:
-            return None
         scene = self._scene_of(image if counted is None else _only_counted(image, counted))
         fresh, held = _scale_of(scene, whole, bit_depth), self._held
-        if streaming and held and held.whole == whole and held.low <= scene.low <= scene.high <= held.high:
+        if held and held.whole == whole and held.low <= scene.low <= scene.high <= held.high:
             self._unfit_frames = 0 if 0.5 < held.step / fresh.step < 2 else self._unfit_frames + 1
             if self._unfit_frames < _FRAMES_BEFORE_NARROWING:
                 return held

@@ -13,6 +13,7 @@ from edgethresh.pipeline.pipeline import Pipeline
 from edgethresh.pipeline.recipe import PLANE_GROUPS, Recipe
 from edgethresh.results.measurements import Measurements
 from edgethresh.results.result import Result
+from edgethresh.state.stream import StreamState
 from edgethresh.workpiece import Goal, Workpiece
 
 _WARM_UP_SHAPE = (128, 160)
@@ -35,6 +36,7 @@ class Binarizer:
         self._last: tuple[Image, Workpiece] | None = None
         self._lock = threading.Lock()
         self._frames = 0
+        self._state = StreamState()
         _warm_up(self.recipe)
 
     def __call__(
@@ -53,10 +55,9 @@ class Binarizer:
             raise ValueError(f"bit_depth must be a whole number from 1 to 16, not {bit_depth!r}.")
         captured_ns = monotonic_ns()
         with self._lock:
-            if still:
-                self._pipeline.reset()
+            self._state.begin_frame(None, still)
             started = perf_counter()
-            piece = self._pipeline.run(frame, out, not still, bit_depth)
+            piece = self._pipeline.run(frame, out, self._state, bit_depth)
             result, self._last = _result_of(piece, self.recipe), (frame, piece)
             result.process_ms = result.latency_ms = (perf_counter() - started) * 1000
             result.seq, result.captured_ns = self._frames, captured_ns
@@ -66,7 +67,7 @@ class Binarizer:
     def reset(self) -> None:
         """Forget the frames so far, as after a cut or a reconnection."""
         with self._lock:
-            self._pipeline.reset()
+            self._state.reset()
             self._last = None
 
     @property
@@ -113,8 +114,10 @@ def _warm_up(recipe: Recipe) -> None:
     pipeline = Pipeline(recipe.changed(changes), Goal.RESULT, Workspace())
     if recipe.needs_colour:
         pattern, blank = np.dstack([pattern, blank, ~pattern]), np.dstack([blank] * 3)
-    for frame, streaming in ((pattern, True), (pattern, True), (blank, True), (pattern, False)):
-        pipeline.run(frame, None, streaming)
+    state = StreamState()
+    for frame, is_still in ((pattern, False), (pattern, False), (blank, False), (pattern, True)):
+        state.begin_frame(None, is_still)
+        pipeline.run(frame, None, state)
     pipeline.recipe.method.warm_up()
     for step in pipeline.recipe.steps:
         step.warm_up()

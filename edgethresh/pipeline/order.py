@@ -15,11 +15,9 @@ from edgethresh.steps.clean.specks import Specks
 from edgethresh.steps.clean.valueless import Valueless
 from edgethresh.steps.count.edges import StrongEdges
 from edgethresh.steps.count.mask import CountedMask
-from edgethresh.steps.decide import Decide
 from edgethresh.steps.frame.crop import Crop
 from edgethresh.steps.frame.keep import KeepFrame
 from edgethresh.steps.frame.turn import Turn
-from edgethresh.steps.invert import Invert
 from edgethresh.steps.plane.channel import Channel
 from edgethresh.steps.plane.levels import Levels
 from edgethresh.steps.plane.likeness import Likeness
@@ -30,8 +28,8 @@ from edgethresh.steps.prepare.smooth import Smooth
 from edgethresh.steps.prepare.stretch import Stretch
 from edgethresh.steps.prepare.tophat import TopHat
 from edgethresh.steps.prepare.weights import Weights
-from edgethresh.steps.steady import Steady
 from edgethresh.steps.step import Step
+from edgethresh.steps.thresholding import Thresholding
 
 STEPS: tuple[type[Step], ...] = (
     Turn,
@@ -50,9 +48,7 @@ STEPS: tuple[type[Step], ...] = (
     Weights,
     StrongEdges,
     Canvas,
-    Invert,
-    Steady,
-    Decide,
+    Thresholding,
     Valueless,
     Morphology,
     FillHoles,

@@ -8,6 +8,7 @@ from edgethresh.kernels.runtime.workspace import Workspace
 from edgethresh.pictures.arrays import check_image
 from edgethresh.pictures.yuv import YuvImage
 from edgethresh.pipeline.recipe import Recipe
+from edgethresh.state.stream import StreamState
 from edgethresh.steps.step import STAGES, Step
 from edgethresh.workpiece import Goal, Workpiece
 
@@ -16,7 +17,7 @@ class Pipeline:
     """Serves one caller at a time. It compiles a kernel when it first needs it."""
 
     def __init__(self, recipe: Recipe, goal: Goal, workspace: Workspace | None = None) -> None:
-        own = Recipe(type(recipe.method), recipe.given)  # steps remember, and the recipe may be shared
+        own = Recipe(type(recipe.method), recipe.given)  # steps load files, and the recipe may be shared
         self.recipe, self.goal, self.workspace = own, goal, workspace or Workspace(recipe.threads)
         self._steps = [step for step in own.steps if step.serves(goal)]
         self._last_first = [step for step in self._steps if type(step).hand_back is not Step.hand_back][::-1]
@@ -28,11 +29,12 @@ class Pipeline:
         self,
         image: Any,
         out: Any = None,
-        streaming: bool = False,
+        state: StreamState | None = None,
         bit_depth: int | None = None,
     ) -> Workpiece:
         image = image if type(image) is YuvImage else check_image(image)
-        piece = Workpiece(image, image, image.shape[:2], self.workspace, self.goal, out, streaming, bit_depth)
+        state = state or StreamState()
+        piece = Workpiece(image, image, image.shape[:2], self.workspace, self.goal, out, state, bit_depth)
         clock = [perf_counter()]
         for step in self._steps:
             step.run(piece)
@@ -49,8 +51,3 @@ class Pipeline:
         for step, (began, ended) in zip(self._steps, pairwise(clock), strict=False):
             spent[step.stage] += (ended - began) * 1000
         return spent
-
-    def reset(self) -> None:
-        self.recipe.method.reset()
-        for step in self._steps:
-            step.reset()

@@ -64,7 +64,6 @@ def threshold(
         return found
     for name in pipeline.recipe.given.keys() - {parameter.name for parameter in solver.parameters}:
         raise SettingError(f"{name} needs the picture itself. Pass an image, or drop {name}.", name)
-    solver.fit_scale(None)
     return solver.solve(check_histogram(histogram, solver.takes_joint_counts))
 
 

@@ -74,9 +74,6 @@ class Step(Declared):
     def warm_up(self) -> None:
         """Compile what drawn frames do not reach."""
 
-    def reset(self) -> None:
-        """Forget the frames so far."""
-
     def dropped(self) -> dict[str, Any]:
         return dict.fromkeys(self.declared)
 
@@ -99,9 +96,6 @@ class Selection(Step):
     @classmethod
     def suits(cls, method: type[Method]) -> bool:
         return method.family == "global"
-
-    def serves(self, goal: Goal) -> bool:
-        return self.method.counts_for(goal) and self.is_on()
 
 
 class Cleaning(Step):

@@ -15,7 +15,7 @@ from edgethresh.kernels.auto.tuning import Tuning
 from edgethresh.kernels.auto.votes import SUMS
 from edgethresh.methods.auto.frame import Frame
 from edgethresh.methods.auto.noise import noise_energies, wide_peak
-from edgethresh.workpiece import Workpiece
+from edgethresh.methods.job import Job
 
 FITTED = Tuning()
 
@@ -26,8 +26,8 @@ _WARY_FLOOR, _MOST_LIFT = 0.75, 3.0
 
 
 class Edges(Frame):
-    def __init__(self, piece: Workpiece, tuning: Tuning = FITTED, grey: np.ndarray | None = None) -> None:
-        super().__init__(piece, piece.plane if grey is None else grey)
+    def __init__(self, job: Job, tuning: Tuning = FITTED, grey: np.ndarray | None = None) -> None:
+        super().__init__(job, job.plane if grey is None else grey)
         blur = int(BLUR_STEPS * min(tuning.least_blur + tuning.blur_per_noise * self.noise.typical, 1))
         self.first_pass(measure_cells, blur, self.cells)
         hiss, usual, peak, grain = noise_energies(self.noise, blur, self.ordered(Cell.ENERGY))
@@ -71,7 +71,7 @@ class Edges(Frame):
         return floor, doubt, not edges and not lift
 
     def _find_thresholds(self, survey: Survey, tuning: Tuning) -> float:
-        workspace, (rows, columns) = self.piece.workspace, self.patch_shape
+        workspace, (rows, columns) = self.job.workspace, self.patch_shape
         weights = spreading(rows, columns, tuning.reach)
         shape = pyramid_rows(rows, weights.shape[1]), padded(columns)
         grids = (

@@ -10,10 +10,10 @@ from edgethresh.kernels.auto.measure import RING
 from edgethresh.kernels.auto.memory import Rest
 from edgethresh.kernels.auto.render import ALL_BLACK, ALL_WHITE, SCRATCH_ROWS, STAGES, render, render_steadily
 from edgethresh.methods.auto.noise import measure_noise
-from edgethresh.methods.auto.steadying import plan_steadying, was_mostly_white
-from edgethresh.methods.memory import Memory
+from edgethresh.methods.auto.steadying import CellHistory, plan_steadying, was_mostly_white
+from edgethresh.methods.deadband import PixelHistory
+from edgethresh.methods.job import Job
 from edgethresh.methods.sampling import sample_of
-from edgethresh.workpiece import Workpiece
 
 _PLANES = len(Cell)
 _MID_GREY = 127.5
@@ -32,28 +32,31 @@ class Frame:
     blank_is_white: bool | None = None
     """None goes by its grey."""
 
-    def __init__(self, piece: Workpiece, grey: np.ndarray) -> None:
-        self.piece, self.grey, self.noise = piece, grey, measure_noise(grey)
-        self.smooth = piece.workspace.buffer(
+    def __init__(self, job: Job, grey: np.ndarray) -> None:
+        self.job, self.grey, self.noise = job, grey, measure_noise(grey)
+        self.smooth = job.workspace.buffer(
             "auto smooth", (len(self.grey), padded(self.grey.shape[1])), np.uint8
         )
-        height, self.width = (-(-side // CELL) for side in piece.plane.shape)
+        height, self.width = (-(-side // CELL) for side in job.plane.shape)
         self.patch_shape = (height + 1) // 2, (self.width + 1) // 2
-        self.cells = piece.workspace.buffer("auto cells", (_PLANES, height, padded(self.width)), np.float32)
+        self.cells = job.workspace.buffer("auto cells", (_PLANES, height, padded(self.width)), np.float32)
 
     def decide(self) -> None:
         self._fill_if_blank(0)
         self._second_pass(render)
 
-    def decide_steadily(self, memory: Memory, was_blank: bool) -> None:
-        hold, loyalty = memory.meet(self.piece.plane), 0
+    def decide_steadily(self, deadband: float) -> None:
+        assert self.job.state
+        pixels, cells = self.job.state.recall(PixelHistory), self.job.state.recall(CellHistory)
+        hold, loyalty = pixels.begin_frame(self.job.plane, deadband), 0
         if self.is_blank and not hold.fresh:
-            loyalty = _BLANK_LOYALTY if was_mostly_white(memory.history) else -_BLANK_LOYALTY
+            loyalty = _BLANK_LOYALTY if was_mostly_white(pixels.planes) else -_BLANK_LOYALTY
         self._fill_if_blank(loyalty)
-        rest = self.piece.workspace.buffer("auto rest", (len(Rest), *self.cells.shape[1:]), np.float32)
+        rest = cells.rest_for(self.cells.shape[1:])
         at_rest = rest[Rest.MEAN, :, LEFT : LEFT + self.width]
-        recall, hold = plan_steadying(self.means, at_rest, self.gradient, hold, self.is_blank or was_blank)
-        self._second_pass(render_steadily, rest, recall, memory.history, hold)
+        forget, cells.was_blank = self.is_blank or cells.was_blank, self.is_blank
+        recall, hold = plan_steadying(self.means, at_rest, self.gradient, hold, forget)
+        self._second_pass(render_steadily, rest, recall, pixels.planes, hold)
 
     def plane(self, index: int) -> np.ndarray:
         """Of the cells, without the spare columns."""
@@ -71,7 +74,7 @@ class Frame:
 
     def first_pass(self, measure: Callable[..., None], blur: int, *arguments: Any) -> None:
         """It fills `smooth` and `means` too."""
-        grey, workspace = self.grey, self.piece.workspace
+        grey, workspace = self.grey, self.job.workspace
 
         def measure_band(band: int, first: int, end: int) -> None:
             ring = workspace.buffer("auto ring", (RING + 1, self.smooth.shape[1]), np.uint8, band)
@@ -82,7 +85,6 @@ class Frame:
 
     def _fill_if_blank(self, loyalty: float) -> None:
         """All of it is then ground."""
-        self.piece.low_contrast = self.is_blank
         if self.is_blank:
             is_white = self.blank_is_white
             if is_white is None:
@@ -91,10 +93,10 @@ class Frame:
             self.cells[Cell.SMOOTHING] = 0
 
     def _second_pass(self, compare: Callable[..., None], *arguments: Any) -> None:
-        piece, shape = self.piece, (SCRATCH_ROWS, self.smooth.shape[1])
+        job, shape = self.job, (SCRATCH_ROWS, self.smooth.shape[1])
 
         def work(turns: np.ndarray, thread: int) -> None:
-            scratch = piece.workspace.buffer("auto rows", shape, np.int16, thread)
-            compare(turns, self.grey, self.smooth, piece.out, self.cells, scratch, piece.flip, *arguments)
+            scratch = job.workspace.buffer("auto rows", shape, np.int16, thread)
+            compare(turns, self.grey, self.smooth, job.out, self.cells, scratch, job.flip, *arguments)
 
-        piece.workspace.together(len(self.grey), STAGES, work)
+        job.workspace.together(len(self.grey), STAGES, work)

@@ -4,10 +4,9 @@ from typing import Any
 
 from edgethresh.errors import SettingError
 from edgethresh.methods import auto
-from edgethresh.methods.memory import Memory
+from edgethresh.methods.job import Job, Report
 from edgethresh.methods.method import DegradeLevel, Method
 from edgethresh.settings.declaring import choice
-from edgethresh.workpiece import Workpiece
 
 # Each follows uneven light. Only tiles do so without knowing which side the objects are on.
 _STAND_INS: dict[str | None, dict[str, Any]] = {
@@ -27,28 +26,29 @@ class Auto(Method):
     usual_deadband = 4.0
     objects = choice(None, "Whether objects are dark, bright, or print on a page.", "dark", "bright", "print")
 
-    _was_blank = False
+    def run(self, job: Job) -> Report:
+        frame = self._frame_of(job)
+        frame.decide()
+        return Report(None, frame.is_blank)
 
-    def run(self, piece: Workpiece) -> None:
-        self._frame_of(piece).decide()
+    def run_steadily(self, job: Job, deadband: float) -> Report:
+        frame = self._frame_of(job)
+        frame.decide_steadily(deadband)
+        return Report(None, frame.is_blank)
 
-    def threshold_to_steady(self, piece: Workpiece, memory: Memory) -> None:
-        self._frame_of(piece).decide_steadily(memory, self._was_blank)
-        self._was_blank = piece.low_contrast
-
-    def _frame_of(self, piece: Workpiece) -> "auto.frame.Frame":
-        _check_shape(piece)
+    def _frame_of(self, job: Job) -> "auto.frame.Frame":
+        _check_shape(job)
         if self.objects == "print":
-            return auto.printed.Printed(piece)
-        return auto.things.Things(piece, self.objects == "dark") if self.objects else auto.edges.Edges(piece)
+            return auto.printed.Printed(job)
+        return auto.things.Things(job, self.objects == "dark") if self.objects else auto.edges.Edges(job)
 
     def cheaper(self, level: DegradeLevel) -> dict[str, Any]:
         return _STAND_INS[self.objects] if level is DegradeLevel.SIMPLER else super().cheaper(level)
 
 
-def _check_shape(piece: Workpiece) -> None:
+def _check_shape(job: Job) -> None:
     """Its grids have margins, which would be nearly all of a thin strip's memory."""
-    height, width = piece.plane.shape
+    height, width = job.plane.shape
     if max(height, width) > _LONGEST_STRIP and min(height, width) < _STRIP_BREADTH:
         raise SettingError(
             f"auto takes no strip longer than {_LONGEST_STRIP} pixels and narrower than {_STRIP_BREADTH}, "

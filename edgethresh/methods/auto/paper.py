@@ -7,16 +7,16 @@ from edgethresh.kernels.auto.grids import CELL, padded
 from edgethresh.kernels.auto.printed.paper import find_brightest, flatten
 from edgethresh.kernels.auto.printed.strokes import WIDEST, count_strokes
 from edgethresh.kernels.runtime.workspace import Workspace
-from edgethresh.workpiece import Workpiece
+from edgethresh.methods.job import Job
 
 _USUAL_WIDTH = 6.0
 _WINDOW_PER_WIDTH, _LEAST_WINDOW = 4, 12
 _LEAST_PAPER = 16.0
 
 
-def on_even_paper(piece: Workpiece) -> tuple[np.ndarray, float]:
+def on_even_paper(job: Job) -> tuple[np.ndarray, float]:
     """The picture, and the width of its strokes."""
-    grey, flat, workspace = piece.plane, piece.scratch("print flat"), piece.workspace
+    grey, flat, workspace = job.plane, job.scratch("print flat"), job.workspace
     width, paper = measure_strokes(grey, workspace)
     width = width or _USUAL_WIDTH
     ground = _ground_of(grey, round((width * _WINDOW_PER_WIDTH + _LEAST_WINDOW) / (2 * CELL)), workspace)

@@ -10,8 +10,8 @@ from edgethresh.kernels.auto.printed.paper import keep_to_ink
 from edgethresh.kernels.auto.tuning import Tuning
 from edgethresh.methods.auto import edges
 from edgethresh.methods.auto.paper import on_even_paper
+from edgethresh.methods.job import Job
 from edgethresh.methods.sampling import at_share
-from edgethresh.workpiece import Workpiece
 
 
 class PrintTuning(NamedTuple):
@@ -51,12 +51,12 @@ _INK_NOISES, _INK_LEVELS = 1.6, 5.0
 class Printed(edges.Edges):
     blank_is_white = True
 
-    def __init__(self, piece: Workpiece, tuning: PrintTuning = FITTED) -> None:
-        flat, width = on_even_paper(piece)
+    def __init__(self, job: Job, tuning: PrintTuning = FITTED) -> None:
+        flat, width = on_even_paper(job)
         grown = min(max(width - tuning.thinnest, 0) / max(tuning.full_width - tuning.thinnest, 1), 1)
         own = {name: getattr(tuning, name) for name in REPLACED} | _NO_PATTERNS
         own |= {"toward_mean": tuning.toward_mean * grown, "boldness": tuning.boldness * grown}
-        super().__init__(piece, edges.FITTED._replace(**own), flat)
+        super().__init__(job, edges.FITTED._replace(**own), flat)
         # The paper is even now, so what lies within the noise of its one grey is no ink.
         paper = at_share(np.sort(self.means), _PAPER_QUANTILE)
         lightest_ink = paper - _INK_NOISES * self.noise.typical - _INK_LEVELS
@@ -66,7 +66,7 @@ class Printed(edges.Edges):
             true_outlines(flat, self.smooth, first * CELL, min(end * CELL, len(flat)), bend, bulge)
             return keep_to_ink(self.cells, self.width, first, end, lightest_ink) <= lightest_ink
 
-        self.is_blank |= not any(piece.workspace.in_bands(self.cells.shape[1], finish_band))
+        self.is_blank |= not any(job.workspace.in_bands(self.cells.shape[1], finish_band))
 
     def most_reference(self, black: float, tuning: Tuning) -> float:
         """A page is never taken for a room."""
@@ -74,6 +74,6 @@ class Printed(edges.Edges):
 
     def decide(self) -> None:
         super().decide()
-        if self.piece.out.dtype == np.float32:  # a surface is for the picture as it came
-            self.piece.out += self.piece.plane
-            self.piece.out -= self.grey
+        if self.job.wants_surface:  # a surface is for the picture as it came
+            self.job.out += self.job.plane
+            self.job.out -= self.grey

@@ -2,9 +2,12 @@
 
 import numpy as np
 
-from edgethresh.kernels.auto.memory import DARK, Recall
+from edgethresh.kernels.auto.memory import DARK, Recall, Rest
+from edgethresh.kernels.runtime.workspace import Workspace
 from edgethresh.kernels.steady import STATE, WHITE, Hold
 from edgethresh.methods.sampling import at_share, sample_of
+from edgethresh.state.stage import Stage
+from edgethresh.state.stream import Memory
 
 _PLAIN_GRADIENT = 14.0
 """The deadband is as given where edges have this gradient, and in proportion elsewhere."""
@@ -13,6 +16,21 @@ _TOLERANCE, _ASTIR = 2.5, 1.0
 """How far a cell may be from its rest and still keep its threshold, or not be astir, in deadbands."""
 _MOVING_SHARE = 0.35
 """With this share of its cells astir, it is the camera that moves, and nothing is at rest."""
+
+
+class CellHistory(Memory):
+    """Each cell's level and threshold from when it was last at rest."""
+
+    depends_on, needs_every_frame = Stage.THRESHOLD, True
+
+    def __init__(self) -> None:
+        self.was_blank = True
+        """Whether the last frame left no thresholds that are worth keeping."""
+        self._buffers = Workspace()
+
+    def rest_for(self, shape: tuple[int, ...]) -> np.ndarray:
+        """Returns the planes of `Rest` for a grid of cells of that shape."""
+        return self._buffers.buffer("rest", (len(Rest), *shape), np.float32)
 
 
 def plan_steadying(

@@ -12,8 +12,8 @@ from edgethresh.kernels.auto.things.thresholds import STAGES, cut_things
 from edgethresh.kernels.auto.things.tuning import ThingTuning
 from edgethresh.kernels.auto.things.windows import MOST_RADIUS
 from edgethresh.methods.auto.frame import Frame
+from edgethresh.methods.job import Job
 from edgethresh.methods.sampling import at_share
-from edgethresh.workpiece import Workpiece
 
 FITTED = ThingTuning()
 
@@ -24,8 +24,8 @@ _REACH = 0.32
 
 
 class Things(Frame):
-    def __init__(self, piece: Workpiece, is_dark: bool, tuning: ThingTuning = FITTED) -> None:
-        super().__init__(piece, piece.plane)
+    def __init__(self, job: Job, is_dark: bool, tuning: ThingTuning = FITTED) -> None:
+        super().__init__(job, job.plane)
         self.blank_is_white, noise = is_dark, self.noise.typical
         self.first_pass(measure_extremes, int(BLUR_STEPS * min(0.3 + noise / 5, 1)), is_dark, self.cells)
         # Narrow is up to about 40 pixels in a frame 240 high, 56 at 480 and 72 at 1080.
@@ -37,7 +37,7 @@ class Things(Frame):
         self.gradient = min(strong * _GRADIENT_OF_RANGE, _MOST_GRADIENT)
 
     def _cut(self, look: Look, tuning: ThingTuning) -> tuple[float, float]:
-        workspace, (rows, columns) = self.piece.workspace, self.patch_shape
+        workspace, (rows, columns) = self.job.workspace, self.patch_shape
         weights = falling_weights(rows, columns, _REACH, 3)
         shape = pyramid_rows(rows, weights.shape[1]) + 2 * look.radius, padded(columns + 2 * look.radius)
         best = workspace.buffer("auto evidence", self.cells.shape[1:2], np.float32)

@@ -3,9 +3,9 @@
 from typing import Any
 
 from edgethresh import kernels
-from edgethresh.methods.memory import Memory
+from edgethresh.methods.deadband import apply_with_deadband
+from edgethresh.methods.job import Job
 from edgethresh.methods.method import DegradeLevel, Method
-from edgethresh.workpiece import Goal, Workpiece
 
 _MIDDLE = 127.5
 
@@ -13,14 +13,14 @@ _MIDDLE = 127.5
 class ColourMethod(Method):
     family, decides_by_value = "colour", True
 
-    def run(self, piece: Workpiece) -> None:
-        if piece.goal is Goal.MAP:
-            piece.out[:] = _MIDDLE
+    def run(self, job: Job) -> None:
+        if job.wants_surface:
+            job.out[:] = _MIDDLE
         else:
-            kernels.pointwise.select_levels(piece.plane, piece.out, 128, 255, piece.flip)
+            kernels.pointwise.select_levels(job.plane, job.out, 128, 255, job.flip)
 
-    def threshold_to_steady(self, piece: Workpiece, memory: Memory) -> float:
-        return _MIDDLE
+    def run_steadily(self, job: Job, deadband: float) -> None:
+        apply_with_deadband(job, _MIDDLE, deadband)
 
     def cheaper(self, level: DegradeLevel) -> dict[str, Any]:
         return {}

@@ -6,6 +6,8 @@ from typing import TYPE_CHECKING
 
 from edgethresh.kernels import histogram
 from edgethresh.lazy import np
+from edgethresh.state.stage import Stage
+from edgethresh.state.stream import Memory
 
 if TYPE_CHECKING:
     from edgethresh.kernels.runtime.workspace import Workspace
@@ -14,13 +16,14 @@ if TYPE_CHECKING:
 _FEWEST_PIXELS = 1 << 14
 
 
-class RunningCount:
+class RunningCount(Memory):
+    """The histogram of each stripe of rows, from the frame on which it was last counted."""
+
+    depends_on, needs_every_frame = Stage.THRESHOLD, True
+
     def __init__(self) -> None:
         self._stripes = np.zeros((histogram.counting.STRIPES + 1, 256), np.int64)
         self._turn = 0
-        self.reset()
-
-    def reset(self) -> None:
         self._shape: tuple[int, ...] | None = None
 
     def update(self, grey: np.ndarray, workspace: Workspace) -> np.ndarray:

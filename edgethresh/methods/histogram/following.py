@@ -5,6 +5,8 @@ from __future__ import annotations
 import math
 
 from edgethresh.lazy import np
+from edgethresh.state.stage import Stage
+from edgethresh.state.stream import Memory
 
 _GAIN = 1 / 16
 _PATIENCE = 24
@@ -12,11 +14,12 @@ _PATIENCE = 24
 _SIMILAR_SPLIT = 0.6
 
 
-class LevelFollower:
-    def __init__(self) -> None:
-        self.reset()
+class LevelFollower(Memory):
+    """The threshold in use, and the histogram of the last frame."""
 
-    def reset(self) -> None:
+    depends_on, needs_every_frame = Stage.THRESHOLD, True
+
+    def __init__(self) -> None:
         self._cumulative: np.ndarray | None = None
         self._level = 0.0
         self._frames_apart = 0

@@ -3,19 +3,31 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from copy import copy
+from dataclasses import dataclass, replace
+from typing import Any
 
 from edgethresh.errors import SettingError
 from edgethresh.lazy import np
 from edgethresh.methods.histogram.cut import Cut
 from edgethresh.methods.histogram.method import HistogramMethod
+from edgethresh.methods.job import Job, Report
+from edgethresh.pictures.scale import Scale
+from edgethresh.results.result import Threshold
 from edgethresh.settings.declaring import number
-from edgethresh.workpiece import Goal, Workpiece
 
-if TYPE_CHECKING:
-    from edgethresh.pictures.scale import Scale
-    from edgethresh.results.result import Threshold
+
+@dataclass(frozen=True)
+class _ExactScale(Scale):
+    """A scale on which the user's thresholds fall exactly between two levels."""
+
+    thresholds: tuple[float, ...]
+    """The thresholds in the input's units."""
+    levels: tuple[float, ...]
+    """The same thresholds on the scale of 256 levels."""
+
+    def threshold_to_input(self, found: Threshold) -> Threshold:
+        return replace(found, values=self.thresholds)
 
 
 def _level(default: float, meaning: str) -> float:
@@ -29,43 +41,34 @@ class _Manual(HistogramMethod):
 
     def __init__(self, given: Mapping[str, Any]) -> None:
         super().__init__(given)
-        self._levels = self._usual = tuple(given.get(p.name, p.default) for p in self.parameters)
-        self._asked: tuple[float, ...] = ()
+        self._levels = tuple(given.get(p.name, p.default) for p in self.parameters)
 
     def check(self) -> None:
         if self.tiles:
             raise SettingError(f"{self.name} is the same in every tile. Drop tiles.", "tiles")
 
-    def fit_scale(self, scale: Scale | None) -> Scale | None:
-        """One that cuts exactly where it was told to."""
-        self._levels = self._usual
-        if scale is None:
-            return None
-        asked = sorted(self.given.get(p.name, scale.to_input(p.default)) for p in self.parameters)
-        scale, levels = scale.cutting_at(asked)
-        self._asked, self._levels = tuple(asked), tuple(levels)
-        return scale
+    def fit_scale(self, scale: Scale) -> Scale:
+        thresholds = sorted(self.given.get(p.name, scale.to_input(p.default)) for p in self.parameters)
+        exact, levels = scale.cutting_at(thresholds)
+        return _ExactScale(exact.low, exact.step, exact.whole, tuple(thresholds), tuple(levels))
 
-    def in_input_units(self, found: Threshold, scale: Scale) -> Threshold:
-        return replace(found, values=self._asked)
+    def on_scale(self, scale: Scale) -> _Manual:
+        assert isinstance(scale, _ExactScale)
+        mapped = copy(self)
+        mapped._levels = scale.levels
+        return mapped
 
-    def counts_for(self, goal: Goal) -> bool:
-        return goal in (Goal.THRESHOLD, Goal.RESULT)
-
-    def run(self, piece: Workpiece) -> None:
-        if piece.goal is Goal.MASK or piece.goal is Goal.MAP:
-            self.apply(piece, self._levels)
-        else:
-            super().run(piece)
+    def run(self, job: Job) -> Report | None:
+        if job.wants_report:
+            return super().run(job)
+        self.apply(job, self._levels)
+        return None
 
     def cut(self, counts: np.ndarray) -> Cut:
         return Cut(self._levels)
 
     def cut_of_one_level(self) -> Cut:
         return Cut(self._levels)
-
-    def follow(self, level: float, counts: np.ndarray, deadband: float) -> float:
-        return level
 
 
 class Fixed(_Manual):

@@ -4,22 +4,21 @@ from __future__ import annotations
 
 import math
 from dataclasses import replace
-from functools import cached_property
 from typing import Any
 
 from edgethresh import kernels
 from edgethresh.errors import SettingError
 from edgethresh.kernels.histogram import solvers
 from edgethresh.lazy import cv2, np
+from edgethresh.methods.deadband import apply_with_deadband
 from edgethresh.methods.histogram.counting import RunningCount
 from edgethresh.methods.histogram.cut import Cut
 from edgethresh.methods.histogram.following import LevelFollower
-from edgethresh.methods.histogram.tiles import apply_tiles, borrow, solve_tiles
-from edgethresh.methods.memory import Memory
+from edgethresh.methods.histogram.tiles import Region, apply_tiles, borrow, solve_tiles
+from edgethresh.methods.job import Job, Report
 from edgethresh.methods.method import DegradeLevel, Method
 from edgethresh.results.result import Threshold, class_greys
 from edgethresh.settings.declaring import switch, wholes
-from edgethresh.workpiece import Goal, Region, Workpiece
 
 # A frame is nearly flat when both hold. Noise with a deviation of 8 stays inside them; the second
 # limit spares a small, clear object, which Otsu's classes overlook.
@@ -61,49 +60,61 @@ class HistogramMethod(Method):
             return Threshold((otsu,), (otsu / 255,), otsu_separability, 0, flat, not self.is_plain_otsu)
         return _answer(cut, solvers.otsu.separability(levels, np.array(cut.values, np.float64)), flat)
 
-    def run(self, piece: Workpiece) -> None:
+    def find_threshold(self, job: Job) -> Threshold:
+        """Returns the frame's threshold, and writes no mask."""
+        return self._solve_whole(self.adapted(job))
+
+    def run(self, job: Job) -> Report | None:
+        job = self.adapted(job)
         if self.tiles:
-            apply_tiles(piece, self._solve_tiles(piece, self.tiles), self.interpolate)
-            return
-        found = self._report(piece, self.solve(self.count(piece)))
-        if piece.goal > Goal.THRESHOLD:
-            self.apply(piece, found.values)
-
-    def threshold_to_steady(self, piece: Workpiece, memory: Memory) -> float | np.ndarray:
-        if self.tiles:
-            surface = piece.scratch("steady surface", np.float32)
-            apply_tiles(replace(piece, out=surface), self._solve_tiles(piece, self.tiles), self.interpolate)
-            return surface
-        counts = self.count(piece)
-        found = self.solve(counts)
-        level = self.follow(found.value, counts if counts.ndim == 1 else counts.sum(axis=0), memory.deadband)
-        return self._report(piece, replace(found, values=(level,), normalized=(level / 255,))).value
-
-    def count(self, piece: Workpiece, part: Region = WHOLE) -> np.ndarray:
-        counted = None if piece.counted is None else piece.counted[part]
-        is_running = piece.streaming and self.histogram_update == "incremental"
-        if is_running and part is WHOLE and counted is None and not piece.found_no_strong_edges:
-            return self._running_count.update(piece.plane, piece.workspace)
-        return kernels.histogram.counting.count_levels(piece.plane[part], piece.workspace, counted)
-
-    def follow(self, level: float, counts: np.ndarray, deadband: float) -> float:
-        return self._follower.follow(level, counts, deadband)
-
-    def apply(self, piece: Workpiece, thresholds: tuple[float, ...]) -> None:
-        if piece.goal is Goal.MAP:
-            piece.out[:] = _not_above(thresholds[0])
-        elif self.classes == 2:
-            _select(piece, *thresholds)
+            found = self._run_in_tiles(job, self.tiles)
         else:
-            greys = class_greys(self.classes)[:: -1 if piece.flip else 1]
-            piece.out[:] = cv2.LUT(piece.plane, greys[np.searchsorted(thresholds, np.arange(256))])
+            found = self._solve_whole(job)
+            self.apply(job, found.values)
+        return Report(found, found.low_contrast)
+
+    def run_steadily(self, job: Job, deadband: float) -> Report:
+        job = self.adapted(job)
+        assert job.state
+        if self.tiles:
+            surface = job.scratch("steady surface", np.float32)
+            found = self._run_in_tiles(replace(job, out=surface), self.tiles)
+            apply_with_deadband(job, surface, deadband)
+            return Report(found, found.low_contrast)
+        counts = self.count(job)
+        found = _noting_fallback(job, self.solve(counts))
+        if not self.decides_by_value:
+            levels = counts if counts.ndim == 1 else counts.sum(axis=0)
+            level = job.state.recall(LevelFollower).follow(found.value, levels, deadband)
+            found = replace(found, values=(level,), normalized=(level / 255,))
+        apply_with_deadband(job, found.value, deadband)
+        return Report(found, found.low_contrast)
+
+    def adapted(self, job: Job) -> Job:
+        """Returns the job with the plane that the threshold applies to, for a method that derives its own."""
+        return job
+
+    def count(self, job: Job, part: Region = WHOLE) -> np.ndarray:
+        """Returns the histogram of the counted pixels in that part of the plane."""
+        counted = None if job.counted is None else job.counted[part]
+        counts_all = part is WHOLE and counted is None and not job.found_no_strong_edges
+        if job.state and counts_all and self.histogram_update == "incremental":
+            return job.state.recall(RunningCount).update(job.plane, job.workspace)
+        return kernels.histogram.counting.count_levels(job.plane[part], job.workspace, counted)
+
+    def apply(self, job: Job, thresholds: tuple[float, ...]) -> None:
+        """Writes the mask, or the flat surface, of these thresholds."""
+        if job.wants_surface:
+            job.out[:] = _not_above(thresholds[0])
+        elif self.classes == 2:
+            _select(job, *thresholds)
+        else:
+            greys = class_greys(self.classes)[:: -1 if job.flip else 1]
+            job.out[:] = cv2.LUT(job.plane, greys[np.searchsorted(thresholds, np.arange(256))])
 
     def check(self) -> None:
         if self.tiles and self.classes > 2:
             raise SettingError("tiles needs two classes. Drop either tiles or classes.", "tiles")
-
-    def counts_for(self, goal: Goal) -> bool:
-        return goal >= Goal.THRESHOLD
 
     def cheaper(self, level: DegradeLevel) -> dict[str, Any]:
         return {"tiles": None, "interpolate": None} if level is DegradeLevel.BARE else super().cheaper(level)
@@ -112,42 +123,32 @@ class HistogramMethod(Method):
         return {"tiles": (2, 2)} if self.tiles else {}
 
     def warm_up(self) -> None:
+        from edgethresh.kernels.runtime.workspace import Workspace
+
         blank = np.zeros((8, 8), np.uint8)
-        kernels.histogram.counting.count_levels(blank, Workpiece.of_mask(blank).workspace, blank)  # for NaN
+        kernels.histogram.counting.count_levels(blank, Workspace(), blank)  # as for a frame that holds NaN
         levels = np.arange(256)
         # Two clean peaks, so that every method goes all the way to an answer.
         counts = np.maximum(40 - abs(levels - 70), 0) ** 2 + np.maximum(50 - abs(levels - 180), 0) ** 2
         self.solve(np.diag(counts) if self.takes_joint_counts else counts)
 
-    def reset(self) -> None:
-        self._running_count.reset()
-        self._follower.reset()
+    def _solve_whole(self, job: Job) -> Threshold:
+        return _noting_fallback(job, self.solve(self.count(job)))
 
-    @cached_property
-    def _running_count(self) -> RunningCount:
-        return RunningCount()
-
-    @cached_property
-    def _follower(self) -> LevelFollower:
-        return LevelFollower()
-
-    def _solve_tiles(self, piece: Workpiece, tiles: tuple[int, ...]) -> np.ndarray:
-        """Each tile's threshold. The frame's answer has no values."""
-        grid, answers = solve_tiles(
-            piece.plane.shape, tiles, lambda part: self.count(piece, part), self.solve
-        )
+    def _run_in_tiles(self, job: Job, tiles: tuple[int, ...]) -> Threshold:
+        """Fills `job.out`, and returns a summary without values, since each tile has its own threshold."""
+        grid, answers = solve_tiles(job.plane.shape, tiles, lambda part: self.count(job, part), self.solve)
         if not answers:
-            answers = [self.solve(self.count(replace(piece, streaming=False)))]
+            answers = [self.solve(self.count(replace(job, state=None)))]
             grid[:] = answers[0].value
+        apply_tiles(job, borrow(grid), self.interpolate)
         separability = sum(answer.separability for answer in answers) / len(answers)
         fallback = any(answer.fallback for answer in answers)
-        self._report(piece, Threshold((), (), separability, 0, answers[0].low_contrast, fallback))
-        return borrow(grid)
+        return _noting_fallback(job, Threshold((), (), separability, 0, answers[0].low_contrast, fallback))
 
-    def _report(self, piece: Workpiece, found: Threshold) -> Threshold:
-        piece.found = replace(found, fallback=True) if piece.found_no_strong_edges else found
-        piece.low_contrast = found.low_contrast
-        return found
+
+def _noting_fallback(job: Job, found: Threshold) -> Threshold:
+    return replace(found, fallback=True) if job.found_no_strong_edges else found
 
 
 def _answer(cut: Cut, share: float, flat: bool) -> Threshold:
@@ -155,12 +156,12 @@ def _answer(cut: Cut, share: float, flat: bool) -> Threshold:
     return Threshold(cut.values, normalized, share, cut.iterations, flat, False, dict(cut.details))
 
 
-def _select(piece: Workpiece, above: float, up_to: float = 255) -> None:
-    low, high, flip = max(math.floor(above) + 1, 0), min(math.floor(up_to), 255), piece.flip
+def _select(job: Job, above: float, up_to: float = 255) -> None:
+    low, high, flip = max(math.floor(above) + 1, 0), min(math.floor(up_to), 255), job.flip
     if low > high:
         low, high, flip = 0, 255, flip ^ 255
     # One core fills the memory's bandwidth, so more threads would only add their hand-over.
-    kernels.pointwise.select_levels(piece.plane, piece.out, low, high, flip)
+    kernels.pointwise.select_levels(job.plane, job.out, low, high, flip)
 
 
 def _not_above(threshold: float) -> np.float32:

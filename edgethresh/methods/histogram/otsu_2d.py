@@ -2,13 +2,24 @@
 
 from __future__ import annotations
 
+from dataclasses import dataclass, field, replace
+
 from edgethresh import kernels
 from edgethresh.kernels.histogram import solvers
 from edgethresh.lazy import cv2, np
 from edgethresh.methods.histogram.cut import Cut
 from edgethresh.methods.histogram.method import WHOLE, HistogramMethod
-from edgethresh.methods.memory import Memory
-from edgethresh.workpiece import Goal, Region, Workpiece
+from edgethresh.methods.histogram.tiles import Region
+from edgethresh.methods.job import Job, Report
+
+_MEANS = "neighbourhood means"
+
+
+@dataclass
+class _AveragedJob(Job):
+    """A job whose plane holds the 3x3 means, since it is those that the threshold applies to."""
+
+    pixels: np.ndarray = field(kw_only=True)
 
 
 class Otsu2d(HistogramMethod):
@@ -24,27 +35,23 @@ class Otsu2d(HistogramMethod):
             s, t = solvers.joint.otsu_2d(counts)
         return Cut((t,), details={"s": s}) if t >= 0 else None
 
-    def count(self, piece: Workpiece, part: Region = WHOLE) -> np.ndarray:
-        """By pixel and mean."""
-        counts = piece.workspace.buffer("joint counts", (256, 256), np.int64)
-        grey, counted = self._grey[part], None if piece.counted is None else piece.counted[part]
+    def adapted(self, job: Job) -> Job:
+        means = cv2.blur(job.plane, (3, 3), job.scratch(_MEANS), borderType=cv2.BORDER_REPLICATE)
+        return _AveragedJob(**vars(replace(job, plane=means)), pixels=job.plane)
+
+    def count(self, job: Job, part: Region = WHOLE) -> np.ndarray:
+        """Returns the joint histogram, indexed by a pixel's level and its mean."""
+        assert isinstance(job, _AveragedJob)
+        counts = job.workspace.buffer("joint counts", (256, 256), np.int64)
+        grey, counted = job.pixels[part], None if job.counted is None else job.counted[part]
         # One kernel for both cases, because a frame without edges must not start a compilation.
-        if counted is None and piece.found_no_strong_edges:
+        if counted is None and job.found_no_strong_edges:
             counted = np.broadcast_to(np.uint8(1), grey.shape)
-        kernels.histogram.counting.count_jointly(grey, piece.plane[part], counted, counts)
+        kernels.histogram.counting.count_jointly(grey, job.plane[part], counted, counts)
         return counts
 
-    def run(self, piece: Workpiece) -> None:
-        self._average(piece)
-        super().run(piece)
-        if piece.goal is Goal.MAP and piece.grey is not None:
-            piece.out += piece.grey.astype(np.int16) - piece.plane
-
-    def threshold_to_steady(self, piece: Workpiece, memory: Memory) -> float | np.ndarray:
-        self._average(piece)
-        return super().threshold_to_steady(piece, memory)
-
-    def _average(self, piece: Workpiece) -> None:
-        """It is the mean that the threshold applies to."""
-        self._grey, means = piece.plane, piece.scratch("neighbourhood means")
-        piece.plane = cv2.blur(self._grey, (3, 3), means, borderType=cv2.BORDER_REPLICATE)
+    def run(self, job: Job) -> Report | None:
+        report = super().run(job)
+        if job.wants_surface:  # mean > T says the same as pixel > T + pixel - mean
+            job.out += job.plane.astype(np.int16) - job.scratch(_MEANS)
+        return report

@@ -9,8 +9,10 @@ from itertools import pairwise, product
 from edgethresh import kernels
 from edgethresh.kernels.histogram import solvers
 from edgethresh.lazy import np
+from edgethresh.methods.job import Job
 from edgethresh.results.result import Threshold
-from edgethresh.workpiece import Region, Workpiece
+
+Region = tuple[slice, slice]
 
 # Noise alone has a separability of 0.64 and an even ramp 0.75. So has a little ink on much paper,
 # but its classes lie about as far apart as in the other tiles.
@@ -59,16 +61,14 @@ def borrow(grid: np.ndarray) -> np.ndarray:
     return grid
 
 
-def apply_tiles(piece: Workpiece, grid: np.ndarray, interpolate: bool) -> None:
-    down, across = (
-        _positions(*axis, interpolate) for axis in zip(piece.plane.shape, grid.shape, strict=True)
-    )
+def apply_tiles(job: Job, grid: np.ndarray, interpolate: bool) -> None:
+    down, across = (_positions(*axis, interpolate) for axis in zip(job.plane.shape, grid.shape, strict=True))
     rows = np.array([np.interp(across, np.arange(len(row)), row) for row in grid], np.float32)
 
     def work(band: int, first: int, end: int) -> None:
-        kernels.pointwise.blend_rows(piece.plane, piece.out, first, end, rows, down, piece.flip)
+        kernels.pointwise.blend_rows(job.plane, job.out, first, end, rows, down, job.flip)
 
-    piece.workspace.in_bands(len(down), work)
+    job.workspace.in_bands(len(down), work)
 
 
 def _borders(length: int, tiles: int) -> np.ndarray:

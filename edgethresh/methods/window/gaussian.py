@@ -6,9 +6,9 @@ from functools import cached_property
 
 from edgethresh.kernels import window
 from edgethresh.lazy import cv2, np
+from edgethresh.methods.job import Job
 from edgethresh.methods.method import DegradeLevel
 from edgethresh.methods.window.method import OFFSET, WindowMethod
-from edgethresh.workpiece import Workpiece
 
 
 class Gaussian(WindowMethod):
@@ -18,15 +18,15 @@ class Gaussian(WindowMethod):
     stand_in = DegradeLevel.SIMPLER, "mean"
     c = OFFSET
 
-    def run(self, piece: Workpiece) -> None:
-        grey, weights = piece.plane, self._weights
+    def run(self, job: Job) -> None:
+        grey, weights = job.plane, self._weights
         length = window.gaussian.line_length(grey.shape[1], self.window // 2)
 
         def work(band: int, first: int, end: int) -> None:
-            line = piece.workspace.buffer("line", (length,), np.float32, band)
-            window.gaussian.threshold_gaussian(grey, piece.out, first, end, weights, self.c, piece.flip, line)
+            line = job.workspace.buffer("line", (length,), np.float32, band)
+            window.gaussian.threshold_gaussian(grey, job.out, first, end, weights, self.c, job.flip, line)
 
-        piece.workspace.in_bands(len(grey), work)
+        job.workspace.in_bands(len(grey), work)
 
     @cached_property
     def _weights(self) -> np.ndarray:

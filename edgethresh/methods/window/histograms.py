@@ -4,10 +4,10 @@ from typing import Any
 
 from edgethresh.kernels import window
 from edgethresh.lazy import np
+from edgethresh.methods.job import Job
 from edgethresh.methods.method import DegradeLevel
 from edgethresh.methods.window.method import OFFSET, WindowMethod
 from edgethresh.settings.declaring import whole
-from edgethresh.workpiece import Workpiece
 
 _COARSE_STEP = 16
 
@@ -18,12 +18,12 @@ class LocalOtsu(WindowMethod):
     use = "Every window holds both classes. Slow unless step is raised."
     step = whole(1, "Solve once for each step x step block.", 1, 64, slider=(1, 16))
 
-    def run(self, piece: Workpiece) -> None:
-        grey, buffer, width = piece.plane, piece.workspace.buffer, piece.plane.shape[1]
-        low, high = piece.scratch("darkest"), piece.scratch("brightest")
+    def run(self, job: Job) -> None:
+        grey, buffer, width = job.plane, job.workspace.buffer, job.plane.shape[1]
+        low, high = job.scratch("darkest"), job.scratch("brightest")
         for extremes in (low, high):
             formula = window.extremes.Extreme(brightest=extremes is high)
-            window.extremes.over_extremes(grey, extremes, self.window, formula, piece.workspace)
+            window.extremes.over_extremes(grey, extremes, self.window, formula, job.workspace)
 
         def work(band: int, first: int, end: int) -> None:
             scratch = (
@@ -32,10 +32,10 @@ class LocalOtsu(WindowMethod):
                 buffer("thresholds", (width,), np.float32, band),
             )
             window.otsu.threshold_by_otsu(
-                grey, low, high, piece.out, first, end, self.window // 2, self.step, piece.flip, *scratch
+                grey, low, high, job.out, first, end, self.window // 2, self.step, job.flip, *scratch
             )
 
-        piece.workspace.in_bands(len(grey), work)
+        job.workspace.in_bands(len(grey), work)
 
     def cheaper(self, level: DegradeLevel) -> dict[str, Any]:
         coarse = {"step": max(self.step, _COARSE_STEP)} if level is DegradeLevel.QUICKER else {}
@@ -49,8 +49,8 @@ class LocalMedian(WindowMethod):
     stand_in = DegradeLevel.SIMPLER, "mean"
     c = OFFSET
 
-    def run(self, piece: Workpiece) -> None:
-        grey, buffer, bins = piece.plane, piece.workspace.buffer, window.median.BINS
+    def run(self, job: Job) -> None:
+        grey, buffer, bins = job.plane, job.workspace.buffer, window.median.BINS
         column_type, window_type = (np.uint8, np.int16) if self.window**2 < 2**15 else (np.uint16, np.int32)
 
         def work(band: int, first: int, end: int) -> None:
@@ -60,7 +60,7 @@ class LocalMedian(WindowMethod):
                 buffer("thresholds", (grey.shape[1],), np.float32, band),
             )
             window.median.threshold_medians(
-                grey, piece.out, first, end, self.window // 2, self.c, piece.flip, *scratch
+                grey, job.out, first, end, self.window // 2, self.c, job.flip, *scratch
             )
 
-        piece.workspace.in_bands(len(grey), work)
+        job.workspace.in_bands(len(grey), work)

@@ -7,12 +7,12 @@ from dataclasses import replace
 from edgethresh import kernels
 from edgethresh.kernels import histogram, masks, window
 from edgethresh.lazy import np
+from edgethresh.methods.job import Job
 from edgethresh.methods.method import DegradeLevel
 from edgethresh.methods.window.method import WindowMethod
 from edgethresh.methods.window.summing import integral, integrals, way_for
 from edgethresh.methods.window.sums import Sauvola
 from edgethresh.settings.declaring import whole
-from edgethresh.workpiece import Workpiece
 
 
 class ISauvola(Sauvola):
@@ -21,16 +21,16 @@ class ISauvola(Sauvola):
     use = "Stained pages, and ink that shows through."
     stand_in = DegradeLevel.SIMPLER, Sauvola.name
 
-    def run(self, piece: Workpiece) -> None:
-        if piece.out.dtype == np.uint8:
-            contrast, level = _contrast(piece)
-            super().run(piece)
-            masks.components.erase_components(piece.out, piece.flip, 1, piece.workspace, contrast, level)
+    def run(self, job: Job) -> None:
+        if not job.wants_surface:
+            contrast, level = _contrast(job)
+            super().run(job)
+            masks.components.erase_components(job.out, job.flip, 1, job.workspace, contrast, level)
             return
-        mask = piece.scratch("stroke mask")
-        self.run(replace(piece, out=mask, flip=0))
-        super().run(piece)
-        np.copyto(piece.out, -1, where=(mask > 0) & (piece.plane <= piece.out))
+        mask = job.scratch("stroke mask")
+        self.run(replace(job, out=mask, flip=0))
+        super().run(job)
+        np.copyto(job.out, -1, where=(mask > 0) & (job.plane <= job.out))
 
 
 class Su(WindowMethod):
@@ -46,24 +46,24 @@ class Su(WindowMethod):
         slider=(1, 200),
     )
 
-    def run(self, piece: Workpiece) -> None:
-        side, planes = self.window, (piece.plane, piece.scratch("stroke edges"), piece.scratch("edge greys"))
-        kernels.pointwise.keep_above(*_contrast(piece), *planes)
+    def run(self, job: Job) -> None:
+        side, planes = self.window, (job.plane, job.scratch("stroke edges"), job.scratch("edge greys"))
+        kernels.pointwise.keep_above(*_contrast(job), *planes)
         formula, way = window.formulas.Su(self.min_edges or side), way_for(side, 0.5)
 
         def work(band: int, first: int, end: int) -> None:
-            scratch = (*integrals(piece, side, band, way), integral(piece, "edge counts", side, band))
+            scratch = (*integrals(job, side, band, way), integral(job, "edge counts", side, band))
             window.sums.threshold_by_edges(
-                *planes, piece.out, first, end, side // 2, formula, piece.flip, way, *scratch
+                *planes, job.out, first, end, side // 2, formula, job.flip, way, *scratch
             )
 
-        piece.workspace.in_bands(len(piece.plane), work)
+        job.workspace.in_bands(len(job.plane), work)
 
 
-def _contrast(piece: Workpiece) -> tuple[np.ndarray, int]:
+def _contrast(job: Job) -> tuple[np.ndarray, int]:
     """Each pixel's 3x3 contrast, and the level above which it counts as high."""
-    contrast = piece.scratch("contrast")
-    window.extremes.over_extremes(piece.plane, contrast, 3, window.extremes.Contrast(255.0), piece.workspace)
-    otsu = histogram.solvers.otsu.survey(histogram.counting.count_levels(contrast, piece.workspace))[0]
+    contrast = job.scratch("contrast")
+    window.extremes.over_extremes(job.plane, contrast, 3, window.extremes.Contrast(255.0), job.workspace)
+    otsu = histogram.solvers.otsu.survey(histogram.counting.count_levels(contrast, job.workspace))[0]
     # Where the contrast is the same everywhere, all of it is high unless there is none.
     return contrast, max(int(otsu), 0)

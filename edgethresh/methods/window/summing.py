@@ -6,7 +6,7 @@ from typing import Any
 
 from edgethresh.kernels import window
 from edgethresh.lazy import np
-from edgethresh.workpiece import Workpiece
+from edgethresh.methods.job import Job
 
 # Within these limits, the quicker ways to the spread keep T within 0.01 of its definition.
 _QUICK_WINDOW = 127
@@ -21,38 +21,38 @@ def way_for(side: int, gain: float) -> Any:
     return (window.spreads.AboutMean if side <= _INT32_WINDOW else window.spreads.InDoubles)(side**2)
 
 
-def over_sums(piece: Workpiece, side: int, formula: Any, way: Any = None) -> None:
+def over_sums(job: Job, side: int, formula: Any, way: Any = None) -> None:
     """A formula that needs no deviation has no `way`."""
-    grey, out, flip, chosen = piece.plane, piece.out, piece.flip, way or window.spreads.AboutZero(side**2)
+    grey, out, flip, chosen = job.plane, job.out, job.flip, way or window.spreads.AboutZero(side**2)
 
     def by_integrals(band: int, first: int, end: int) -> None:
-        scratch = integrals(piece, side, band, way) if way else (integral(piece, "sums", side, band), None)
+        scratch = integrals(job, side, band, way) if way else (integral(job, "sums", side, band), None)
         window.sums.threshold_windows(grey, out, first, end, side // 2, formula, flip, chosen, *scratch)
 
     def by_segments(band: int, first: int, end: int) -> None:
-        scratch = window.segments.scratch_for(grey.shape[1], side, bool(way), piece.workspace, band)
+        scratch = window.segments.scratch_for(grey.shape[1], side, bool(way), job.workspace, band)
         window.segments.threshold_segments(grey, out, first, end, formula, flip, chosen, *scratch)
 
     is_quick = isinstance(chosen, window.spreads.AboutZero | window.spreads.AboutPixel)
     suits = (
         window.segments.IS_QUICKER and is_quick and side <= window.segments.WIDEST and out.dtype == np.uint8
     )
-    piece.workspace.in_bands(len(grey), by_segments if suits else by_integrals)
+    job.workspace.in_bands(len(grey), by_segments if suits else by_integrals)
 
 
-def largest_deviation(piece: Workpiece, side: int, way: Any) -> float:
+def largest_deviation(job: Job, side: int, way: Any) -> float:
     def measure(band: int, first: int, end: int) -> float:
-        scratch = integrals(piece, side, band, way)
-        return window.sums.largest_deviation(piece.plane, first, end, side // 2, way, *scratch)
+        scratch = integrals(job, side, band, way)
+        return window.sums.largest_deviation(job.plane, first, end, side // 2, way, *scratch)
 
-    return max(piece.workspace.in_bands(len(piece.plane), measure))
-
-
-def integral(piece: Workpiece, name: str, side: int, band: int, dtype: type | None = None) -> np.ndarray:
-    shape = window.integral.integral_shape(piece.plane.shape[1], side // 2)
-    return piece.workspace.buffer(name, shape, dtype or np.int32, band)
+    return max(job.workspace.in_bands(len(job.plane), measure))
 
 
-def integrals(piece: Workpiece, side: int, band: int, way: Any) -> tuple[np.ndarray, np.ndarray]:
+def integral(job: Job, name: str, side: int, band: int, dtype: type | None = None) -> np.ndarray:
+    shape = window.integral.integral_shape(job.plane.shape[1], side // 2)
+    return job.workspace.buffer(name, shape, dtype or np.int32, band)
+
+
+def integrals(job: Job, side: int, band: int, way: Any) -> tuple[np.ndarray, np.ndarray]:
     dtype = np.float64 if isinstance(way, window.spreads.InDoubles) else np.int32
-    return integral(piece, "sums", side, band), integral(piece, "squares", side, band, dtype)
+    return integral(job, "sums", side, band), integral(job, "squares", side, band, dtype)

@@ -3,11 +3,11 @@
 import math
 
 from edgethresh.kernels import window
+from edgethresh.methods.job import Job
 from edgethresh.methods.method import DegradeLevel
 from edgethresh.methods.window.method import OFFSET, WindowMethod
 from edgethresh.methods.window.summing import largest_deviation, over_sums, way_for
 from edgethresh.settings.declaring import number
-from edgethresh.workpiece import Workpiece
 
 
 def _weight(default: float, slider: tuple[float, float]) -> float:
@@ -20,8 +20,8 @@ class Mean(WindowMethod):
     use = "The cheapest cure for uneven light. Raise c to quieten flat areas."
     c = OFFSET
 
-    def run(self, piece: Workpiece) -> None:
-        over_sums(piece, self.window, window.formulas.Mean(self.c))
+    def run(self, job: Job) -> None:
+        over_sums(job, self.window, window.formulas.Mean(self.c))
 
 
 class Bradley(WindowMethod):
@@ -30,8 +30,8 @@ class Bradley(WindowMethod):
     use = "Dark marks under changing exposure, at the cost of mean."
     t = number(15.0, "Per cent below the mean.", -100, 100, slider=(0, 50))
 
-    def run(self, piece: Workpiece) -> None:
-        over_sums(piece, self.window, window.formulas.Bradley(self.t / 100))
+    def run(self, job: Job) -> None:
+        over_sums(job, self.window, window.formulas.Bradley(self.t / 100))
 
 
 class Niblack(WindowMethod):
@@ -42,8 +42,8 @@ class Niblack(WindowMethod):
     k = _weight(-0.2, (-1, 1))
     c = OFFSET
 
-    def run(self, piece: Workpiece) -> None:
-        over_sums(piece, self.window, window.formulas.Niblack(self.k, self.c), way_for(self.window, self.k))
+    def run(self, job: Job) -> None:
+        over_sums(job, self.window, window.formulas.Niblack(self.k, self.c), way_for(self.window, self.k))
 
 
 class Sauvola(WindowMethod):
@@ -54,13 +54,13 @@ class Sauvola(WindowMethod):
     k = _weight(0.2, (0, 1))
     r = number(128.0, "Deviation that counts as full contrast.", 1, 1e6, slider=(16, 255))
 
-    def run(self, piece: Workpiece) -> None:
+    def run(self, job: Job) -> None:
         way = way_for(self.window, 255 * self.k / self.r)
         # A pixel near T is far from the mean, so its own window is not flat. There, a rough spread
         # moves T by at most 0.007 * window / r.
         if isinstance(way, window.spreads.AboutPixel) and self.window <= self.r:
             way = window.spreads.AboutZero(*way)
-        over_sums(piece, self.window, window.formulas.Sauvola(self.k, self.r), way)
+        over_sums(job, self.window, window.formulas.Sauvola(self.k, self.r), way)
 
 
 class Wolf(WindowMethod):
@@ -70,11 +70,11 @@ class Wolf(WindowMethod):
     stand_in = Sauvola.stand_in
     k = _weight(0.5, (0, 1))
 
-    def run(self, piece: Workpiece) -> None:
+    def run(self, job: Job) -> None:
         way = way_for(self.window, math.inf)
         # On a flat picture the deviation's term is zero whatever divides it.
-        deviation = largest_deviation(piece, self.window, way) or 1.0
-        over_sums(piece, self.window, window.formulas.Wolf(self.k, deviation, int(piece.plane.min())), way)
+        deviation = largest_deviation(job, self.window, way) or 1.0
+        over_sums(job, self.window, window.formulas.Wolf(self.k, deviation, int(job.plane.min())), way)
 
 
 class Nick(WindowMethod):
@@ -84,8 +84,8 @@ class Nick(WindowMethod):
     stand_in = Sauvola.stand_in
     k = _weight(-0.2, (-0.5, 0))
 
-    def run(self, piece: Workpiece) -> None:
-        over_sums(piece, self.window, window.formulas.Nick(self.k), way_for(self.window, self.k))
+    def run(self, job: Job) -> None:
+        over_sums(job, self.window, window.formulas.Nick(self.k), way_for(self.window, self.k))
 
 
 class Phansalkar(WindowMethod):
@@ -98,6 +98,6 @@ class Phansalkar(WindowMethod):
     p = number(2.0, "How far dark areas raise the threshold.", 0, 10)
     q = number(10.0, "How fast that fades with brightness.", 0, 50)
 
-    def run(self, piece: Workpiece) -> None:
+    def run(self, job: Job) -> None:
         formula = window.formulas.Phansalkar(self.k, 255 * self.r, self.p, self.q / 255)
-        over_sums(piece, self.window, formula, way_for(self.window, self.k / self.r))
+        over_sums(job, self.window, formula, way_for(self.window, self.k / self.r))

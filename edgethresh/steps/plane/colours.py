@@ -9,10 +9,9 @@ from edgethresh.errors import SettingError
 from edgethresh.lazy import np
 from edgethresh.methods.method import Method
 from edgethresh.pictures.colours import Colours
-from edgethresh.pictures.ranging import Ranging
 from edgethresh.pictures.scale import Scale
 from edgethresh.pictures.yuv import YuvImage
-from edgethresh.steps.plane.levels import Levels
+from edgethresh.steps.plane.levels import Levels, scale_for
 from edgethresh.steps.plane.luma import Luma
 from edgethresh.steps.step import Step
 from edgethresh.workpiece import Goal, Workpiece
@@ -23,7 +22,6 @@ class ColourReader:
         """`setting` is the one to blame for a grey frame."""
         self._setting = setting
         self._order, self._levels = Luma(given, method).order, Levels(given, method).levels
-        self._ranging = Ranging(self._levels)
 
     def read(self, piece: Workpiece) -> Colours:
         image = piece.image
@@ -34,9 +32,7 @@ class ColourReader:
                 "Use a colour camera or picture, or a method such as auto.",
                 self._setting,
             )
-        if not isinstance(image, YuvImage) and (
-            scale := self._ranging.scale_for(image, piece.bit_depth, piece.streaming)
-        ):
+        if not isinstance(image, YuvImage) and (scale := scale_for(image, self._levels, piece)):
             if (
                 not self._levels and scale.low and scale.high > 0
             ):  # black must stay black, or hues would gain strength

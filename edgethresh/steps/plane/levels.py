@@ -2,9 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from typing import Any
-
 from edgethresh.errors import SettingError
 from edgethresh.lazy import cv2, np
 from edgethresh.pictures.ranging import Ranging
@@ -23,17 +20,10 @@ class Levels(Step):
         if self.levels and self.levels[0] >= self.levels[1]:
             raise SettingError(f"levels must rise, as in (0, 4095), not {self.levels}.", "levels")
 
-    def start(self, given: Mapping[str, Any]) -> None:
-        self._ranging = Ranging(self.levels)
-
-    def reset(self) -> None:
-        self._ranging.reset()
-
     def warm_up(self) -> None:
         for kind in (np.uint16, np.float32, np.float64):
             deep = np.arange(400).reshape(20, 20).astype(kind)
-            if scale := Ranging(self.levels).scale_for(deep, None, False):
-                scale.apply(deep, np.empty(deep.shape, np.uint8))
+            Ranging().scale_for(deep, None).apply(deep, np.empty(deep.shape, np.uint8))
         if self.levels:
             Scale(0.0, 1.0, True).apply(grey := np.zeros((1, 1), np.uint8), grey)
 
@@ -42,8 +32,8 @@ class Levels(Step):
             return
         plane = piece.plane
         image = plane if isinstance(piece.image, YuvImage) else piece.image
-        usual = self._ranging.scale_for(image, piece.bit_depth, piece.streaming, piece.counted)
-        piece.scale = self.method.fit_scale(usual)
+        usual = scale_for(image, self.levels, piece, piece.counted)
+        piece.scale = usual and self.method.fit_scale(usual)
         if piece.scale:
             piece.plane = piece.scratch("grey")
             if not piece.scale.apply(plane, piece.plane) and piece.goal > Goal.GREY:
@@ -55,9 +45,22 @@ class Levels(Step):
 
     def hand_back(self, piece: Workpiece) -> None:
         if piece.scale and piece.found:
-            piece.found = self.method.in_input_units(piece.found, piece.scale)
+            piece.found = piece.scale.threshold_to_input(piece.found)
         if piece.scale and piece.goal is Goal.MAP:
             piece.scale.surface_to_input(piece.answer[piece.region or ...])
+
+
+def scale_for(
+    image: np.ndarray, levels: tuple[float, ...] | None, piece: Workpiece, counted: np.ndarray | None = None
+) -> Scale | None:
+    """Returns None for 8-bit input that needs no mapping."""
+    if levels:
+        return Scale.spanning(levels[0], levels[1], image.dtype.kind == "u")
+    return (
+        None
+        if image.itemsize == 1
+        else piece.state.recall(Ranging).scale_for(image, piece.bit_depth, counted)
+    )
 
 
 def _leave_out_valueless(piece: Workpiece, deep: np.ndarray) -> None:

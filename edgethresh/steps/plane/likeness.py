@@ -12,6 +12,8 @@ from edgethresh.lazy import np
 from edgethresh.methods.method import Method
 from edgethresh.pictures.colours import Colours
 from edgethresh.settings.declaring import colours, number
+from edgethresh.state.stage import Stage
+from edgethresh.state.stream import Memory
 from edgethresh.steps.plane.channel import Channel
 from edgethresh.steps.plane.colours import ColourPlane
 from edgethresh.steps.plane.hues import Grey, Hue, colour_of
@@ -26,6 +28,21 @@ _DARK_NOISE = 0.4
 _STREAM_GAIN = 0.25
 
 
+class _RunningAverages(Memory):
+    """The colour cast and each colour's cut, averaged over recent frames so that the mask does not jump."""
+
+    depends_on = Stage.PLANE
+
+    def __init__(self) -> None:
+        self._averages: dict[object, Any] = {}
+
+    def update(self, key: object, value: Any) -> Any:
+        """Moves the average called `key` toward `value`, and returns it."""
+        before = self._averages.get(key, value)
+        self._averages[key] = average = before + (value - before) * _STREAM_GAIN
+        return average
+
+
 class Likeness(ColourPlane):
     setting = "colour"
     colour = colours("Find these colours, in sun or shade.")
@@ -37,7 +54,6 @@ class Likeness(ColourPlane):
         super().__init__(given, method)
         self._has_rival = Channel(given, method).is_on()
         self._wanted = [colour_of(name, self.colour_tolerance) for name in self.colour]
-        self._remembered: dict[Any, Any] = {}
 
     def is_on(self) -> bool:
         return bool(self.colour)
@@ -46,29 +62,20 @@ class Likeness(ColourPlane):
         if self._has_rival:
             raise SettingError("colour and channel each choose what the method sees. Drop one.", "channel")
 
-    def reset(self) -> None:
-        self._remembered.clear()
-
     def fill(self, plane: np.ndarray, colours: Colours, piece: Workpiece) -> None:
-        if not piece.streaming:
-            self.reset()
+        averages = piece.state.recall(_RunningAverages)
         picked = colours.to_bgr(_SAMPLE_SHAPE)
         sample = Colours(picked.reshape(1, -1, 3), piece.workspace, name="sample rows")
-        cast = self._calmed("cast", _cast_of(picked))
+        cast = averages.update("cast", _cast_of(picked))
         for index, wanted in enumerate(self._wanted):
             if isinstance(wanted, Grey):
                 formula: Any = _neutral(wanted)
             else:
                 wedge = _wedge(wanted, cast)
                 strengths = sample.to_plane(wedge, np.empty(sample.shape, np.uint8))
-                cut = self._calmed(index, _cut_of(wanted, strengths))
+                cut = averages.update(index, _cut_of(wanted, strengths))
                 formula = wedge._replace(gain=wedge.gain / (2 * cut))
             colours.to_plane(formula, plane, add=index > 0)
-
-    def _calmed(self, key: object, value: Any) -> Any:
-        before = self._remembered.get(key, value)
-        self._remembered[key] = calmed = before + (value - before) * _STREAM_GAIN
-        return calmed
 
 
 def _cast_of(picked: np.ndarray) -> np.ndarray:

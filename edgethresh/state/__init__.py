@@ -1,0 +1,1 @@
+"""What a stream remembers between frames, and which stages each memory depends on."""
