@@ -1,4 +1,4 @@
-"""Errors whose message is meant for the user: it names the cause and the remedy."""
+"""These errors carry a message for the user, which names the cause and the remedy."""
 
 from collections.abc import Iterable
 from difflib import get_close_matches
@@ -9,7 +9,7 @@ class EdgethreshError(Exception):
 
 
 class SettingError(EdgethreshError, ValueError):
-    """A setting's name or value is refused. The command exits with status 2."""
+    """A setting's name or value is invalid. The command prints the message and exits with status 2."""
 
     def __init__(self, message: str, name: str | None = None) -> None:
         super().__init__(message)
@@ -17,7 +17,7 @@ class SettingError(EdgethreshError, ValueError):
 
 
 def suggest(word: object, known: Iterable[str]) -> str:
-    """A sentence that offers the known word nearest to `word`, or else all of them."""
+    """Returns a sentence that offers the known word closest to `word`, or lists them all if none is close."""
     known = list(known)
     nearest = get_close_matches(str(word)[:80].lower(), known, n=1)
     return f"Did you mean {nearest[0]!r}?" if nearest else f"Choose from: {', '.join(known)}."

@@ -1,1 +1,1 @@
-"""Pictures on disk."""
+"""This package reads and writes picture files."""

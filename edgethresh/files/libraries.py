@@ -1,4 +1,4 @@
-"""Keep the picture libraries strict and silent while a file is decoded, and leave them as they were."""
+"""Makes Pillow, libtiff and OpenCV strict and silent while a file is decoded, then restores them."""
 
 import ctypes
 import threading
@@ -19,11 +19,14 @@ _readers = 0
 
 @contextmanager
 def strict_and_silent() -> Iterator[None]:
-    """These switches are global, so the first thread in sets them and the last one out restores them."""
+    """Refuses truncated or oversized pictures, and suppresses the libraries' own warnings.
+
+    The settings are process-wide, so the first thread to enter sets them and the last to leave restores them.
+    """
     global _readers
     with _lock:
         if not _readers:
-            _set_switches()
+            _set_library_options()
         _readers += 1
     try:
         yield
@@ -34,7 +37,7 @@ def strict_and_silent() -> Iterator[None]:
                 _undo.close()
 
 
-def _set_switches() -> None:
+def _set_library_options() -> None:
     _override(Image, "MAX_IMAGE_PIXELS", MAX_PIXELS)
     _override(ImageFile, "LOAD_TRUNCATED_IMAGES", False)
     _undo.enter_context(warnings.catch_warnings())

@@ -1,4 +1,4 @@
-"""Read a picture file as a viewer shows it."""
+"""Reads a picture file as an image viewer would show it."""
 
 import errno
 import os
@@ -16,7 +16,7 @@ from edgethresh.files.libraries import MAX_PIXELS, strict_and_silent
 from edgethresh.files.pixels import shown_pixels
 from edgethresh.files.unusual_tiff import BIG_TIFF, UnusualTiff
 
-# Pillow's name for each format. The content decides which one a file is, never the extension.
+# The keys are Pillow's names for the formats. A file's content decides its format, never its extension.
 _EXTENSIONS = {
     "PNG": (".png",),
     "JPEG": (".jpg", ".jpeg", ".jpe", ".jfif"),
@@ -31,9 +31,10 @@ _EXTENSIONS = {
 }
 PICTURE_EXTENSIONS = frozenset(extension for group in _EXTENSIONS.values() for extension in group)
 _VIDEOS = (".avi", ".h264", ".m4v", ".mjpeg", ".mkv", ".mov", ".mp4", ".mpg", ".ts", ".webm", ".wmv")
-_REDUCED_RESOLUTION = 1
+_REDUCED_RESOLUTION = 1  # the bit of TIFF's NewSubfileType that marks a thumbnail
 
 Resolution = tuple[float, float]
+"""The horizontal and vertical resolution are in dots per inch."""
 
 
 class PictureError(EdgethreshError, OSError):
@@ -41,22 +42,22 @@ class PictureError(EdgethreshError, OSError):
 
 
 def is_picture(path: str | os.PathLike[str]) -> bool:
-    """Whether the name, in either case, is that of a picture."""
+    """Returns whether the path has a picture's extension, in upper or lower case."""
     return Path(path).suffix.lower() in PICTURE_EXTENSIONS
 
 
 def read_image(path: str | os.PathLike[str]) -> np.ndarray:
-    """The picture, or its first page: grey (H, W) or BGR (H, W, 3), as uint8, uint16 or float32.
+    """Reads a picture, or its first page, as grey (H, W) or BGR (H, W, 3) in uint8, uint16 or float32.
 
-    It is turned upright, and transparency is laid over white. A file that is missing, damaged, cut short
-    or over 200 megapixels raises an `EdgethreshError` that is also an `OSError`.
+    The EXIF orientation is applied, and transparency is laid over white. A file that is missing, damaged,
+    truncated or over 200 megapixels raises an `EdgethreshError` that is also an `OSError`.
     """
     with _reading(path), _regular_file(path) as file:
         return _decode(_open(file), file)
 
 
 def read_pages(path: str | os.PathLike[str]) -> Iterator[np.ndarray]:
-    """Each page of a TIFF in turn, as `read_image` gives it. Any other picture is one page."""
+    """Yields each page of a TIFF as `read_image` would return it. Other formats have one page."""
     with ExitStack() as closing:
         with _reading(path):
             file = closing.enter_context(_regular_file(path))
@@ -70,27 +71,28 @@ def read_pages(path: str | os.PathLike[str]) -> Iterator[np.ndarray]:
 
 
 def page_resolutions(path: str | os.PathLike[str]) -> list[Resolution | None]:
-    """One entry for each page, from the headers alone: its dots per inch, if it states them."""
+    """Returns each page's resolution, or None where it states none. Only the headers are read."""
     with _reading(path), _regular_file(path) as file:
         picture = _open(file)
         return [_resolution(picture) for _ in _visit_pages(picture)]
 
 
 def _visit_pages(picture: Any) -> Iterator[int]:
-    """Seek to each page, passing over the thumbnails that scanners add."""
+    """Seeks to each page and yields its index, skipping the thumbnails that scanners add."""
     yield 0
     if picture.format != "TIFF":
         return
     for page in range(1, picture.n_frames):
-        picture.info.pop("dpi", None)  # or a page that states none inherits it
+        picture.info.pop("dpi", None)  # otherwise a page that states no resolution inherits the last
         picture.seek(page)
         if not picture.tag_v2.get(ExifTags.Base.NewSubfileType, 0) & _REDUCED_RESOLUTION:
             yield page
-    if _next_page_offset(picture):  # Pillow takes a directory that is cut short for the last one
+    if _next_page_offset(picture):  # Pillow mistakes a truncated directory for the last one
         raise EOFError
 
 
 def _next_page_offset(tiff: Any) -> int:
+    """Reads the pointer to the next TIFF directory, which is 0 after the last page."""
     order = "<" if tiff.tag_v2.prefix == b"II" else ">"
     tiff.fp.seek(0)
     count, entry_size, offset = ("Q", 20, "Q") if tiff.fp.read(4) in BIG_TIFF else ("H", 12, "I")
@@ -112,7 +114,7 @@ def _resolution(picture: Any) -> Resolution | None:
 
 
 def _regular_file(path: str | os.PathLike[str]) -> BinaryIO:
-    if Path(path).is_fifo():  # opening one would wait for ever
+    if Path(path).is_fifo():  # opening a pipe would block until something writes to it
         raise OSError(errno.ESPIPE, "it is a pipe, not a file")
     return Path(path).open("rb")
 
@@ -137,11 +139,12 @@ def _decode(picture: Any, file: BinaryIO) -> np.ndarray:
 
 @contextmanager
 def _reading(path: str | os.PathLike[str]) -> Iterator[None]:
+    """Turns any failure of the decoders into a `PictureError` that names the file and a remedy."""
     name = os.fspath(path)
     try:
         with strict_and_silent():
             yield
-    except Exception as error:  # decoders meet damage with exceptions of every kind
+    except Exception as error:  # decoders raise exceptions of every kind for a damaged file
         if Path(name).suffix.lower() in _VIDEOS:
             raise PictureError(
                 f"{name} is a video. For its masks, use: edgethresh run {name} -o masks/"

@@ -1,4 +1,4 @@
-"""TIFFs whose samples Pillow has no mode for, such as float colour and float64. OpenCV decodes them."""
+"""Uses OpenCV to decode TIFFs whose sample type Pillow lacks, such as float colour and float64."""
 
 import os
 from operator import add
@@ -14,7 +14,7 @@ BIG_TIFF = (b"II+\0", b"MM\0+")
 
 
 class UnusualTiff:
-    """A single page, with the few attributes of a Pillow picture that reading needs."""
+    """Wraps a single-page TIFF, and offers the few attributes of a Pillow picture that `reading` uses."""
 
     format = None
 
@@ -28,12 +28,13 @@ class UnusualTiff:
         )
         file.seek(tags.next)
         tags.load(file)
-        if tags.next:  # further pages, which would be lost
+        if tags.next:  # the file has further pages, which would be lost
             raise UnidentifiedImageError
         self.width, self.height = tags[ExifTags.Base.ImageWidth], tags[ExifTags.Base.ImageLength]
         starts = tags.get(ExifTags.Base.StripOffsets) or tags[ExifTags.Base.TileOffsets]
         sizes = tags.get(ExifTags.Base.StripByteCounts) or tags[ExifTags.Base.TileByteCounts]
-        if max(map(add, starts, sizes)) > file.seek(0, os.SEEK_END):  # OpenCV 4 would print its complaint
+        # The file is truncated, and OpenCV 4 would print its own error.
+        if max(map(add, starts, sizes)) > file.seek(0, os.SEEK_END):
             raise EOFError
         self.info: dict[str, object] = {}
         self._file = file
@@ -41,7 +42,7 @@ class UnusualTiff:
         self._planar = self._channels > 1 and tags.get(ExifTags.Base.PlanarConfiguration, 1) != 1
 
     def seek(self, page: int) -> None:
-        """There is only one."""
+        """Does nothing, because there is only one page."""
 
     def pixels(self) -> np.ndarray:
         if self._planar or self._channels not in (1, 3, 4):  # OpenCV would garble them

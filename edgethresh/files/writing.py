@@ -1,4 +1,4 @@
-"""Write pictures so that a file is either whole or absent."""
+"""Writes pictures atomically, so that a file is either complete or absent."""
 
 import io
 import os
@@ -24,7 +24,7 @@ _METRES_PER_INCH = 0.0254
 def write_picture(
     path: str | os.PathLike[str], picture: np.ndarray, *, bilevel: bool = False, durable: bool = False
 ) -> int:
-    """Save grey or BGR pixels in the format that the extension names, and return the size in bytes.
+    """Saves grey or BGR pixels in the format that the extension names, and returns the size in bytes.
 
     `bilevel` stores a mask of 0 and 255 at one bit a pixel. `durable` is as for `write_atomically`.
     """
@@ -34,7 +34,7 @@ def write_picture(
 
 
 def save(path: str | os.PathLike[str], data: bytes, *, durable: bool = False) -> None:
-    """`write_atomically`, making the folder if need be, with an error meant for the user."""
+    """Creates the folder if needed and calls `write_atomically`. A failure raises `PictureError`."""
     try:
         Path(path).parent.mkdir(parents=True, exist_ok=True)
         write_atomically(path, data, durable=durable)
@@ -44,7 +44,10 @@ def save(path: str | os.PathLike[str], data: bytes, *, durable: bool = False) ->
 
 
 def write_atomically(path: str | os.PathLike[str], data: bytes, *, durable: bool = False) -> None:
-    """Write beside `path`, then rename. `durable` waits for the disk first, which outlasts a power cut."""
+    """Writes a temporary file beside `path`, then renames it.
+
+    With `durable`, the data is flushed to the disk first, so that a power cut cannot leave a partial file.
+    """
     partial = Path(path).with_name(f".edgethresh-{secrets.token_hex(6)}.part")
     try:
         with partial.open("xb") as file:
@@ -60,7 +63,7 @@ def write_atomically(path: str | os.PathLike[str], data: bytes, *, durable: bool
 
 
 def refuse_to_replace(targets: Iterable[Path], inputs: Iterable[Path]) -> None:
-    """Raise if a target is one of the inputs, under whatever name."""
+    """Raises `SettingError` if a target is the same file as an input, even through a link."""
     kept = {_identity(path) for path in inputs} - {None}
     for target in targets:
         if _identity(target) in kept:
@@ -79,7 +82,7 @@ def _identity(path: Path) -> tuple[int, int] | None:
 def encode(
     picture: np.ndarray, extension: str = ".png", *, bilevel: bool = False, dpi: Resolution | None = None
 ) -> bytes:
-    """The bytes of a picture file. PNG and TIFF keep `dpi`, for 8-bit pixels."""
+    """Returns the bytes of a picture file. `dpi` is stored only in PNG and TIFF, for 8-bit pixels."""
     extension = extension.lower()
     if bilevel and extension == ".png":
         return _bilevel_png(picture, dpi)
@@ -100,7 +103,7 @@ def encode(
 
 
 def join_tiff_pages(pages: Iterable[bytes]) -> bytes:
-    """One multi-page TIFF from several encoded ones."""
+    """Joins encoded single-page TIFFs into one multi-page TIFF."""
     file = io.BytesIO()
     with TiffImagePlugin.AppendingTiffWriter(file) as writer:
         for page in pages:
@@ -116,9 +119,9 @@ def _encode_by_pillow(picture: Image.Image, kind: str, dpi: Resolution | None, *
 
 
 def _bilevel_png(mask: np.ndarray, dpi: Resolution | None) -> bytes:
-    """Packed by NumPy, which is several times quicker than leaving the bits to libpng."""
+    """Encodes a 1-bit PNG. NumPy packs the bits several times faster than libpng does."""
     height, width = mask.shape
-    rows = np.zeros((height, 1 + (width + 7) // 8), np.uint8)  # each starts with its filter: none
+    rows = np.zeros((height, 1 + (width + 7) // 8), np.uint8)  # each row starts with filter type 0, none
     rows[:, 1:] = np.packbits(mask, axis=1)
     packer = zlib.compressobj(1, strategy=zlib.Z_RLE)
     chunks = [b"IHDR" + struct.pack(">IIBBBBB", width, height, 1, 0, 0, 0, 0)]

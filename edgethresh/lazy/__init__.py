@@ -1,4 +1,8 @@
-"""Heavy modules, loaded on first use: a step's declaration sits with its work, and `--help` stays quick."""
+"""Heavy modules are imported on first use.
+
+A step's file can then declare its settings beside its NumPy and OpenCV code, and `--help`, which reads every
+declaration, still starts quickly.
+"""
 
 from collections.abc import Callable
 from importlib import import_module
@@ -10,7 +14,7 @@ __all__ = ["cv2", "np", "submodules"]
 
 
 def submodules(package: str) -> Callable[[str], ModuleType]:
-    """A package's `__getattr__`, which imports each of its modules when it is first named."""
+    """Returns a `__getattr__` for `package` that imports each submodule when it is first accessed."""
 
     def load(name: str) -> ModuleType:
         if not find_spec(f"{package}.{name}"):
@@ -20,8 +24,11 @@ def submodules(package: str) -> Callable[[str], ModuleType]:
     return load
 
 
-def _stand_in(library: str) -> ModuleType:
-    """Unlike importlib's LazyLoader before Python 3.12, it is safe on any thread."""
+def _lazy_module(library: str) -> ModuleType:
+    """Returns a proxy that imports `library` when one of its attributes is first read.
+
+    Unlike importlib's LazyLoader before Python 3.12, the proxy is thread-safe.
+    """
     module = ModuleType(library)
 
     def fetch(name: str) -> Any:
@@ -36,4 +43,4 @@ if TYPE_CHECKING:
     import cv2
     import numpy as np
 else:
-    cv2, np = _stand_in("cv2"), _stand_in("numpy")
+    cv2, np = _lazy_module("cv2"), _lazy_module("numpy")

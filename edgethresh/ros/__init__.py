@@ -1,4 +1,4 @@
-"""What the ROS 2 source and output share: the topic's name and options, a node, and ROS's clock."""
+"""The ROS 2 source and output share this code for topic names, QoS options, nodes and ROS's clock."""
 
 import re
 import sys
@@ -11,19 +11,33 @@ from edgethresh.settings.setting import Setting
 from edgethresh.settings.url_options import options_of
 
 FRAME_ID = Setting(
-    "frame_id", "text", None, "The frame in each mask's header. Default: its image's, or camera."
+    "frame_id",
+    "text",
+    None,
+    "Each mask's header carries this frame_id. The default is the input image's, or else camera.",
 )
 DURABILITY = Setting(
-    "durability", "choice", "volatile", "QoS durability.", choices=("volatile", "transient_local")
+    "durability",
+    "choice",
+    "volatile",
+    "This is the topic's QoS durability.",
+    choices=("volatile", "transient_local"),
 )
-DEPTH = Setting("depth", "int", 5, "QoS history depth.", 1, 1000)
+DEPTH = Setting("depth", "int", 5, "The QoS history keeps this many messages.", 1, 1000)
 
 _CLOCK_STEP_NS = 1_000_000
+"""A change of over 1 ms in the offset between the two clocks counts as a step of the wall clock."""
 _wall_offset_ns = 0
 
 
 def reliability(default: str | None) -> Setting:
-    return Setting("reliability", "choice", default, "QoS.", choices=("reliable", "best_effort"))
+    return Setting(
+        "reliability",
+        "choice",
+        default,
+        "This is the topic's QoS reliability.",
+        choices=("reliable", "best_effort"),
+    )
 
 
 @dataclass(frozen=True)
@@ -33,25 +47,25 @@ class Topic:
 
     @classmethod
     def parse(cls, spec: str, parameters: tuple[Setting, ...]) -> "Topic":
-        """From `ros2:/name?option=value&…`."""
+        """Parses an address of the form `ros2:/name?option=value&…`."""
         name, _, query = spec.removeprefix("ros2:").partition("?")
         name = "/" + name.lstrip("/")
         if len(name) > 200 or "__" in name or not re.fullmatch(r"(/[A-Za-z_]\w*)+", name, re.ASCII):
             raise SettingError(f"{spec!r} names no ROS topic. Write it like ros2:/camera/mask.")
         return cls(name, options_of(f"ros2:{name}", query, parameters))
 
-    def qos(self, usual_reliability: str = "reliable") -> Any:
+    def qos(self, default_reliability: str = "reliable") -> Any:
         from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 
         return QoSProfile(
             depth=self.options["depth"],
-            reliability=ReliabilityPolicy[(self.options["reliability"] or usual_reliability).upper()],
+            reliability=ReliabilityPolicy[(self.options["reliability"] or default_reliability).upper()],
             durability=DurabilityPolicy[self.options["durability"].upper()],
         )
 
 
 def start_node(topic: Topic) -> Any:
-    """A node in a context of its own, which leaves the program's own use of rclpy, and its signals, alone."""
+    """Starts a node in a private context, leaving the program's own rclpy state and signals untouched."""
     try:
         import rclpy
         import sensor_msgs.msg
@@ -80,7 +94,11 @@ def stop_node(node: Any) -> None:
 
 
 def wall_offset_ns() -> int:
-    """ROS's wall clock less the monotonic one. It is held until the clock is stepped."""
+    """Returns ROS's wall clock minus the monotonic clock.
+
+    The value stays constant until the wall clock is stepped, so that jitter in reading the clocks does not
+    reach the timestamps.
+    """
     global _wall_offset_ns
     before, wall, after = time.monotonic_ns(), time.time_ns(), time.monotonic_ns()
     if not wall - after - _CLOCK_STEP_NS <= _wall_offset_ns <= wall - before + _CLOCK_STEP_NS:
