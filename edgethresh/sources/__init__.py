@@ -1,1 +1,1 @@
-"""Where frames come from."""
+"""Sources deliver frames from cameras, files, network streams and ROS topics."""

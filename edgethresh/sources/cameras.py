@@ -1,4 +1,4 @@
-"""The cameras that are attached."""
+"""Lists the attached cameras and their modes."""
 
 from contextlib import suppress
 from dataclasses import dataclass
@@ -16,19 +16,19 @@ from edgethresh.sources.v4l2.node import Node
 @dataclass(frozen=True)
 class Camera:
     source: str
-    """What to call it in `edgethresh run`."""
+    """This is the name to pass to `edgethresh run`."""
     model: str
     stable_source: str | None = None
-    """A name that outlasts a reboot, where `source` may not."""
+    """This name stays the same after a reboot, whereas `source` may change."""
 
     @property
     def path(self) -> Path | None:
-        """The node of a V4L2 camera."""
+        """Returns the device node of a V4L2 camera, or None for a Pi camera."""
         return Path(self.source) if self.source.startswith("/") else None
 
 
 def list_cameras() -> list[Camera]:
-    """A Pi's ribbon cameras, then V4L2's. Disturbs none that is in use."""
+    """Lists a Pi's ribbon cameras, then the V4L2 cameras, without disturbing any that is in use."""
     cameras = _ribbon_cameras()
     for path, identity in find_cameras().items():
         stable = stable_path(path)
@@ -37,7 +37,7 @@ def list_cameras() -> list[Camera]:
 
 
 def modes_of(camera: Camera) -> dict[str, str]:
-    """For people: the sizes, and the highest rate at each, of each group of pixel formats or sensor mode."""
+    """Describes the sizes and highest frame rates of each sensor mode or group of pixel formats."""
     if not camera.path:
         return _sensor_modes(camera)
     formats_with: dict[str, dict[str, None]] = {}

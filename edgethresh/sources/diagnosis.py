@@ -1,4 +1,4 @@
-"""What may keep this machine from giving masks, and the remedy for each. `edgethresh doctor` shows it."""
+"""Runs the checks of `edgethresh doctor`, which find faults in this machine's setup and name remedies."""
 
 import grp
 import os
@@ -26,16 +26,16 @@ SERVICE_USER = "edgethresh"
 
 _LIBRARIES = ("numpy", "numba", "cv2", "av")
 _WINDOWED_OPENCV = ("opencv-python", "opencv-contrib-python")
-_HEAPS = ("vidbuf_cached", "linux,cma")  # picamera2 opens the first that exists
+_DMA_HEAPS = ("vidbuf_cached", "linux,cma")  # picamera2 opens the first that exists
 _LOW_SPACE_BYTES = 100 << 20
 _HOT_CELSIUS = 80
-_COOL_IT = "Add a heat sink or a fan."
-# The bits of the Pi firmware's `get_throttled`. Each is repeated 16 places up for "since boot".
+_COOLING_ADVICE = "Add a heat sink or a fan."
+# These are the bits of the Pi firmware's `get_throttled`. Shifted left by 16, each means "since boot".
 _THROTTLING = {
     0b0001: ("the supply voltage is too low", "Use the official power supply and a short cable."),
-    0b0010: ("the clock is capped", _COOL_IT),
+    0b0010: ("the clock is capped", _COOLING_ADVICE),
     0b0100: ("the processor is throttled", "Check the power supply and the cooling."),
-    0b1000: ("the soft temperature limit is reached", _COOL_IT),
+    0b1000: ("the soft temperature limit is reached", _COOLING_ADVICE),
 }
 
 
@@ -82,22 +82,22 @@ def _picamera2() -> Iterator[Finding]:
         else:
             yield Finding("ok", "picamera2", "Not installed, and needed only on a Raspberry Pi.")
     except EdgethreshError as error:
-        yield Finding("problem", "picamera2", "It is installed, but broken.", str(error))
+        yield Finding("problem", "picamera2", "picamera2 is installed, but broken.", str(error))
     else:
-        yield Finding("ok", "picamera2", "It loads, and agrees with NumPy.")
+        yield Finding("ok", "picamera2", "picamera2 loads, and is compatible with this NumPy.")
 
 
 def _permissions() -> Iterator[Finding]:
-    heaps = [heap for name in _HEAPS if (heap := ROOT / "dev/dma_heap" / name).exists()]
+    heaps = [heap for name in _DMA_HEAPS if (heap := ROOT / "dev/dma_heap" / name).exists()]
     nodes = [*video_nodes(), *ROOT.glob("dev/media[0-9]*"), *heaps[:1]]
-    if barred := [node for node in nodes if not os.access(node, os.R_OK | os.W_OK)]:
+    if denied := [node for node in nodes if not os.access(node, os.R_OK | os.W_OK)]:
         group = "video"
         with suppress(OSError, KeyError):
-            group = grp.getgrgid(barred[0].stat().st_gid).gr_name
+            group = grp.getgrgid(denied[0].stat().st_gid).gr_name
         remedy = f"Run `sudo usermod -aG {group} $USER`, then log in again."
         if group == "root":
-            remedy = "Give it to the video group with a udev rule."
-        yield Finding("problem", "permissions", f"This user may not open {_some(barred)}.", remedy)
+            remedy = "Give the device to the video group with a udev rule."
+        yield Finding("problem", "permissions", f"This user may not open {_short_list(denied)}.", remedy)
     elif nodes:
         yield Finding("ok", "permissions", "This user may open every video device.")
 
@@ -109,11 +109,11 @@ def _cameras() -> Iterator[Finding]:
             "Check the cable, and look for the camera in `lsusb` or `rpicam-hello --list-cameras`. "
             "`edgethresh run demo` needs none."
         )
-        unusable = f" None of {_some(nodes)} can be used as one." if (nodes := video_nodes()) else ""
+        unusable = f" None of {_short_list(nodes)} can be used as one." if (nodes := video_nodes()) else ""
         yield Finding("warning", "cameras", f"No camera is attached.{unusable}", remedy)
     for camera in cameras:
         text = f"{camera.source} ({camera.model})"
-        if users := _users_of(camera):
+        if users := _processes_using(camera):
             text += f" is in use by {', '.join(users)}."
         if any(not name.startswith("edgethresh") for name in users):
             remedy = "Only one program can take its frames. Stop that one before you start another."
@@ -122,8 +122,8 @@ def _cameras() -> Iterator[Finding]:
             yield Finding("ok", "cameras", text)
 
 
-def _users_of(camera: Camera) -> list[str]:
-    """The processes that have it open, of those that this user may look at."""
+def _processes_using(camera: Camera) -> list[str]:
+    """Lists the processes that have the camera open, among those that this user may inspect."""
     users = []
     for process in ROOT.glob("proc/[0-9]*") if camera.path else ():
         with suppress(OSError):
@@ -151,11 +151,13 @@ def _cache() -> Iterator[Finding]:
     else:
         yield Finding("ok", "cache", f"{folder} is empty, so this user's first run will compile.")
     if shutil.disk_usage(folder).free < _LOW_SPACE_BYTES:
-        yield Finding("warning", "cache", "Its disk is nearly full.", "Free some space, and set rotate_mb.")
+        yield Finding(
+            "warning", "cache", "The cache's disk is nearly full.", "Free some space, and set rotate_mb."
+        )
 
 
 def _throttling() -> Iterator[Finding]:
-    firmware = _read("sys/devices/platform/soc/soc:firmware/get_throttled") or _ask(
+    firmware = _read("sys/devices/platform/soc/soc:firmware/get_throttled") or _command_output(
         "vcgencmd", "get_throttled"
     )
     flags = None
@@ -169,7 +171,7 @@ def _throttling() -> Iterator[Finding]:
     readings = (_read(zone) for zone in ROOT.glob("sys/class/thermal/thermal_zone*/temp"))
     celsius = max((int(reading) / 1000 for reading in readings if reading.isdecimal()), default=None)
     if celsius is not None and celsius >= _HOT_CELSIUS:
-        yield Finding("warning", "throttling", f"The processor is at {celsius:.0f} °C.", _COOL_IT)
+        yield Finding("warning", "throttling", f"The processor is at {celsius:.0f} °C.", _COOLING_ADVICE)
     elif not flags:
         state = "None since boot." if flags == 0 else "This machine does not report it."
         yield Finding(
@@ -183,10 +185,10 @@ def _services() -> Iterator[Finding]:
     with suppress(OSError, KeyError):
         if (ROOT / "var/cache/edgethresh").stat().st_uid != pwd.getpwnam(SERVICE_USER).pw_uid:
             remedy = f"Run `sudo chown -R {SERVICE_USER}: /var/cache/edgethresh`."
-            yield Finding("warning", "service", "It does not own its compile cache.", remedy)
+            yield Finding("warning", "service", "The service does not own its compile cache.", remedy)
     for config in sorted(ROOT.glob("etc/edgethresh/*.toml")):
         unit = f"edgethresh@{config.stem}"
-        answer = _ask("systemctl", "show", "--property=ActiveState,StatusText", unit)
+        answer = _command_output("systemctl", "show", "--property=ActiveState,StatusText", unit)
         facts = dict(line.partition("=")[::2] for line in answer.splitlines())
         state, status = facts.get("ActiveState", "unknown"), facts.get("StatusText", "")
         text = f"{unit} is {state}. {status}".strip()
@@ -206,12 +208,12 @@ def _read(path: str | Path) -> str:
         return ""
 
 
-def _ask(*command: str) -> str:
+def _command_output(*command: str) -> str:
     try:
         return subprocess.run(command, capture_output=True, errors="replace", timeout=10).stdout.strip()
     except (OSError, subprocess.TimeoutExpired):
         return ""
 
 
-def _some(paths: list[Path]) -> str:
+def _short_list(paths: list[Path]) -> str:
     return ", ".join(map(str, paths[:3])) + (f" and {len(paths) - 3} more" if len(paths) > 3 else "")

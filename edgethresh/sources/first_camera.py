@@ -1,4 +1,4 @@
-"""The `camera` source: whichever camera comes first, once there is one."""
+"""The `camera` source waits until a camera is attached, then uses the first one."""
 
 from edgethresh.settings.of_sources import SourceSettings
 from edgethresh.sources.cameras import list_cameras
@@ -6,7 +6,7 @@ from edgethresh.sources.source import Colour, Frame, Source, SourceLost
 
 
 class FirstCamera:
-    """Once a camera has opened, it keeps to that one."""
+    """Delegates to the first camera that opens, and reconnects only to that camera afterwards."""
 
     live = True
     colour = Colour.UNUSED

@@ -1,4 +1,4 @@
-"""The JPEG frames of cameras."""
+"""Checks and decodes the JPEG frames that cameras send."""
 
 import io
 
@@ -12,19 +12,23 @@ _START_OF_SCAN, _END_OF_IMAGE = b"\xff\xda", b"\xff\xd9"
 
 
 def is_whole_jpeg(data: bytes) -> bool:
-    """Whether its last scan ends; a decoder fills out one that does not. A thumbnail's end does not count."""
+    """Returns whether the last scan has an end marker.
+
+    A decoder would pad a truncated scan without complaint. The end marker of an embedded thumbnail does not
+    count.
+    """
     end = data.rfind(_END_OF_IMAGE)
     return end > 0 and data.rfind(_START_OF_SCAN, end) < 0
 
 
-def decode_jpeg(data: bytes, most_pixels: int, in_colour: bool, limited: bool = False) -> Image | None:
-    """Its luma alone, or its Y, U and V."""
+def decode_jpeg(data: bytes, max_pixels: int, in_colour: bool, limited: bool = False) -> Image | None:
+    """Returns the luma, or YUV with `in_colour`. Returns None for a damaged or oversized frame."""
     if not is_whole_jpeg(data):
         return None
-    # Pillow, because OpenCV's decoder prints a warning for every frame of many good webcams.
+    # Pillow decodes it, because OpenCV prints a warning for every frame of many good webcams.
     try:
         with JpegImagePlugin.JpegImageFile(io.BytesIO(data)) as picture:
-            if picture.width * picture.height > most_pixels:
+            if picture.width * picture.height > max_pixels:
                 return None
             picture.draft("YCbCr" if in_colour else "L", None)
             image = np.asarray(picture if picture.mode in ("L", "YCbCr") else picture.convert("L"))

@@ -1,4 +1,4 @@
-"""From the name of a source to the source. Each kind is imported only when it is asked for."""
+"""Creates a source from its name. Each kind of source is imported only when it is needed."""
 
 import logging
 import os
@@ -18,20 +18,20 @@ from edgethresh.sources.source import Source, SourceLost
 log = logging.getLogger(__name__)
 
 ANY_CAMERA = "camera"
-"""The source that waits for the first camera, where no source at all would be an error."""
+"""This source waits for a camera to be attached, whereas naming no source fails if there is none."""
 
-_OF_CAMERAS = ("exposure", "gain", "white_balance", "focus")
-_OF_V4L2, _OF_PI, _OF_STREAMS = ("pixel_format", "luma_range"), ("sensor_mode",), ("ca_file",)
-_OF_DEVICES = _OF_CAMERAS + _OF_V4L2 + _OF_PI
+_CAMERA_ONLY = ("exposure", "gain", "white_balance", "focus")
+_V4L2_ONLY, _PI_ONLY, _STREAM_ONLY = ("pixel_format", "luma_range"), ("sensor_mode",), ("ca_file",)
+_DEVICE_ONLY = _CAMERA_ONLY + _V4L2_ONLY + _PI_ONLY
 
 
 class _Kind(NamedTuple):
-    is_named_by: Callable[[str], object]
-    maker: str
-    """`module:callable` under `edgethresh.sources`, which takes the name and the settings."""
+    matches: Callable[[str], object]
+    factory: str
+    """This names a `module:callable` under `edgethresh.sources`, which takes the name and the settings."""
     noun: str = ""
-    lacks: tuple[str, ...] = ()
-    """The settings that mean nothing to it."""
+    ignored_settings: tuple[str, ...] = ()
+    """These settings do not apply to this kind of source."""
 
 
 def _is_device(name: str) -> bool:
@@ -50,25 +50,30 @@ def _is_pictures(name: str) -> bool:
 
 _NAMED: tuple[_Kind, ...] = (
     _Kind(ANY_CAMERA.__eq__, "first_camera:FirstCamera"),
-    _Kind(re.compile("picam(:|$)").match, "picamera.camera:PiCamera", "a Pi camera", _OF_V4L2 + _OF_STREAMS),
-    _Kind("demo".__eq__, "demo.source:Demo", "the demo", _OF_DEVICES + _OF_STREAMS),
+    _Kind(
+        re.compile("picam(:|$)").match, "picamera.camera:PiCamera", "a Pi camera", _V4L2_ONLY + _STREAM_ONLY
+    ),
+    _Kind("demo".__eq__, "demo.source:Demo", "the demo", _DEVICE_ONLY + _STREAM_ONLY),
     _Kind(
         re.compile("ros2:").match,
         "ros2.source:Ros2Source",
         "a ROS topic",
-        ("size", "fps", *_OF_DEVICES, *_OF_STREAMS),
+        ("size", "fps", *_DEVICE_ONLY, *_STREAM_ONLY),
     ),
-    _Kind(is_address, "ffmpeg.network:NetworkStream", "a network stream", _OF_DEVICES),
+    _Kind(is_address, "ffmpeg.network:NetworkStream", "a network stream", _DEVICE_ONLY),
 )
 _ON_DISK: tuple[_Kind, ...] = (
-    _Kind(_is_device, "v4l2.camera:V4l2Camera", "a V4L2 camera", _OF_PI + _OF_STREAMS),
-    _Kind(_is_pictures, "pictures:play", "a file", _OF_DEVICES + _OF_STREAMS),
-    _Kind(os.path.isfile, "ffmpeg.video:play", "a file", _OF_DEVICES + _OF_STREAMS),
+    _Kind(_is_device, "v4l2.camera:V4l2Camera", "a V4L2 camera", _PI_ONLY + _STREAM_ONLY),
+    _Kind(_is_pictures, "pictures:play", "a file", _DEVICE_ONLY + _STREAM_ONLY),
+    _Kind(os.path.isfile, "ffmpeg.video:play", "a file", _DEVICE_ONLY + _STREAM_ONLY),
 )
 
 
 def make_source(spec: str | int | os.PathLike[str] | None, **source_settings: Any) -> Source:
-    """The source that `spec` names, not yet open. Only `None`, the first camera, looks at devices."""
+    """Returns the source that `spec` names, not yet open.
+
+    `None` means the first camera, and is the only `spec` for which devices are probed here.
+    """
     settings, spec = check_source_settings(source_settings), spelled(spec)
     if spec is None:
         _require_camera()
@@ -81,13 +86,13 @@ def make_source(spec: str | int | os.PathLike[str] | None, **source_settings: An
         name, kinds = os.path.expanduser(spec), _ON_DISK  # noqa: PTH111
     if kinds is _ON_DISK and name.lower().endswith(".toml"):
         raise SettingError(f"{name} is a config file. Write: edgethresh run --config {name}", "source")
-    kind = next((kind for kind in kinds if kind.is_named_by(name)), None)
+    kind = next((kind for kind in kinds if kind.matches(name)), None)
     if kind is None:
-        raise SettingError(_why_no_source(Path(name)), "source")
-    # Not an error, so that a camera's config file can be tried out on a recording.
-    if unused := [setting for setting in kind.lacks if getattr(settings, setting) is not None]:
+        raise SettingError(_explain_missing_source(Path(name)), "source")
+    # This is only a warning, so that a camera's config file can be tried out on a recording.
+    if unused := [setting for setting in kind.ignored_settings if getattr(settings, setting) is not None]:
         log.warning("Ignoring %s, which %s does not have.", " and ".join(unused), kind.noun)
-    return resolve_name(f"edgethresh.sources.{kind.maker}")(name, settings)
+    return resolve_name(f"edgethresh.sources.{kind.factory}")(name, settings)
 
 
 def _require_camera() -> None:
@@ -100,7 +105,7 @@ def _require_camera() -> None:
         )
 
 
-def _why_no_source(path: Path) -> str:
+def _explain_missing_source(path: Path) -> str:
     check_new_path("source", str(path))
     if path.exists():
         return f"{path} is a pipe or a socket. Send its video to a tcp:// or udp:// address."

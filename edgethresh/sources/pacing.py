@@ -1,4 +1,4 @@
-"""The clock of a source that imitates a camera."""
+"""Paces a recording or the demo, so that its frames arrive as a camera's would."""
 
 import time
 
@@ -6,14 +6,17 @@ _LONGEST_PAUSE_S = 0.004
 
 
 class Pacer:
-    """Says when each frame is due. It starts at the first question, so opening early skips nothing."""
+    """Computes when each frame is due.
+
+    The clock starts at the first call of `newest`, so opening a source early skips nothing.
+    """
 
     def __init__(self, fps: float) -> None:
         self._period_ns = 1e9 / fps
         self._start_ns: int | None = None
 
     def restart_at(self, number: int) -> None:
-        """Make frame `number` due now."""
+        """Makes frame `number` due now."""
         self._start_ns = time.monotonic_ns() - round(number * self._period_ns)
 
     def due_ns(self, number: int) -> int:
@@ -21,20 +24,23 @@ class Pacer:
         return self._start_ns + round(number * self._period_ns)
 
     def newest(self, upcoming: int) -> int:
-        """The last frame that is already due, or else `upcoming`."""
+        """Returns the number of the last frame that is already due, and at least `upcoming`."""
         if self._start_ns is None:
             self.restart_at(upcoming)
             return upcoming
         return max(upcoming, int((time.monotonic_ns() - self._start_ns) / self._period_ns))
 
-    def give_way(self, number: int, timeout: float) -> None:
-        """Before making a frame that is not due yet, let the last result's readers have the processor."""
+    def yield_cpu(self, number: int, timeout: float) -> None:
+        """Sleeps briefly before a frame that is not yet due, so that the last result's consumers can run."""
         spare = (self.due_ns(number) - time.monotonic_ns()) / 1e9
         if (pause := min(spare / 3, timeout, _LONGEST_PAUSE_S)) > 0:
             time.sleep(pause)
 
     def wait(self, number: int, timeout: float) -> int | None:
-        """Sleep until a frame in hand is due. The time when it was both, or None after `timeout` seconds."""
+        """Sleeps until frame `number`, which is already decoded, is due.
+
+        Returns the time in nanoseconds at which it was both decoded and due, or None after `timeout` seconds.
+        """
         now, due = time.monotonic_ns(), self.due_ns(number)
         remaining = (due - now) / 1e9
         if remaining <= 0:

@@ -1,4 +1,4 @@
-"""A picture, the pages of a TIFF, or a folder of pictures, as a recording."""
+"""Presents a picture, the pages of a TIFF or a folder of pictures as a `Recording`."""
 
 import logging
 import re
@@ -12,13 +12,13 @@ from PIL import Image
 from edgethresh.errors import SettingError
 from edgethresh.files.reading import PictureError, is_picture, page_resolutions, read_image, read_pages
 from edgethresh.settings.of_sources import SourceSettings
-from edgethresh.sources.playback import Picture, Playback
+from edgethresh.sources.playback import LazyFrame, Playback
 
 log = logging.getLogger(__name__)
 
 
 def is_still(path: Path) -> bool:
-    """Whether a file is a picture, and not a video or an animated GIF."""
+    """Returns whether a file is a picture, and not a video or an animated GIF."""
     if path.suffix.lower() != ".gif":
         return is_picture(path)
     try:
@@ -36,22 +36,22 @@ class Pictures:
     def __init__(self, path: Path) -> None:
         self._is_folder = path.is_dir()
         self._paths = _pictures_in(path) if self._is_folder else [path]
-        self._only: np.ndarray | None = None
-        self._named: set[Path] = set()
+        self._single_picture: np.ndarray | None = None
+        self._warned_about: set[Path] = set()
         self.length: int | None = len(self._paths)
         self.name = str(path)
         count = f"{self.length} picture{'' if self.length == 1 else 's'}"
         self.description = f"{path} ({count})" if self._is_folder else self.name
 
-    def open(self) -> Iterator[Picture]:
+    def open(self) -> Iterator[LazyFrame]:
         if self._is_folder:
             return (partial(self._read, path) for path in self._paths)
-        if self._only is None:
+        if self._single_picture is None:
             self.length = len(page_resolutions(self._paths[0]))
             if self.length > 1:
-                return (partial(_as_it_is, page) for page in read_pages(self._paths[0]))
-            self._only = read_image(self._paths[0])
-        return iter([partial(_as_it_is, self._only)])
+                return (partial(_already_decoded, page) for page in read_pages(self._paths[0]))
+            self._single_picture = read_image(self._paths[0])
+        return iter([partial(_already_decoded, self._single_picture)])
 
     def close(self) -> None:
         pass
@@ -60,13 +60,13 @@ class Pictures:
         try:
             return read_image(path)
         except PictureError as error:
-            if path not in self._named:
+            if path not in self._warned_about:
                 log.warning("%s", error)
-                self._named.add(path)
+                self._warned_about.add(path)
             return None
 
 
-def _as_it_is(picture: np.ndarray, needs_colour: bool) -> np.ndarray:
+def _already_decoded(picture: np.ndarray, needs_colour: bool) -> np.ndarray:
     return picture
 
 
@@ -84,7 +84,7 @@ def _pictures_in(folder: Path) -> list[Path]:
 
 
 def _natural_order(path: Path) -> tuple[list[str | int], str]:
-    """frame2 comes before frame10."""
+    """Returns a sort key by which frame2 comes before frame10."""
     parts = re.split(r"([0-9]+)", path.stem.casefold())
     return [int(part) if place % 2 else part for place, part in enumerate(parts)], path.name
 

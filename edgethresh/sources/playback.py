@@ -1,4 +1,4 @@
-"""Videos and pictures as a source: every frame in turn or, with `realtime`, paced like a camera."""
+"""Plays videos and pictures as a source: every frame in turn or, with `realtime`, paced like a camera."""
 
 import time
 from collections.abc import Callable, Iterator
@@ -12,10 +12,13 @@ from edgethresh.settings.of_sources import DEFAULT_FPS, SourceSettings
 from edgethresh.sources.pacing import Pacer
 from edgethresh.sources.source import Colour, Frame
 
-Picture = Callable[[bool], Image | None]
-"""The work that a skipped frame is spared, given whether colour is needed. None for a damaged frame."""
+LazyFrame = Callable[[bool], Image | None]
+"""Calling this produces a frame's pixels, so a skipped frame is spared that work.
 
-_LONGEST_CATCH_UP = 0.25
+The argument says whether colour is needed. The result is None for a damaged frame.
+"""
+
+_MAX_CATCH_UP_S = 0.25
 
 
 class Recording(Protocol):
@@ -26,8 +29,8 @@ class Recording(Protocol):
     bit_depth: int | None
     still: bool
 
-    def open(self) -> Iterator[Picture]:
-        """Its frames from the start."""
+    def open(self) -> Iterator[LazyFrame]:
+        """Returns the frames from the start."""
 
     def close(self) -> None: ...
 
@@ -43,7 +46,7 @@ def scaled(image: Image, size: tuple[int, int] | None) -> Image:
 
 
 class Playback:
-    """`seq` is the frame's place in the recording, and goes on rising when that loops."""
+    """Plays a `Recording`. A frame's `seq` is its index in the recording, and keeps rising on a loop."""
 
     colour = Colour.UNUSED
 
@@ -55,7 +58,7 @@ class Playback:
         self.skipped = self.corrupt = 0
         self._recording = recording
         self._settings = settings
-        self._pictures: Iterator[Picture] = iter(())
+        self._pictures: Iterator[LazyFrame] = iter(())
         self._upcoming = 0
         self._ready: Frame | None = None
 
@@ -71,7 +74,7 @@ class Playback:
         deadline = time.monotonic() + timeout
         if self.live:
             self._catch_up()
-            self._pacer.give_way(self._upcoming, 0 if self._ready else timeout)
+            self._pacer.yield_cpu(self._upcoming, 0 if self._ready else timeout)
         while self._ready is None:
             self._ready = self._next_frame()
             if self._ready is None and time.monotonic() >= deadline:
@@ -97,7 +100,7 @@ class Playback:
         self._pictures = self._recording.open()
         self._any_good = False
 
-    def _advance(self) -> Picture:
+    def _advance(self) -> LazyFrame:
         picture = next(self._pictures, None)
         if picture is None and self._any_good and self._settings.loop:
             self._rewind()
@@ -121,13 +124,14 @@ class Playback:
         return Frame(image, self._upcoming - 1, time.monotonic_ns(), recording.bit_depth, recording.still)
 
     def _catch_up(self) -> None:
+        """Skips the frames that are overdue, as a camera would have dropped them."""
         newest = self._pacer.newest(self._ready.seq if self._ready else self._upcoming)
         if self._ready and self._ready.seq < newest:
             self._ready = None
             self.skipped += 1
-        give_up = time.monotonic() + _LONGEST_CATCH_UP
+        give_up = time.monotonic() + _MAX_CATCH_UP_S
         while self._upcoming < newest:
-            if time.monotonic() > give_up:  # it decodes more slowly than it plays
+            if time.monotonic() > give_up:  # decoding is slower than real time
                 self._pacer.restart_at(self._upcoming)
                 return
             self._advance()

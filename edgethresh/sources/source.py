@@ -1,4 +1,4 @@
-"""What every source of frames provides."""
+"""Defines the interface that every source of frames implements."""
 
 from dataclasses import dataclass
 from enum import IntEnum
@@ -10,7 +10,10 @@ if TYPE_CHECKING:
     from edgethresh.pictures.yuv import Image
 
 STARTING_PERIODS = 10
-"""Added to the wait for a first frame. A Pi camera hides seven while its exposure settles."""
+"""The wait for a first frame is longer by this many frame periods.
+
+A Pi camera discards seven frames while its exposure settles.
+"""
 
 
 class SourceLost(EdgethreshError):
@@ -18,69 +21,75 @@ class SourceLost(EdgethreshError):
 
 
 class Colour(IntEnum):
-    """How much the reader wants colour. Without it, a YUV camera gives its luma alone."""
+    """Says whether the reader needs colour. With `UNUSED`, a YUV camera delivers only its luma."""
 
     UNUSED = 0
     WELCOME = 1
-    """Only for show, so the frame's luma must be what it would have been."""
+    """Colour is wanted only for display, so asking for it must not change the frame's luma."""
     NEEDED = 2
 
 
 @dataclass(slots=True)
 class Frame:
     image: "Image"
-    """Full-range grey, BGR, or YUV. It may be the device's own memory: valid until `read` or `close`."""
+    """The pixels are full-range grey, BGR or YUV.
+
+    They may be in the device's own memory, so they are valid only until the next `read` or `close`.
+    """
     seq: int
-    """The device's sequence number where it has one; it may start again after reopening."""
+    """This is the device's sequence number where it has one. It may restart after reopening."""
     captured_ns: int
-    """On the clock of `time.monotonic_ns`."""
+    """This is the time of capture, on the clock of `time.monotonic_ns`."""
     bit_depth: int | None = None
-    """Of a camera's uint16 frames."""
+    """A uint16 frame has this many significant bits, if the source knows it."""
     still: bool = False
-    """A picture that has nothing to do with the frame before it."""
+    """The frame is a separate picture, unrelated to the frame before it."""
     ros_header: tuple[str, int] | None = None
-    """The `frame_id` and the stamp that a ROS image came with."""
+    """A ROS image came with this `frame_id` and this stamp in nanoseconds."""
 
 
 class Source(Protocol):
-    """Making one touches no device. It can be opened again after `close`. One thread uses it."""
+    """A source delivers frames to one thread. Creating it touches no device, and it can be reopened."""
 
     live: bool
     """A live source gives its newest frame; any other gives every frame."""
     description: str
-    """For people: its name and, once open, the format, size and rate that it got. Holds no password."""
+    """This shows the user the name and, once open, the format, size and rate. It holds no password."""
     fps: float | None
-    """Once open. A stream's is measured, and None until then."""
+    """The frame rate is known once the source is open. A stream's is None until it has been measured."""
     length: int | None
-    """How many frames it will give, if known."""
+    """The source will deliver this many frames, or None if that is unknown."""
     skipped: int
-    """Frames passed over for a newer one, or lost by the driver, since it was made."""
+    """This counts the frames dropped for a newer one, or lost by the driver, since creation."""
     corrupt: int
-    """Frames thrown away as short or damaged, since it was made."""
+    """This counts the frames discarded as truncated or damaged, since creation."""
     colour: Colour
-    """The reader may set it before any `open` or `read`. A grey source stays grey."""
+    """The reader may set this before any `open` or `read`. A grey source stays grey."""
 
     def open(self) -> None:
         """Raises `SourceLost` if a later try may succeed, else another `EdgethreshError`."""
 
     def read(self, timeout: float) -> Frame | None:
-        """The next frame, or None if none came in `timeout` seconds. Raises `EOFError` or `SourceLost`."""
+        """Returns the next frame, or None after `timeout` seconds. Raises `EOFError` or `SourceLost`."""
 
     def lock_exposure(self, locked: bool) -> bool:
-        """Freeze or free exposure, gain and white balance, also after reopening. False if it has none."""
+        """Locks or unlocks exposure, gain and white balance, also across reopening.
+
+        Returns False if the source has none of them.
+        """
 
     def close(self) -> None:
-        """Never raises, never hangs, and may be called twice."""
+        """Releases the device. It never raises, never hangs, and may be called twice."""
 
 
 @runtime_checkable
 class Subscription(Protocol):
-    """A source whose silence is the sender's choice, so that opening it again would not help."""
+    """This kind of source is silent when its publisher chooses, so reopening it would not help."""
 
     def explain_silence(self) -> str: ...
 
 
 def describe(name: str, size: tuple[int, int], fps: float | None, *details: str) -> str:
-    """An open source's `description`."""
+    """Formats an open source's `description`, such as `demo (640x480, 30 fps)`."""
     facts = (*details, f"{size[0]}x{size[1]}", f"{fps:.5g} fps" if fps else "")
     return f"{name} ({', '.join(filter(None, facts))})"

@@ -1,1 +1,1 @@
-"""A drawn scene that stands in for a camera."""
+"""The demo is a drawn scene that stands in for a camera."""

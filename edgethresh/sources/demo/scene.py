@@ -1,7 +1,7 @@
-"""The demo's picture: dark things on a pale bench, under a wandering lamp, seen by a noisy sensor.
+"""Draws the demo: dark objects on a pale bench, under a moving lamp, seen by a noisy sensor.
 
-It has what troubles each classical method: deep shade beside bright light, a large solid
-object, small ones, print, and bare bench. Nearly all is drawn once, so a frame costs two passes.
+The scene has what troubles each classical method: deep shade beside bright light, a large solid object, small
+objects, print and bare background. Nearly all of it is drawn once, so a frame costs two passes.
 """
 
 import math
@@ -15,15 +15,15 @@ from edgethresh.kernels.colour.packing import Packing
 from edgethresh.pictures.yuv import YuvImage
 from edgethresh.settings.of_sources import DEFAULT_FPS
 
-BENCH, INK = 232, 62
-NOISE_SIGMA = 2.0
+BENCH, INK = 232, 62  # grey levels of the background and the objects, in full light
+NOISE_SIGMA = 2.0  # grey levels
 
 _QR_CODE = bytes.fromhex(  # 21 x 21 modules that read "edgethresh"
     "fea3fc15106e8abb7525dba62ec13107faafe01400b7225c006f56fb"
     "d7f8d08165710041c3fa8f905fadba10e5d732aeb41904b41fedde00"
 )
 _PRINT = ("Camera frames in,", "black and white out,", "in any light.")
-_RED, _GREEN, _BLUE = (-22, 80), (-20, -34), (72, -28)
+_RED, _GREEN, _BLUE = (-22, 80), (-20, -34), (72, -28)  # (U, V), as offsets from 128
 _SUBPIXEL_BITS = 4
 _NOISE_SHIFTS = 1 << 16
 
@@ -45,7 +45,7 @@ class Scene:
         self._noise = _make_noise(self._bench.size + _NOISE_SHIFTS)
 
     def draw(self, number: int, out: np.ndarray | None = None) -> np.ndarray:
-        """Frame `number`, in grey."""
+        """Draws frame `number` in grey."""
         seconds = number / self._fps
         lit = cv2.multiply(self._arrange(seconds), self._light_at(seconds), out, scale=1 / 255)
         shift = (number * number * 7919 + number * 104_729) % _NOISE_SHIFTS
@@ -53,7 +53,7 @@ class Scene:
         return cv2.addWeighted(lit, _exposure(seconds), noise, 1, -128, lit)
 
     def draw_in_colour(self, number: int, out: np.ndarray | None = None) -> YuvImage:
-        """The same luma, with a red gear, a blue tape and green parts."""
+        """Draws frame `number` with the same luma as `draw`, and a red gear, blue tape and green parts."""
         grey, seconds = self.draw(number, out), number / self._fps
         half = (-(-self._width // 2), -(-self._height // 2))
         bench, light = (cv2.resize(plane, half) for plane in (self._bench, self._light_at(seconds)))
@@ -68,7 +68,7 @@ class Scene:
         )
 
     def truth(self, number: int) -> np.ndarray:
-        """The perfect mask of frame `number`."""
+        """Returns the ground-truth mask of frame `number`."""
         return (self._arrange(number / self._fps) > (BENCH + INK) // 2).astype(np.uint8) * 255
 
     def _light_at(self, seconds: float) -> np.ndarray:
@@ -77,7 +77,7 @@ class Scene:
 
     @cached_property
     def _tints(self) -> list[np.ndarray]:
-        """The U and the V of whatever is painted at each place, at half the size."""
+        """Returns the U and V offsets of any object at each position, at half resolution."""
         tints, tape = np.zeros((self._height, self._width, 2), np.int8), self._tape.shape[1] // 2
         tints[:, self._width // 2 - tape :] = _BLUE
         tints[:, self._width // 2 + tape :] = _RED
@@ -85,7 +85,7 @@ class Scene:
         return [np.ascontiguousarray(tints[::2, ::2, index]) for index in (0, 1)]
 
     def _arrange(self, seconds: float) -> np.ndarray:
-        """The unlit bench, with the moving things in their places."""
+        """Returns the unlit bench, with the moving objects where they are at this time."""
         rows, (_, columns) = self._belt_top, self._tape.shape
         top, left = -round(0.16 * self._unit * seconds) % max(rows, 1), (self._width - columns) // 2
         self._bench[:rows, left : left + columns] = self._tape[top : top + rows]
@@ -113,7 +113,7 @@ class Scene:
         self._bench[top : top + len(code), left : left + len(code)] = code
 
     def _make_tape(self) -> np.ndarray:
-        """Two lengths of a winding line, so that a view of one length can slide for ever."""
+        """Draws two periods of a winding line, so that a window of one period can scroll endlessly."""
         half = 0.09 * self._unit
         phase = np.arange(self._belt_top, dtype=np.float32)[:, None] * (2 * math.pi / max(self._belt_top, 1))
         centre = half + 0.05 * self._unit * np.sin(phase)
@@ -122,7 +122,7 @@ class Scene:
         return np.vstack([tape, tape])
 
     def _make_belt(self) -> np.ndarray:
-        """Two lengths of a row of nuts, washers and beads."""
+        """Draws two periods of a row of nuts, washers and beads."""
         belt = np.full((self._height - self._belt_top, self._width), BENCH, np.uint8)
         parts = ((6, 0.034, 0.5), (24, 0.007, 0), (32, 0.026, 0.6), (24, 0.012, 0), (4, 0.02, 0)) * 3
         for place, (corners, radius, bore) in enumerate(parts):
@@ -133,7 +133,7 @@ class Scene:
         return np.hstack([belt, belt])
 
     def _make_light(self) -> np.ndarray:
-        """A pool of light crossed by a shadow, wider than the frame so that it can wander."""
+        """Draws a pool of light crossed by a shadow. It is wider than the frame, so that it can move."""
         y, x = np.mgrid[0:1:120j, 0:1.7:360j]
         pool = 0.22 + 0.78 * np.exp(-(((x - 1.12) / 0.5) ** 2) - ((y - 0.25) / 0.95) ** 2)
         shadow = 1 - 0.4 * np.exp(-(((x + 0.45 * y - 1.5) / 0.1) ** 2))
@@ -143,7 +143,7 @@ class Scene:
     def _turn_gear(self, angle: float) -> None:
         radius = 0.245 * self._unit
         x, y = 0.785 * self._width, 0.42 * self._height
-        reach = radius + 4  # smooth edges spill over
+        reach = radius + 4  # anti-aliased edges extend past the radius
         self._bench[max(0, int(y - reach)) : int(y + reach), max(0, int(x - reach)) : int(x + reach)] = BENCH
         teeth = np.tile([1, 1, 0.85, 0.85, 0.85], 14) * radius
         _fill(self._bench, (x, y), teeth, angle, INK)
@@ -155,7 +155,7 @@ def _exposure(seconds: float) -> float:
 
 
 def _make_noise(count: int) -> np.ndarray:
-    """Gaussian, about 128. Drawn in parts, so that no frame-sized array of floats is needed."""
+    """Returns Gaussian noise around 128. It is generated in parts, to avoid a frame-sized float array."""
     random, noise = np.random.default_rng(0), np.empty(count, np.uint8)
     for part in np.array_split(noise, 64):
         part[:] = random.normal(128.5, NOISE_SIGMA, part.size)
@@ -163,7 +163,7 @@ def _make_noise(count: int) -> np.ndarray:
 
 
 def _fill(canvas: np.ndarray, centre: tuple[float, float], radii: np.ndarray, turn: float, grey: int) -> None:
-    """A polygon whose corners lie at equal angles and the given distances."""
+    """Fills a polygon whose corners lie at equal angles around `centre`, at the distances in `radii`."""
     if not canvas.size:
         return
     angles = turn + np.arange(len(radii)) * (2 * math.pi / len(radii))

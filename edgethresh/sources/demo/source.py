@@ -1,4 +1,4 @@
-"""The `demo` source: the demo scene, paced like a camera."""
+"""The `demo` source delivers the demo scene, paced like a camera."""
 
 import numpy as np
 
@@ -32,7 +32,7 @@ class Demo:
         assert self._scene, "open the source first"
         number = self._pacer.newest(self._upcoming)
         if (number, bool(self.colour)) != self._drawn:
-            self._pacer.give_way(number, timeout)
+            self._pacer.yield_cpu(number, timeout)
             draw = self._scene.draw_in_colour if self.colour else self._scene.draw
             self._image = draw(number, self._grey)
             self._drawn = number, bool(self.colour)

@@ -1,1 +1,1 @@
-"""Video files and network streams, through PyAV."""
+"""This package reads video files and network streams through PyAV."""

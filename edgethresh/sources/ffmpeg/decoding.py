@@ -1,4 +1,4 @@
-"""Decoding video with FFmpeg, for both files and network streams."""
+"""Decodes video with FFmpeg, for both files and network streams."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -13,23 +13,23 @@ from edgethresh.kernels.colour.packing import Packing
 from edgethresh.pictures.yuv import Image, YuvImage
 from edgethresh.sources.jpeg import is_whole_jpeg
 
-_TURNS = {90: cv2.ROTATE_90_COUNTERCLOCKWISE, 180: cv2.ROTATE_180, 270: cv2.ROTATE_90_CLOCKWISE}
-_DEEP_GREYS = {"gray10le": 10, "gray12le": 12, "gray14le": 14, "gray16le": None, "gray16be": None}
+_ROTATIONS = {90: cv2.ROTATE_90_COUNTERCLOCKWISE, 180: cv2.ROTATE_180, 270: cv2.ROTATE_90_CLOCKWISE}
+_GREY_BIT_DEPTHS = {"gray10le": 10, "gray12le": 12, "gray14le": 14, "gray16le": None, "gray16be": None}
 _ROW_SHIFTS = {"yuv420p": 1, "yuvj420p": 1, "yuv422p": 0, "yuvj422p": 0}
 _MATRICES = {1: "bt709", 9: "bt2020", 10: "bt2020"}  # by AVColorSpace
-_FULL_RANGE = 2
-_HIGHEST_RATE = 10_000  # above it, FFmpeg has given the clock's rate for want of the frames'
+_FULL_RANGE = 2  # AVCOL_RANGE_JPEG
+_MAX_FPS = 10_000  # a higher rate is the time base, which FFmpeg reports when it knows no frame rate
 _TEXT_FORMATS = ("tty", "bin", "xbin", "adf", "idf")  # FFmpeg would draw any text file as a video
 
 
 def open_container(address: str, **options: Any) -> Any:
-    if int(av.__version__.partition(".")[0]) < 19:  # which refuse a file whose title is not UTF-8
+    if int(av.__version__.partition(".")[0]) < 19:  # older versions refuse a title that is not UTF-8
         options["metadata_errors"] = "replace"
     return av.open(address, **options)
 
 
 class Decoder:
-    """The main video stream of an open container."""
+    """Decodes the main video stream of an open container."""
 
     def __init__(self, container: Any) -> None:
         self._container = container
@@ -39,14 +39,14 @@ class Decoder:
         self._codec = self.stream.codec_context
         self._codec.options = {"max_pixels": str(MAX_PIXELS)}
         rate = self.stream.average_rate or self.stream.guessed_rate
-        self.fps = float(rate) if rate and rate <= _HIGHEST_RATE else None
+        self.fps = float(rate) if rate and rate <= _MAX_FPS else None
         self.size = (self._codec.width, self._codec.height)
         self.codec_name = self._codec.name
-        self.bit_depth = _DEEP_GREYS.get(self._codec.pix_fmt)
+        self.bit_depth = _GREY_BIT_DEPTHS.get(self._codec.pix_fmt)
         self.packets = 0
 
     def frames(self) -> Iterator[av.VideoFrame | None]:
-        """None stands for a damaged frame. An error in reading, as opposed to decoding, is raised."""
+        """Yields each frame, or None for a damaged one. An error in reading the container is raised."""
         for packet in self._container.demux(self.stream):
             self.packets += packet.size > 0
             yield from self.decode(packet)
@@ -66,23 +66,30 @@ class Decoder:
 
 
 class Converter:
-    """A decoded frame, upright: grey or BGR at the levels that OpenCV would give, or else YUV as it is."""
+    """Converts a decoded frame to upright grey or BGR, at the levels that OpenCV would give.
+
+    Where colour is needed, an unrotated planar YUV frame is passed on without conversion.
+    """
 
     def __init__(self) -> None:
         self._reformatter = VideoReformatter()
 
     def __call__(self, frame: av.VideoFrame, needs_colour: bool) -> Image:
-        name, turn = frame.format.name, _TURNS.get(round(frame.rotation) % 360)
+        name, turn = frame.format.name, _ROTATIONS.get(round(frame.rotation) % 360)
         if needs_colour and name in _ROW_SHIFTS and turn is None:
             return _as_yuv(frame)
-        if name in _DEEP_GREYS and not name.endswith("be"):
+        if name in _GREY_BIT_DEPTHS and not name.endswith("be"):
             plane: Any = frame.planes[0]
             image: np.ndarray = np.ndarray(
                 (frame.height, frame.width), "<u2", plane, strides=(plane.line_size, 2)
             )
         else:
             wanted = (
-                "gray16le" if name in _DEEP_GREYS else "gray" if needs_colour and name == "gray" else "bgr24"
+                "gray16le"
+                if name in _GREY_BIT_DEPTHS
+                else "gray"
+                if needs_colour and name == "gray"
+                else "bgr24"
             )
             image = self._reformatter.reformat(frame, format=wanted, interpolation="BICUBIC").to_ndarray()
         return image if turn is None else cv2.rotate(image, turn)

@@ -1,4 +1,4 @@
-"""A network stream as a source. Threads of its own do all the waiting, so a stall holds up nobody."""
+"""Reads a network stream as a source. Background threads do the waiting, so a stall never blocks `read`."""
 
 import math
 
@@ -7,13 +7,13 @@ from edgethresh.settings.addresses import without_secrets
 from edgethresh.settings.of_sources import SourceSettings
 from edgethresh.sources.ffmpeg.decoding import Converter
 from edgethresh.sources.ffmpeg.receiver import Receiver
-from edgethresh.sources.ffmpeg.tls import Trust
+from edgethresh.sources.ffmpeg.tls import CertificateChecker
 from edgethresh.sources.playback import scaled
 from edgethresh.sources.source import Colour, Frame, SourceLost, describe
 
 SCHEMES = ("rtsp", "rtsps", "http", "https", "rtmp", "rtmps", "rtp", "srt", "tcp", "udp")
 SILENCE_SECONDS = 8.0
-"""Enough for one frame in five seconds. A lower `fps` lengthens it."""
+"""A stream counts as lost after this long without a frame, or after 1.6 / `fps` if that is longer."""
 
 
 class NetworkStream:
@@ -34,15 +34,15 @@ class NetworkStream:
         self._settings = settings
         self._convert = Converter()
         self._receiver: Receiver | None = None
-        self._trust = Trust(settings.ca_file)
+        self._certificates = CertificateChecker(settings.ca_file)
 
     def open(self) -> None:
         self.close()
         silence_s = max(SILENCE_SECONDS, 1.6 / (self._settings.fps or math.inf))
-        receiver = Receiver(self._address, self._trust, silence_s, self._settings.loop)
-        if trouble := receiver.connect():
+        receiver = Receiver(self._address, self._certificates, silence_s, self._settings.loop)
+        if failure := receiver.connect():
             receiver.stop()
-            raise SourceLost(f"Cannot open {self._name}: {trouble}")
+            raise SourceLost(f"Cannot open {self._name}: {failure}")
         self._receiver = receiver
         self._seq: int | None = None
         self.fps = self._settings.fps or receiver.fps
@@ -54,16 +54,18 @@ class NetworkStream:
         receiver = self._receiver
         assert receiver, "open the source first"
         with receiver.changed:
-            receiver.changed.wait_for(lambda: receiver.newest or receiver.ending, timeout)
+            receiver.changed.wait_for(lambda: receiver.newest or receiver.end_reason, timeout)
             newest, receiver.newest = receiver.newest, None
             self.corrupt, receiver.corrupt = self.corrupt + receiver.corrupt, 0
-            ending = receiver.ending
+            end_reason = receiver.end_reason
         self.fps = self._settings.fps or receiver.fps
-        if newest is None or (ending and not receiver.finished):  # the last frame before a drop may be old
+        if newest is None or (
+            end_reason and not receiver.finished
+        ):  # the last frame before a drop may be old
             if receiver.finished:
                 raise EOFError
-            if ending:
-                raise SourceLost(f"Lost {self._name}: {ending}")
+            if end_reason:
+                raise SourceLost(f"Lost {self._name}: {end_reason}")
             return None
         picture, seq, arrived_ns = newest
         self.skipped += 0 if self._seq is None else seq - self._seq - 1

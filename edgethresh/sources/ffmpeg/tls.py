@@ -1,7 +1,7 @@
-"""Verifying a stream's certificate.
+"""Verifies a stream's TLS certificate.
 
-FFmpeg does that only when told to, with a store that it may not find, and never says what was wrong. So
-Python shakes hands first.
+FFmpeg verifies only when told to, may not find the system's certificate store, and never says what was wrong.
+So Python makes a TLS handshake of its own first.
 """
 
 import re
@@ -14,36 +14,36 @@ from edgethresh.errors import SettingError
 
 _PORTS = {"https": 443, "rtsps": 322, "rtmps": 443}
 _STORES = ("/etc/ssl/certs/ca-certificates.crt", "/etc/pki/tls/certs/ca-bundle.crt", "/etc/ssl/cert.pem")
-_MOST_BYTES = 4 << 20
+_MAX_CA_FILE_BYTES = 4 << 20
 
 
-class Untrusted(Exception):
-    pass
+class UntrustedCertificate(Exception):
+    """The server's certificate failed verification."""
 
 
-class Trust:
+class CertificateChecker:
     def __init__(self, ca_file: str | None) -> None:
         stores = (ssl.get_default_verify_paths().cafile, *_STORES)
         self._store = ca_file or next((store for store in stores if store and Path(store).is_file()), None)
         self._pinned = _certificates_in(ca_file) if ca_file else []
 
     def options_for(self, address: str, timeout: float) -> dict[str, str]:
-        """For FFmpeg, whatever the scheme, since http may lead on to https."""
+        """Returns FFmpeg's TLS options. Every scheme gets them, since http may redirect to https."""
         options = {"tls_verify": "1"} | ({"ca_file": self._store} if self._store else {})
         scheme = address.partition(":")[0]
         try:
-            return options | (self._shake_hands(address, timeout) if scheme in _PORTS else {})
+            return options | (self._handshake(address, timeout) if scheme in _PORTS else {})
         except ssl.SSLCertVerificationError as error:
-            raise Untrusted(
+            raise UntrustedCertificate(
                 f"its certificate is not trusted ({error.verify_message.rstrip('.')}). If it is the "
                 "camera's own, save it as a PEM file and name that with ca_file (--ca-file)."
             ) from None
         except (OSError, ValueError):
-            if scheme == "rtsps":  # before FFmpeg 8, this is its only check
+            if scheme == "rtsps":  # before version 8, FFmpeg does not verify rtsps itself
                 raise
-            return options  # FFmpeg may know a proxy
+            return options  # FFmpeg may still connect through a proxy
 
-    def _shake_hands(self, address: str, timeout: float) -> dict[str, str]:
+    def _handshake(self, address: str, timeout: float) -> dict[str, str]:
         place = urlsplit(address)
         host, port = place.hostname or "", place.port or _PORTS[place.scheme]
         context = ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT)
@@ -60,7 +60,8 @@ class Trust:
         try:
             certificate()
         except ssl.SSLCertVerificationError:
-            # A camera's own certificate seldom names its address, and need not if it is the very one saved.
+            # A camera's self-signed certificate seldom names its address. It is accepted anyway if it is
+            # identical to one in ca_file.
             context.check_hostname = False
             encoded, fields = certificate()
             if encoded not in self._pinned:
@@ -74,7 +75,7 @@ class Trust:
 def _certificates_in(name: str) -> list[bytes]:
     try:
         with Path(name).open("rb") as file:
-            text = file.read(_MOST_BYTES).decode(errors="replace")
+            text = file.read(_MAX_CA_FILE_BYTES).decode(errors="replace")
         ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT).load_verify_locations(name)
         found = re.findall(f"{ssl.PEM_HEADER}.*?{ssl.PEM_FOOTER}", text, re.DOTALL)
         return [ssl.PEM_cert_to_DER_cert(certificate) for certificate in found]

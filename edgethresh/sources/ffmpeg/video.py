@@ -1,4 +1,4 @@
-"""A video file as a recording."""
+"""Presents a video file as a `Recording`."""
 
 import logging
 from collections.abc import Iterator
@@ -11,7 +11,7 @@ import av
 from edgethresh.errors import EdgethreshError
 from edgethresh.settings.of_sources import SourceSettings
 from edgethresh.sources.ffmpeg.decoding import Converter, Decoder, open_container
-from edgethresh.sources.playback import Picture, Playback
+from edgethresh.sources.playback import LazyFrame, Playback
 from edgethresh.sources.source import describe
 
 log = logging.getLogger(__name__)
@@ -30,9 +30,9 @@ class Video:
         self._convert = Converter()
         self._warned = False
 
-    def open(self) -> Iterator[Picture]:
+    def open(self) -> Iterator[LazyFrame]:
         try:
-            self._container = open_container(f"file:{self._path}")  # or a colon would end a protocol's name
+            self._container = open_container(f"file:{self._path}")  # "file:" lets the name hold a colon
             decoder = Decoder(self._container)
         except (av.FFmpegError, OSError, LookupError) as error:
             self.close()
@@ -49,7 +49,7 @@ class Video:
             container, self._container = self._container, None
             container.close()
 
-    def _pictures(self, decoder: Decoder) -> Iterator[Picture]:
+    def _pictures(self, decoder: Decoder) -> Iterator[LazyFrame]:
         whole, failed = 0, False
         try:
             for frame in decoder.frames():
@@ -63,7 +63,7 @@ class Video:
             self._warned = True
 
     def _ended_early(self, decoder: Decoder) -> bool:
-        """A length worked out from the duration is a guess, so it takes a wide miss to count."""
+        """Returns whether frames are missing. A length estimated from the duration gets 10 % of slack."""
         return decoder.packets < (decoder.stream.frames or 0.9 * (self.length or 0) - 1)
 
 

@@ -1,1 +1,1 @@
-"""ROS 2 topics, through rclpy."""
+"""This package reads ROS 2 topics through rclpy."""

@@ -1,4 +1,4 @@
-"""The pixels of a `sensor_msgs/Image` or `CompressedImage`."""
+"""Extracts the pixels of a `sensor_msgs/Image` or `CompressedImage`."""
 
 import io
 import struct
@@ -37,7 +37,7 @@ class Reader:
         self._layout: FrameLayout | None = None
 
     def pixels(self, message: Any, in_colour: bool) -> Image | None:
-        """None if the message is damaged."""
+        """Returns the message's image, or None if the message is damaged."""
         if not hasattr(message, "encoding"):
             return _decompressed(bytes(message.data), message.format, in_colour)
         if message.encoding in _FLOATS:
@@ -81,7 +81,7 @@ def _decompressed(data: bytes, form: str, in_colour: bool) -> Image | None:
     depth = _decode_png(data[_DEPTH_HEADER.size :])
     if depth is None or not form.startswith("32FC1"):
         return depth
-    _, scale, offset = _DEPTH_HEADER.unpack_from(data)  # it holds the inverse of the depth, or 0 for none
+    _, scale, offset = _DEPTH_HEADER.unpack_from(data)  # the PNG holds inverse depth, or 0 for no reading
     with np.errstate(all="ignore"):
         return np.where(depth, scale / (depth - offset), np.nan).astype(np.float32)
 

@@ -1,4 +1,4 @@
-"""Frames from a ROS 2 topic of `sensor_msgs/Image` or `CompressedImage`."""
+"""Reads frames from a ROS 2 topic of `sensor_msgs/Image` or `CompressedImage`."""
 
 import threading
 import time
@@ -13,11 +13,13 @@ from edgethresh.sources.source import Colour, Frame, SourceLost, describe
 _OPTIONS = (ros.reliability(None), ros.DURABILITY, ros.DEPTH)
 _TYPES = ("sensor_msgs/msg/Image", "sensor_msgs/msg/CompressedImage")
 _MAX_AGE_NS = 5 * 10**9
+"""A stamp that is older than this on arrival is taken to come from another clock."""
 _DISCOVERY_S = 6.0
-_MATCHING_S = 0.2
+"""DDS gets this long to discover a publisher before the topic counts as lost."""
+_PUBLISHER_POLL_S = 0.2
 
 _Arrival = tuple[bytes, Any, int, int]
-"""A serialised message, its type, its number, and when it came."""
+"""This holds a serialised message, its type, its sequence number and its arrival time in nanoseconds."""
 
 
 class Ros2Source:
@@ -90,12 +92,16 @@ class Ros2Source:
     def _listen(self) -> None:
         while not self._closing.is_set():
             self._match_publishers()
-            until = time.monotonic() + _MATCHING_S
+            until = time.monotonic() + _PUBLISHER_POLL_S
             while time.monotonic() < until and not self._closing.is_set():
                 self._executor.spin_once(timeout_sec=0.05)
 
     def _match_publishers(self) -> None:
-        """Best effort hears any publisher, but loses most large images. So it is used only where needed."""
+        """Subscribes with the publishers' message type and reliability.
+
+        Best effort works with any publisher but loses most large images, so it is used only if a publisher
+        needs it.
+        """
         from sensor_msgs import msg
 
         found = self._node.get_publishers_info_by_topic(self._topic.name)
@@ -109,7 +115,7 @@ class Ros2Source:
             if self._subscription:
                 self._node.destroy_subscription(self._subscription)
             self._matched, kind = wanted, getattr(msg, wanted[0].rpartition("/")[2])
-            # Raw, so that a frame that is skipped is never deserialised.
+            # The subscription is raw, so that a skipped frame is never deserialised.
             self._subscription = self._node.create_subscription(
                 kind,
                 self._topic.name,
@@ -136,7 +142,7 @@ class Ros2Source:
 
         message = deserialize_message(serialised, kind)
         stamp_ns = message.header.stamp.sec * 10**9 + message.header.stamp.nanosec
-        if stamp_ns and stamp_ns == self._last_stamp_ns:  # a driver that has lost its camera
+        if stamp_ns and stamp_ns == self._last_stamp_ns:  # a driver without a camera repeats its last frame
             return None
         self._last_stamp_ns = stamp_ns
         image = self._reader.pixels(message, bool(self.colour))

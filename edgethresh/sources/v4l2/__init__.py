@@ -1,1 +1,1 @@
-"""Cameras behind the kernel's Video4Linux2 interface."""
+"""This package reads cameras through Linux's Video4Linux2 interface."""

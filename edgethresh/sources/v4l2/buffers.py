@@ -1,4 +1,4 @@
-"""The ring of memory-mapped buffers that a driver fills."""
+"""Manages the ring of memory-mapped buffers that a driver fills."""
 
 import ctypes
 import errno
@@ -10,22 +10,22 @@ import videodev2 as v4l2
 from edgethresh.sources.v4l2.node import Node
 from edgethresh.sources.v4l2.structures import Plane
 
-_BUFFERS = 4
+_BUFFER_COUNT = 4
 
 
 @dataclass(frozen=True, slots=True)
-class Filled:
-    """A buffer that is ours until it is given back."""
+class FilledBuffer:
+    """The driver does not write to this dequeued buffer until it is requeued."""
 
     index: int
     data: np.ndarray
-    """The bytes that the driver wrote to the first plane."""
-    more_data: tuple[np.ndarray, ...]
-    """Those of any further planes."""
+    """The driver wrote these bytes to the first plane."""
+    other_planes: tuple[np.ndarray, ...]
+    """A multi-planar format has these further planes."""
     sequence: int
     stamp_ns: int
     monotonic: bool
-    """Whether the stamp is on the monotonic clock."""
+    """This is true if `stamp_ns` is on the monotonic clock."""
     damaged: bool
 
 
@@ -35,22 +35,22 @@ class BufferRing:
         self._planes = (Plane * v4l2.VIDEO_MAX_PLANES)()
         self._planes_pointer = ctypes.cast(self._planes, ctypes.POINTER(v4l2.v4l2_plane))
         request = v4l2.v4l2_requestbuffers(
-            count=_BUFFERS, type=node.buffer_type, memory=v4l2.V4L2_MEMORY_MMAP
+            count=_BUFFER_COUNT, type=node.buffer_type, memory=v4l2.V4L2_MEMORY_MMAP
         )
         count = node.ioctl(v4l2.VIDIOC_REQBUFS, request).count
         if not count:
             raise OSError(errno.ENOMEM, "the driver has no memory for frames")
         self._memory = [self._map(index) for index in range(count)]
         for index in range(count):
-            self.give_back(index)
+            self.requeue(index)
         node.ioctl(v4l2.VIDIOC_STREAMON, ctypes.c_int(node.buffer_type))
 
     def __len__(self) -> int:
         return len(self._memory)
 
-    def take_all(self) -> list[Filled]:
-        """Every buffer that is ready, oldest first."""
-        taken: list[Filled] = []
+    def dequeue_all(self) -> list[FilledBuffer]:
+        """Dequeues every buffer that is ready, oldest first."""
+        taken: list[FilledBuffer] = []
         while len(taken) < len(self):
             try:
                 buffer = self._node.ioctl(v4l2.VIDIOC_DQBUF, self._describe(0))
@@ -59,7 +59,7 @@ class BufferRing:
             taken.append(self._filled(buffer))
         return taken
 
-    def give_back(self, index: int) -> None:
+    def requeue(self, index: int) -> None:
         self._node.ioctl(v4l2.VIDIOC_QBUF, self._describe(index))
 
     def _describe(self, index: int) -> v4l2.v4l2_buffer:
@@ -76,7 +76,7 @@ class BufferRing:
             places = [(buffer.m.offset, buffer.length)]
         return [np.frombuffer(memoryview(self._node.map(*place)).toreadonly(), np.uint8) for place in places]
 
-    def _filled(self, buffer: v4l2.v4l2_buffer) -> Filled:
+    def _filled(self, buffer: v4l2.v4l2_buffer) -> FilledBuffer:
         memory = self._memory[buffer.index]
         if self._node.multiplanar:
             data = [
@@ -85,7 +85,7 @@ class BufferRing:
         else:
             data = [memory[0][: buffer.bytesused]]
         clock = buffer.flags & v4l2.V4L2_BUF_FLAG_TIMESTAMP_MASK
-        return Filled(
+        return FilledBuffer(
             buffer.index,
             data[0],
             tuple(data[1:]),

@@ -1,4 +1,4 @@
-"""Exposure, gain, white balance and focus as V4L2 controls."""
+"""Sets exposure, gain, white balance and focus through V4L2 controls."""
 
 import logging
 from contextlib import suppress
@@ -12,67 +12,68 @@ from edgethresh.sources.v4l2.node import Node
 log = logging.getLogger(__name__)
 
 _NEAREST_FOCUS_M = 0.1
-"""V4L2 gives focus no unit. Its range is taken to be even in dioptres, from infinity to this."""
+"""V4L2 gives focus no unit. Its range is taken to be linear in dioptres, from infinity to this distance."""
 
 
 @dataclass(frozen=True)
-class _Dial:
+class _ControlPair:
+    """Pairs the V4L2 control that holds a value with the one that makes it automatic."""
+
     value: int
-    switch: int
-    """The control that makes it automatic."""
+    auto_switch: int
     manual: int = 0
     automatic: tuple[int, ...] = (1,)
-    """The switch's automatic positions, of which a camera may take only one."""
+    """These positions of the switch mean automatic. A camera may accept only one of them."""
     steps_per_unit: int = 1
 
 
-_DIALS = {
-    "exposure": _Dial(
+_CONTROL_PAIRS = {
+    "exposure": _ControlPair(
         v4l2.V4L2_CID_EXPOSURE_ABSOLUTE,
         v4l2.V4L2_CID_EXPOSURE_AUTO,
         v4l2.V4L2_EXPOSURE_MANUAL,
         (v4l2.V4L2_EXPOSURE_APERTURE_PRIORITY, v4l2.V4L2_EXPOSURE_AUTO),
-        steps_per_unit=10,
+        steps_per_unit=10,  # V4L2 counts in 0.1 ms, and the setting in ms
     ),
-    "gain": _Dial(v4l2.V4L2_CID_GAIN, v4l2.V4L2_CID_AUTOGAIN),
-    "white_balance": _Dial(v4l2.V4L2_CID_WHITE_BALANCE_TEMPERATURE, v4l2.V4L2_CID_AUTO_WHITE_BALANCE),
+    "gain": _ControlPair(v4l2.V4L2_CID_GAIN, v4l2.V4L2_CID_AUTOGAIN),
+    "white_balance": _ControlPair(v4l2.V4L2_CID_WHITE_BALANCE_TEMPERATURE, v4l2.V4L2_CID_AUTO_WHITE_BALANCE),
 }
 
 
 class Controls:
-    """A camera keeps its controls after it is closed, so `restore` undoes every change."""
+    """Sets a camera's controls. A camera keeps them after it is closed, so `restore` undoes every change."""
 
     def __init__(self, node: Node) -> None:
         self._node = node
-        self._found: dict[int, int] = {}
+        self._original_values: dict[int, int] = {}
         self._focusing: Settling | None = None
 
-    def has(self, dial: str) -> bool:
-        return bool(self._query(_DIALS[dial].value) or self._query(_DIALS[dial].switch))
+    def has(self, name: str) -> bool:
+        return bool(self._query(_CONTROL_PAIRS[name].value) or self._query(_CONTROL_PAIRS[name].auto_switch))
 
-    def current(self, dial: str) -> float | None:
-        steps = self._get(_DIALS[dial].value)
-        return None if steps is None else steps / _DIALS[dial].steps_per_unit
+    def current(self, name: str) -> float | None:
+        steps = self._get(_CONTROL_PAIRS[name].value)
+        return None if steps is None else steps / _CONTROL_PAIRS[name].steps_per_unit
 
-    def fix(self, dial: str, value: float | None) -> None:
-        control = _DIALS[dial]
-        self._set(control.switch, control.manual)
+    def fix(self, name: str, value: float | None) -> None:
+        pair = _CONTROL_PAIRS[name]
+        self._set(pair.auto_switch, pair.manual)
         if value is None:
             return
-        limits, steps = self._query(control.value), round(value * control.steps_per_unit)
+        limits, steps = self._query(pair.value), round(value * pair.steps_per_unit)
         allowed = min(max(steps, limits.minimum), limits.maximum) if limits else steps
-        if not self._set(control.value, allowed):
-            log.warning("%s refused to set %s to %g.", self._node.path, dial, value)
+        if not self._set(pair.value, allowed):
+            log.warning("%s refused to set %s to %g.", self._node.path, name, value)
         elif allowed != steps:
-            nearest = allowed / control.steps_per_unit
-            log.warning("%s cannot set %s to %g, so it uses %g.", self._node.path, dial, value, nearest)
+            nearest = allowed / pair.steps_per_unit
+            log.warning("%s cannot set %s to %g, so it uses %g.", self._node.path, name, value, nearest)
 
-    def free(self, dial: str) -> None:
-        control = _DIALS[dial]
-        if any(self._set(control.switch, position) for position in control.automatic):
+    def free(self, name: str) -> None:
+        pair = _CONTROL_PAIRS[name]
+        if any(self._set(pair.auto_switch, position) for position in pair.automatic):
             return
-        if about := self._query(control.value):  # as with most webcams' gain, there is no switch
-            self._set(control.value, about.default_value)
+        if about := self._query(pair.value):  # as with most webcams' gain, there is no switch
+            self._set(pair.value, about.default_value)
 
     def focus(self, how: float | str) -> bool:
         if isinstance(how, str):
@@ -91,11 +92,11 @@ class Controls:
             self._set(v4l2.V4L2_CID_FOCUS_AUTO, 0)
 
     def keep_frame_rate(self) -> None:
-        """Many webcams would otherwise slow down in dim light."""
+        """Stops automatic exposure from lowering the frame rate in dim light, as it does on many webcams."""
         self._set(v4l2.V4L2_CID_EXPOSURE_AUTO_PRIORITY, 0)
 
     def restore(self) -> None:
-        for control, value in reversed(list(self._found.items())):
+        for control, value in reversed(list(self._original_values.items())):
             self._set(control, value)
 
     def _query(self, control: int) -> v4l2.v4l2_queryctrl | None:
@@ -116,5 +117,5 @@ class Controls:
         except OSError:
             return False
         if before is not None:
-            self._found.setdefault(control, before)
+            self._original_values.setdefault(control, before)
         return True

@@ -1,4 +1,4 @@
-"""Finding the cameras among the video nodes, and finding one again after it was unplugged."""
+"""Finds the cameras among the video nodes, and finds a camera again after it was unplugged."""
 
 import re
 from contextlib import suppress
@@ -17,23 +17,23 @@ def video_nodes() -> list[Path]:
 
 
 def find_cameras() -> dict[Path, Identity]:
-    """The nodes that this user can take frames from as they are."""
+    """Returns the nodes that this user can capture from without further setup."""
     cameras = {}
     for path in video_nodes():
         with suppress(OSError), Node(path) as node:
-            if not node.other_purpose and not node.needs_routing and readable_formats(node):
+            if not node.non_camera_kind and not node.needs_routing and readable_formats(node):
                 cameras[path] = node.identity
     return cameras
 
 
 def stable_path(path: Path) -> Path | None:
-    """udev's name for a node, which outlasts renumbering: by serial number, or else by port."""
+    """Returns udev's link to a node, which survives renumbering: by serial number, or else by port."""
     links = (link for kind in ("by-id", "by-path") for link in sorted(DEVICES.glob(f"v4l/{kind}/*")))
     return next((link for link in links if link.resolve() == path.resolve()), None)
 
 
-class Tracker:
-    """Follows a camera that was named by its number, which lasts only as long as it stays plugged in."""
+class CameraTracker:
+    """Follows a camera that was named as /dev/videoN, since N may change when it is plugged in again."""
 
     def __init__(self, path: Path) -> None:
         self._path = path
@@ -46,7 +46,7 @@ class Tracker:
             self._others = (self._others | set(find_cameras().values())) - {node.identity}
 
     def locate(self) -> Path | None:
-        """The camera itself; or its model, moved to a new port; or a new camera put in its place."""
+        """Returns the node of the same camera, else of its model on a new port, else of its replacement."""
         own = self._own
         if own is None:
             return self._path
@@ -61,5 +61,8 @@ class Tracker:
 
 
 def _is_sibling(found: Identity, own: Identity) -> bool:
-    """Another node of the same model, which took the number as the camera came back on a new port."""
+    """Returns whether `found` is the same model on a new port.
+
+    If it matched nothing else in `locate`, it is one of the camera's other nodes, such as the infrared one.
+    """
     return found.card == own.card and found.bus != own.bus

@@ -1,4 +1,4 @@
-"""The pixel formats that can be read, and where each keeps its luma."""
+"""Lists the pixel formats that can be read, and where each keeps its luma."""
 
 from dataclasses import dataclass
 from typing import Literal
@@ -13,11 +13,11 @@ class PixelFormat:
     fourcc: str
     layout: Layout
     pixel_bytes: int = 1
-    """In the first plane."""
+    """Each pixel takes this many bytes in the first plane."""
     first_byte: int = 0
-    """Where a pixel's luma, or its three colours, start."""
-    frame_share: float = 1.0
-    """Bytes in the first buffer, over those of the first plane."""
+    """A pixel's luma, or its three colours, start at this byte."""
+    buffer_size_ratio: float = 1.0
+    """This is the size of the first buffer divided by the size of the first plane."""
     bit_depth: int | None = None
 
     @property
@@ -38,24 +38,24 @@ class PixelFormat:
 
     @property
     def row_shift(self) -> int:
-        """1 if two rows share their chroma."""
+        """Returns 1 if two rows share their chroma, as in 4:2:0, and otherwise 0."""
         return int(self.name in ("nv12", "nv21", "yuv420", "yvu420"))
 
     @property
     def cost(self) -> tuple[int, float]:
-        return LAYOUTS_BY_COST.index(self.layout), self.pixel_bytes * self.frame_share
+        return LAYOUTS_BY_COST.index(self.layout), self.pixel_bytes * self.buffer_size_ratio
 
 
 _FORMATS = (
     PixelFormat("grey", "GREY", "grey"),
-    PixelFormat("nv12", "NV12", "planar", frame_share=1.5),
-    PixelFormat("nv21", "NV21", "planar", frame_share=1.5),
-    PixelFormat("yuv420", "YU12", "planar", frame_share=1.5),
-    PixelFormat("yvu420", "YV12", "planar", frame_share=1.5),
-    PixelFormat("nv16", "NV16", "planar", frame_share=2),
-    PixelFormat("nv61", "NV61", "planar", frame_share=2),
-    PixelFormat("yuv422p", "422P", "planar", frame_share=2),
-    # The same, with a buffer for each plane.
+    PixelFormat("nv12", "NV12", "planar", buffer_size_ratio=1.5),
+    PixelFormat("nv21", "NV21", "planar", buffer_size_ratio=1.5),
+    PixelFormat("yuv420", "YU12", "planar", buffer_size_ratio=1.5),
+    PixelFormat("yvu420", "YV12", "planar", buffer_size_ratio=1.5),
+    PixelFormat("nv16", "NV16", "planar", buffer_size_ratio=2),
+    PixelFormat("nv61", "NV61", "planar", buffer_size_ratio=2),
+    PixelFormat("yuv422p", "422P", "planar", buffer_size_ratio=2),
+    # These multi-planar variants have a separate buffer for each plane.
     PixelFormat("nv12", "NM12", "planar"),
     PixelFormat("nv21", "NM21", "planar"),
     PixelFormat("yuv420", "YM12", "planar"),
@@ -88,7 +88,7 @@ FORMATS = {pixel_format.code: pixel_format for pixel_format in _FORMATS}
 
 @dataclass(frozen=True)
 class FrameLayout:
-    """What a driver agreed to deliver."""
+    """Describes the frames that a driver agreed to deliver."""
 
     format: PixelFormat
     width: int
@@ -96,7 +96,7 @@ class FrameLayout:
     stride: int
     frame_bytes: int
     limited: bool
-    """Whether levels run from 16 to 235."""
+    """This is true if luma has the limited range of 16 to 235."""
     matrix: str = "bt601"
     chroma_stride: int = 0
-    """Where the chroma has buffers of its own."""
+    """A row of chroma takes this many bytes if chroma has its own buffers. Otherwise this is 0."""

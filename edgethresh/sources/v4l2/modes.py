@@ -1,4 +1,4 @@
-"""Choosing a format, size and rate, and agreeing them with the driver."""
+"""Chooses a format, size and frame rate, and negotiates them with the driver."""
 
 import math
 from contextlib import suppress
@@ -44,14 +44,14 @@ class Mode:
 
 
 def readable_formats(node: Node) -> list[PixelFormat]:
-    """Cheapest first."""
+    """Returns the node's formats that can be read, with the cheapest to unpack first."""
     offered = node.entries(v4l2.VIDIOC_ENUM_FMT, v4l2.v4l2_fmtdesc, type=node.buffer_type)
     readable = [FORMATS[entry.pixelformat] for entry in offered if entry.pixelformat in FORMATS]
     return sorted(readable, key=lambda pixel_format: pixel_format.cost)
 
 
 def sizes_of(node: Node, pixel_format: PixelFormat, wanted: Size) -> list[Size]:
-    """The listed sizes; of a range of sizes, the one nearest to `wanted`."""
+    """Returns the sizes that the driver lists or, if it states a range, the one nearest to `wanted`."""
     sizes = []
     for entry in node.entries(ENUM_FRAME_SIZES, FrameSize, pixel_format=pixel_format.code):
         if entry.type == v4l2.V4L2_FRMSIZE_TYPE_DISCRETE:
@@ -64,7 +64,7 @@ def sizes_of(node: Node, pixel_format: PixelFormat, wanted: Size) -> list[Size]:
 
 
 def rates_of(node: Node, pixel_format: PixelFormat, size: Size, wanted: float) -> list[float]:
-    """The listed rates; of a range of rates, the one nearest to `wanted`. Empty if the driver won't say."""
+    """Returns the frame rates that the driver lists, if any, or the nearest to `wanted` in its range."""
     rates = []
     mode = {"pixel_format": pixel_format.code, "width": size[0], "height": size[1]}
     for entry in node.entries(ENUM_FRAME_INTERVALS, FrameInterval, **mode):
@@ -76,7 +76,7 @@ def rates_of(node: Node, pixel_format: PixelFormat, size: Size, wanted: float) -
 
 
 def summarise(node: Node, pixel_format: PixelFormat) -> str:
-    """Such as `640x480@30 1280x720@10`, or `16x16@90 to 1920x1080@30`."""
+    """Describes a format's modes, as in `640x480@30 1280x720@10` or `16x16@90 to 1920x1080@30`."""
     smallest, largest = sizes_of(node, pixel_format, (1, 1)), sizes_of(node, pixel_format, _UNLIMITED)
     if largest == [_UNLIMITED]:
         return "sizes not listed"
@@ -88,7 +88,7 @@ def summarise(node: Node, pixel_format: PixelFormat) -> str:
 
 
 def choose_mode(node: Node, formats: list[PixelFormat], size: Size, fps: float) -> Mode:
-    """The nearest size; of those, a rate that is enough or else the highest; of those, the cheapest."""
+    """Prefers the nearest size, then a rate that reaches `fps` or else the highest, then the lowest cost."""
     modes = []
     for pixel_format in formats:
         nearest = min(sizes_of(node, pixel_format, size), key=lambda offered: _distance(offered, size))
@@ -107,7 +107,7 @@ def choose_mode(node: Node, formats: list[PixelFormat], size: Size, fps: float) 
 
 
 def set_format(node: Node, mode: Mode, luma_range: str | None) -> FrameLayout:
-    """A driver may substitute any part of what it is asked for, so all of it is read back."""
+    """Requests a mode and reads back what was set, because a driver may substitute any part of it."""
     request = v4l2.v4l2_format(type=node.buffer_type)
     pixels = request.fmt.pix_mp if node.multiplanar else request.fmt.pix
     pixels.width, pixels.height = mode.size
@@ -120,7 +120,7 @@ def set_format(node: Node, mode: Mode, luma_range: str | None) -> FrameLayout:
         )
     plane = pixels.plane_fmt[0] if node.multiplanar else pixels
     stride = max(plane.bytesperline, pixels.width * pixel_format.pixel_bytes)
-    whole = int(stride * pixels.height * pixel_format.frame_share)
+    whole = int(stride * pixels.height * pixel_format.buffer_size_ratio)
     needed = stride * (pixels.height - 1) + pixels.width * pixel_format.pixel_bytes
     frame_bytes = max(needed, min(whole, plane.sizeimage or whole))
     limited = luma_range == "limited" if luma_range else _is_limited(pixel_format, pixels)
@@ -130,7 +130,7 @@ def set_format(node: Node, mode: Mode, luma_range: str | None) -> FrameLayout:
 
 
 def set_rate(node: Node, fps: float) -> float | None:
-    """The rate that the driver settled on, if it says."""
+    """Requests a frame rate. Returns the rate that the driver set, or None if it does not say."""
     request = v4l2.v4l2_streamparm(type=node.buffer_type)
     period = request.parm.capture.timeperframe
     period.numerator, period.denominator = 1000, round(fps * 1000)
@@ -146,12 +146,12 @@ def _is_limited(pixel_format: PixelFormat, pixels: v4l2.v4l2_pix_format) -> bool
         return False
     if pixels.quantization != v4l2.V4L2_QUANTIZATION_DEFAULT:
         return bool(pixels.quantization == v4l2.V4L2_QUANTIZATION_LIM_RANGE)
-    # Grey formats mostly come straight from a sensor, and widening those would clip both ends.
+    # Grey formats mostly come straight from a sensor, so expanding their range would clip both ends.
     return pixel_format.layout in ("planar", "packed") and pixels.colorspace != v4l2.V4L2_COLORSPACE_JPEG
 
 
 def _matrix_of(pixels: v4l2.v4l2_pix_format) -> str:
-    """Where the driver names none, it follows from the colour space."""
+    """Returns the name of the YCbCr matrix. Where the driver names none, it follows from the colour space."""
     if pixels.ycbcr_enc == v4l2.V4L2_YCBCR_ENC_DEFAULT:
         return _MATRIX_OF_SPACE.get(pixels.colorspace, "bt601")
     return _MATRIX_OF_ENCODING.get(pixels.ycbcr_enc, "bt601")
@@ -161,9 +161,9 @@ def _distance(size: Size, wanted: Size) -> float:
     return abs(math.log(size[0] / wanted[0])) + abs(math.log(size[1] / wanted[1]))
 
 
-def _on_grid(wanted: int, least: int, most: int, step: int) -> int:
+def _on_grid(wanted: int, minimum: int, maximum: int, step: int) -> int:
     step = max(step, 1)
-    return max(1, least + (min(max(wanted, least), most) - least) // step * step)
+    return max(1, minimum + (min(max(wanted, minimum), maximum) - minimum) // step * step)
 
 
 def _rate(period: v4l2.v4l2_fract) -> float | None:

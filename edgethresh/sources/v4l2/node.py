@@ -1,4 +1,4 @@
-"""One /dev/video node: its system calls, and what it says of itself."""
+"""Wraps the system calls of one /dev/video node, and reports its capabilities."""
 
 import ctypes
 import errno
@@ -17,8 +17,8 @@ import videodev2 as v4l2
 
 _CODEC = v4l2.V4L2_CAP_VIDEO_M2M | v4l2.V4L2_CAP_VIDEO_M2M_MPLANE
 _CAPTURE = v4l2.V4L2_CAP_VIDEO_CAPTURE | v4l2.V4L2_CAP_VIDEO_CAPTURE_MPLANE
-_IMAGE_PROCESSORS = ("bcm2835-isp", "pispbe")  # a Pi's; their nodes claim to capture
-_LONGEST_LIST = 512
+_IMAGE_PROCESSORS = ("bcm2835-isp", "pispbe")  # these Pi drivers' nodes claim to be capture devices
+_MAX_ENUM_ENTRIES = 512
 
 _MAP_FIXED = 0x10
 _libc_mmap = ctypes.CDLL(None, use_errno=True).mmap
@@ -28,18 +28,18 @@ _libc_mmap.argtypes = (ctypes.c_void_p, ctypes.c_size_t, *[ctypes.c_int] * 3, ct
 
 @dataclass(frozen=True)
 class Identity:
-    """Stays the same when a camera comes back under another number."""
+    """Identifies a camera even when it reconnects under another number."""
 
     card: str
     bus: str
     index: str
-    """Which of its device's nodes this is."""
+    """This is the node's index among those of its device."""
     formats: frozenset[int]
-    """All that tells a webcam's colour node from its infrared one."""
+    """Only its formats distinguish a webcam's colour node from its infrared one."""
 
 
 class Node:
-    """Every failure is an `OSError`."""
+    """Holds a device node open. Every failure is raised as an `OSError`."""
 
     def __init__(self, path: Path) -> None:
         self.path = path
@@ -51,9 +51,9 @@ class Node:
             self.close()
             raise
         per_node = about.capabilities & v4l2.V4L2_CAP_DEVICE_CAPS
-        self._abilities = about.device_caps if per_node else about.capabilities
+        self._capabilities = about.device_caps if per_node else about.capabilities
         self.driver = _text(about.driver)
-        self.multiplanar = not self._abilities & v4l2.V4L2_CAP_VIDEO_CAPTURE
+        self.multiplanar = not self._capabilities & v4l2.V4L2_CAP_VIDEO_CAPTURE
         self.buffer_type = (
             v4l2.V4L2_BUF_TYPE_VIDEO_CAPTURE_MPLANE if self.multiplanar else v4l2.V4L2_BUF_TYPE_VIDEO_CAPTURE
         )
@@ -71,35 +71,40 @@ class Node:
         self.close()
 
     @property
-    def other_purpose(self) -> str | None:
-        """What the node is, if it is no camera."""
-        if self._abilities & _CODEC:
+    def non_camera_kind(self) -> str | None:
+        """Returns what the node is, such as "a codec", or None if it is a camera."""
+        if self._capabilities & _CODEC:
             return "a codec"
         if self.driver in _IMAGE_PROCESSORS:
             return "an image processor"
-        if self._abilities & v4l2.V4L2_CAP_TOUCH:
+        if self._capabilities & v4l2.V4L2_CAP_TOUCH:
             return "a touch sensor"
-        if not self._abilities & _CAPTURE:
-            return "a metadata node" if self._abilities & v4l2.V4L2_CAP_META_CAPTURE else "an output"
-        return None if self._abilities & v4l2.V4L2_CAP_STREAMING else "a device that cannot stream"
+        if not self._capabilities & _CAPTURE:
+            return "a metadata node" if self._capabilities & v4l2.V4L2_CAP_META_CAPTURE else "an output"
+        return None if self._capabilities & v4l2.V4L2_CAP_STREAMING else "a device that cannot stream"
 
     @property
     def awaits_producer(self) -> bool:
-        """Until a program writes to it, a v4l2loopback node has no format, or passes for an output."""
-        return self.driver == "v4l2 loopback" and not (self._abilities & _CAPTURE and self.identity.formats)
+        """Returns whether this is a v4l2loopback node that no program writes to yet.
+
+        Such a node has no format, or reports itself as an output.
+        """
+        return self.driver == "v4l2 loopback" and not (
+            self._capabilities & _CAPTURE and self.identity.formats
+        )
 
     @property
     def needs_routing(self) -> bool:
-        """Whether it gives frames only once libcamera or media-ctl has joined it to a sensor."""
-        return bool(self._abilities & v4l2.V4L2_CAP_IO_MC)
+        """Returns whether the node gives frames only once libcamera or media-ctl links it to a sensor."""
+        return bool(self._capabilities & v4l2.V4L2_CAP_IO_MC)
 
     def ioctl(self, request: int, argument: Any) -> Any:
         fcntl.ioctl(self._fd, request, argument)
         return argument
 
     def entries(self, request: int, structure: Callable[..., Any], **fields: int) -> Iterator[Any]:
-        """The answers to one of the requests that list things by index."""
-        for index in range(_LONGEST_LIST):
+        """Yields the entries of an enumerating ioctl, such as VIDIOC_ENUM_FMT."""
+        for index in range(_MAX_ENUM_ENTRIES):
             try:
                 entry = self.ioctl(request, structure(index=index, **fields))
             except OSError as error:
@@ -109,21 +114,21 @@ class Node:
             yield entry
 
     def wait(self, timeout: float) -> bool:
-        """Whether a frame, or an error, turned up in time."""
+        """Returns whether a frame or an error arrived within `timeout` seconds."""
         poller = select.poll()
         poller.register(self._fd, select.POLLIN)
         return bool(poller.poll(max(0.0, timeout) * 1000))
 
     def map(self, offset: int, length: int) -> mmap.mmap:
-        """A driver's buffer. After `close` it reads as zeros."""
+        """Maps one of the driver's buffers. After `close`, the mapping reads as zeros."""
         region = mmap.mmap(-1, length)
         self._regions.append(region)
         _map_over(region, mmap.MAP_SHARED, self._fd, offset)
         return region
 
     def close(self) -> None:
-        # A mapping keeps a device open, and so its number taken, for as long as anyone holds a view
-        # of a frame. Unmapping would crash the holder; blank pages in the same place do neither.
+        # A mapping keeps the device open, and its number taken, for as long as anyone holds a view of a
+        # frame. Unmapping it would crash that holder, so zero pages are mapped over it instead.
         while self._regions:
             with suppress(OSError):
                 _map_over(self._regions.pop(), mmap.MAP_PRIVATE | mmap.MAP_ANONYMOUS, -1, 0)

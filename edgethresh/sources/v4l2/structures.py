@@ -1,4 +1,4 @@
-"""The parts of linux/videodev2.h that the videodev2 package lacks or gets wrong."""
+"""Defines the parts of linux/videodev2.h that the videodev2 package lacks or gets wrong."""
 
 from ctypes import Structure, Union, c_uint32, c_ulong, sizeof
 
@@ -6,7 +6,7 @@ import videodev2 as v4l2
 
 
 class Plane(Structure):
-    """videodev2 gives the union 32 bits, which misplaces `data_offset` on a 64-bit system."""
+    """This replaces videodev2's `v4l2_plane`, whose 32-bit union misplaces `data_offset` on 64-bit Linux."""
 
     class _Memory(Union):
         _fields_ = (("mem_offset", c_uint32), ("userptr", c_ulong))
@@ -51,7 +51,7 @@ class FrameInterval(Structure):
 
 
 def _request(number: int, structure: type[Structure]) -> int:
-    """The kernel's `_IOWR('V', number, structure)`."""
+    """Computes the kernel's `_IOWR('V', number, structure)`."""
     return 3 << 30 | sizeof(structure) << 16 | ord("V") << 8 | number
 
 

@@ -1,4 +1,4 @@
-"""From a driver's bytes to full-range grey, BGR or YUV, with no copy where none is needed."""
+"""Converts a driver's bytes to full-range grey, BGR or YUV, and copies them only where it must."""
 
 from collections.abc import Sequence
 
@@ -19,9 +19,9 @@ class Unpacker:
         self._out: np.ndarray = np.empty((layout.height, layout.width, *colours), depth)
 
     def __call__(
-        self, data: np.ndarray, more_data: Sequence[np.ndarray] = (), in_colour: bool = False
+        self, data: np.ndarray, other_planes: Sequence[np.ndarray] = (), in_colour: bool = False
     ) -> Image | None:
-        """The frame, valid until the next call; None if `data` is not a whole one."""
+        """Returns the frame, which is valid until the next call, or None if `data` is incomplete."""
         layout = self._layout
         if layout.format.layout == "jpeg":
             image = decode_jpeg(data.tobytes(), 2 * self._out.size, in_colour, layout.limited)
@@ -30,23 +30,25 @@ class Unpacker:
         elif data.size < layout.frame_bytes:
             return None
         elif in_colour and layout.format.layout in ("planar", "packed"):
-            return self._as_yuv(data, more_data)
+            return self._as_yuv(data, other_planes)
         else:
             image = self._pixels(data)
         if layout.limited and image is not None:
             return widened(image, layout.format.bit_depth or 8, self._out)
         return image
 
-    def _as_yuv(self, data: np.ndarray, more_data: Sequence[np.ndarray]) -> Image | None:
+    def _as_yuv(self, data: np.ndarray, other_planes: Sequence[np.ndarray]) -> Image | None:
         layout, form = self._layout, self._layout.format
         planes = [_rows(data, layout.height, layout.width * form.pixel_bytes, layout.stride)]
         rows, start = -(-layout.height >> form.row_shift), layout.stride * layout.height
         for index in range(form.chroma_planes):
             stride = layout.chroma_stride or layout.stride // form.chroma_planes
-            memory = more_data[index] if index < len(more_data) else data[start + index * rows * stride :]
+            memory = (
+                other_planes[index] if index < len(other_planes) else data[start + index * rows * stride :]
+            )
             width = min(-(-layout.width // 2) * 2 // form.chroma_planes, stride)
             if memory.size < (rows - 1) * stride + width:
-                return self(data)  # a driver that leaves the chroma out
+                return self(data)  # the driver left the chroma out
             planes.append(_rows(memory, rows, width, stride))
         packing = (Packing.YUYV, Packing.NV12, Packing.PLANAR)[form.chroma_planes]
         order = form.v_first, bool(form.first_byte), form.row_shift

@@ -130,7 +130,7 @@ def test_other_nodes_are_refused_for_good(machine, opened, abilities, words):
 
 
 def test_a_device_that_is_no_video_node_is_refused(opened):
-    with pytest.raises(EdgethreshError, match="/dev/null is no camera"):
+    with pytest.raises(EdgethreshError, match="/dev/null is not a camera"):
         opened("/dev/null")
 
 
