@@ -17,7 +17,6 @@ from edgethresh.pipeline import stills
 from edgethresh.pipeline.binarizer import Binarizer
 from edgethresh.pipeline.pipeline import Pipeline
 from edgethresh.pipeline.recipe import RECIPE_SETTINGS, resolve
-from edgethresh.workpiece import Goal
 
 _MOST_RUNS = 5
 _TIMING_SECONDS = 0.15
@@ -89,5 +88,5 @@ def prepared_histogram(image: np.ndarray, settings: Mapping[str, Any]) -> np.nda
         for name, v in settings.items()
         if RECIPE_SETTINGS[name].group in ("colour", "input", "before")
     }
-    piece = Pipeline(resolve(DEFAULT_METHOD, before), Goal.PREPARED).run(image)
-    return count_levels(piece.plane, piece.workspace)
+    pipeline = Pipeline(resolve(DEFAULT_METHOD, before))
+    return count_levels(pipeline.prepared_plane_of(pipeline.view_of(image)).pixels, pipeline.workspace)

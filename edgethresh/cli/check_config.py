@@ -31,8 +31,7 @@ def command(file: Path) -> None:
         make_workers(config, live=True)
         _check_files(config.recipe)
         if size := config.source_settings.size or (DEFAULT_SIZE if config.source == "demo" else None):
-            for step in config.recipe.steps:
-                size = step.size_after(size)
+            config.recipe.geometry_for(size)
     shown = {"method": None, **config.given, **config.source_settings.given, **config.recipe.given}
     shown = {
         key: value

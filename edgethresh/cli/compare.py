@@ -92,17 +92,17 @@ def _make_sheet(
     from edgethresh.batch.sheet import Grid, Panel, draw_sheet
     from edgethresh.files.reading import read_image
     from edgethresh.files.writing import write_picture
-    from edgethresh.methods.catalogue import DEFAULT_METHOD, find_method
+    from edgethresh.pipeline.recipe import resolve
     from edgethresh.pipeline.stills import to_grey
-    from edgethresh.steps.frame.turn import Turn
 
     image = read_image(path)
-    turn = Turn(plan.shared, find_method(DEFAULT_METHOD)({}))
-    shown = turn.upright(image if image.itemsize == 1 else to_grey(image))
+    turns = {name: plan.shared.get(name) for name in ("rotate", "flip")}
+    geometry = resolve(None, turns).geometry_for((image.shape[1], image.shape[0]))
+    shown = geometry.upright(image if image.itemsize == 1 else to_grey(image))
     originals = [Panel(shown, "picture")]
     truth = None
     if truth_path:
-        truth = turn.upright(comparison.as_truth(read_image(truth_path), image.shape))
+        truth = geometry.upright(comparison.as_truth(read_image(truth_path), image.shape))
         originals.append(Panel(truth, "truth"))
     counts = comparison.prepared_histogram(image, plan.shared)
     grid = Grid.fitting(shown.shape, len(plan.candidates), plan.columns)

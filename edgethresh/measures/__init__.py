@@ -1,1 +1,1 @@
-"""The numbers that can be taken from a mask: one file each."""
+"""The steps that take numbers from a mask, and those that say where the measured things are."""

@@ -1,44 +1,37 @@
-"""Whether a frame holds nothing but noise, in which a method that adapts would find shapes all the same."""
+"""Tells whether a frame holds nothing but noise, in which an adaptive method would still find shapes."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from typing import Any
-
 from edgethresh.lazy import cv2, np
 from edgethresh.methods.method import Method
-from edgethresh.steps.step import Step
-from edgethresh.workpiece import Goal, Workpiece
+from edgethresh.steps.values import Mask
 
 _CELL = 4
+"""The plane is averaged over square cells of this many pixels a side."""
 _FEWEST_CELLS = 8
+"""A plane with fewer cells than a square of this side is too small for statistics."""
 _PLAIN_STEP, _FAINTEST_STEP = 48, 4
-"""In levels. No camera's noise reaches the first between two cells."""
+"""In levels between two cells: a step above the first is never noise, and one up to the second always is."""
 _PEAK_OVER_QUARTILE = 5.5
-"""Noise's largest step among a frame's cells is under this multiple of its upper quartile."""
+"""In a frame of noise, the largest step between cells is under this multiple of their upper quartile."""
 _PLAIN_SEPARABILITY = 0.85
+"""A global threshold that separates its classes this well has not split noise."""
 
 
-class Blank(Step):
-    goal, stage = Goal.RESULT, "finish"
-
-    def __init__(self, given: Mapping[str, Any], method: Method) -> None:
-        super().__init__(given, method)
-        self._is_measured, self._is_tinted = bool(given.get("measure")), bool(given.get("colour_weights"))
-
-    def is_on(self) -> bool:
-        return self._is_measured and not self.method.decides_by_value
-
-    def run(self, piece: Workpiece) -> None:
-        if self.method.measures_noise:
-            piece.is_blank = piece.low_contrast
-        elif not piece.found or piece.low_contrast or piece.found.separability < _PLAIN_SEPARABILITY:
-            assert piece.grey is not None
-            piece.is_blank = _is_noise(piece.grey) and (not self._is_tinted or _is_noise(piece.plane))
+def is_blank(mask: Mask, method: Method) -> bool:
+    """Returns whether nothing stands above the noise, so that nothing is to be measured."""
+    if method.decides_by_value:
+        return False
+    if method.measures_noise:
+        return mask.low_contrast
+    if mask.threshold and not mask.low_contrast and mask.threshold.separability >= _PLAIN_SEPARABILITY:
+        return False
+    plane = mask.plane
+    return _is_noise(plane.unprepared) and (not plane.may_show_more or _is_noise(plane.pixels))
 
 
 def _is_noise(plane: np.ndarray) -> bool:
-    """By the steps between cells, which smeared noise and gradual shading both raise everywhere alike."""
+    """Judges by the steps between cells, which smeared noise and gradual shading raise everywhere alike."""
     rows, columns = (side // _CELL for side in plane.shape)
     if min(rows, columns) < 3 or rows * columns < _FEWEST_CELLS**2:
         return bool(np.ptp(plane) <= _FAINTEST_STEP)

@@ -1,28 +1,26 @@
-"""The largest groups of white pixels that touch."""
+"""Finds blobs: the connected components of the mask's white pixels."""
 
 from edgethresh.measures.identities import Identities
-from edgethresh.measures.measure import Mark, Measure, direction_of, in_frame
+from edgethresh.measures.measure import Mark, Measure, direction_of, rounded
 from edgethresh.measures.shapes import largest_shapes
+from edgethresh.pictures.view import View
 from edgethresh.results.measurements import Blob, Blobs
 from edgethresh.settings.declaring import whole
-from edgethresh.workpiece import Workpiece
+from edgethresh.state.stream import StreamState
+from edgethresh.steps.values import Mask
 
 
 class FindBlobs(Measure):
     name, nothing = "blobs", Blobs()
-    max_blobs = whole(5, "How many of the largest blobs to report.", 1, 100, of_streams=True)
+    max_blobs = whole(5, "Report this many of the largest blobs.", 1, 100, of_streams=True)
 
-    def take(self, piece: Workpiece) -> Blobs:
-        shapes, count = largest_shapes(piece.out, self.max_blobs, piece.workspace)
-        (left, top), ids = (
-            piece.origin,
-            piece.state.recall(Identities).of(shapes, max(piece.shape), piece.state),
-        )
+    def take(self, mask: Mask, view: View, state: StreamState) -> Blobs:
+        found, count = largest_shapes(mask.pixels, self.max_blobs, view.workspace)
+        shapes = [shape.in_frame(view.geometry) for shape in found]
+        ids = state.recall(Identities).of(shapes, max(view.geometry.size), state)
         largest = tuple(
-            Blob(
-                s.area, (left + s.left, top + s.top, s.width, s.height), in_frame(piece, s.x, s.y), s.angle, n
-            )
-            for s, n in zip(shapes, ids, strict=True)
+            Blob(shape.area, shape.box, rounded((shape.x, shape.y)), shape.angle, number)
+            for shape, number in zip(shapes, ids, strict=True)
         )
         return Blobs(count > 0, count, largest)
 

@@ -28,7 +28,7 @@ class _Track:
 
 
 class Identities(Memory):
-    depends_on = Stage.CROP
+    depends_on = Stage.TURN
 
     def __init__(self) -> None:
         self._tracks: list[_Track] = []

@@ -3,16 +3,22 @@
 from __future__ import annotations
 
 import math
+from typing import TYPE_CHECKING
 
 from edgethresh.errors import SettingError
 from edgethresh.kernels import line
 from edgethresh.lazy import np
 from edgethresh.measures.measure import DECIMALS, Mark, Measure
+from edgethresh.pictures.geometry import Geometry
+from edgethresh.pictures.view import View
 from edgethresh.results.measurements import Junction, Line
 from edgethresh.settings.declaring import choice, numbers, whole
 from edgethresh.state.stage import Stage
-from edgethresh.state.stream import Memory
-from edgethresh.workpiece import Workpiece
+from edgethresh.state.stream import Memory, StreamState
+from edgethresh.steps.values import Mask
+
+if TYPE_CHECKING:
+    from edgethresh.kernels.runtime.workspace import Workspace
 
 _THINNEST = 1.4
 # Over the frame's width.
@@ -56,28 +62,34 @@ class FindLine(Measure):
             raise SettingError(f"line_width must rise, as in (8, 30), not {self.line_width}.", "line_width")
 
     def warm_up(self) -> None:
-        stripe = np.pad(np.full((40, 6), 255, np.uint8), ((0, 0), (20, 20)))
-        self.take(Workpiece.of_mask(stripe))
+        from edgethresh.kernels.runtime.workspace import Workspace
 
-    def take(self, piece: Workpiece) -> Line:
-        last = piece.state.recall(_LastSeen)
-        wanted = self._wanted(piece.shape[1], last.start)
-        path, junctions = line.search.find_line(
-            piece.out, piece.plane, wanted, last.junctions, piece.workspace
+        stripe = np.pad(np.full((40, 6), 255, np.uint8), ((0, 0), (20, 20)))
+        self._follow(stripe, stripe, Geometry((46, 40)), _LastSeen(), Workspace())
+
+    def take(self, mask: Mask, view: View, state: StreamState) -> Line:
+        return self._follow(
+            mask.pixels, mask.plane.pixels, view.geometry, state.recall(_LastSeen), view.workspace
         )
+
+    def _follow(
+        self, mask: np.ndarray, plane: np.ndarray, geometry: Geometry, last: _LastSeen, workspace: Workspace
+    ) -> Line:
+        wanted = self._wanted(geometry.size[0], last.start)
+        path, junctions = line.search.find_line(mask, plane, wanted, last.junctions, workspace)
         last.note_junctions(junctions)
         if not len(path):
             return self.nothing
         last.start = complex(path[0, 0])
-        even, points = piece.workspace.buffer("line places", (2, _MOST_POINTS), complex)
-        spacing = max(_PATH_SPACING * max(piece.shape), 4.0)
+        even, points = workspace.buffer("line places", (2, _MOST_POINTS), complex)
+        spacing = max(_PATH_SPACING * max(geometry.size), 4.0)
         evens, count, width, x, slope = line.summary.summarise(
-            path, len(piece.out), piece.out.shape[1], self.line_bands, spacing, even, points
+            path, len(mask), mask.shape[1], self.line_bands, spacing, even, points
         )
-        origin = complex(*piece.origin)
+        origin = complex(*geometry.box[:2])
         return Line(
             True,
-            round(origin.real + x - (piece.shape[1] - 1) / 2, DECIMALS),
+            round(origin.real + x - (geometry.size[0] - 1) / 2, DECIMALS),
             round(0.0 - math.degrees(math.atan(slope)), DECIMALS),
             _pairs(points[:count] + origin, DECIMALS),
             _pairs(even[:evens] + origin, 1),

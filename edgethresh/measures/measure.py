@@ -4,24 +4,31 @@ from collections.abc import Mapping
 from typing import Any, ClassVar
 
 from edgethresh.methods.method import Method
-from edgethresh.results.measurements import Blob, Centroid
+from edgethresh.pictures.geometry import Point
+from edgethresh.pictures.view import View
+from edgethresh.results.measurements import Blob, Centroid, Measurements
+from edgethresh.state.stream import StreamState
 from edgethresh.steps.step import Step
-from edgethresh.workpiece import Goal, Workpiece
+from edgethresh.steps.values import Mask
 
 Mark = tuple[str, list[Any]]
-"""For the page to draw: ("boxes", [(x, y, width, height), …]), or "path", "branch", "dots" or "spot" with
-points, or "labels" with (x, y, text)."""
+"""Something for the page to draw: its kind, and a list of items.
+
+The items of "boxes" are (x, y, width, height) and those of "labels" are (x, y, text). Those of "path",
+"branch", "dots" and "spot" are points.
+"""
 
 DECIMALS = 3
 
 
 class Measure(Step):
-    """Its name is a choice of the setting `measure`, and a field of `Measurements`."""
+    """A step that takes numbers from the mask."""
 
     name: ClassVar[str]
+    """Its choice in the setting `measure`, and its field in `Measurements`."""
     nothing: ClassVar[Any]
-    """The measurement that is not valid."""
-    goal, stage, group = Goal.RESULT, "finish", "after"
+    """The measurement that says that nothing was found."""
+    group = "after"
 
     def __init__(self, given: Mapping[str, Any], method: Method) -> None:
         super().__init__(given, method)
@@ -33,23 +40,29 @@ class Measure(Step):
     def check(self) -> None:
         self.need_two_classes("measure")
 
-    def run(self, piece: Workpiece) -> None:
-        piece.measured[self.name] = self.nothing if piece.is_blank else self.take(piece)
-
-    def take(self, piece: Workpiece) -> Any:
-        """From the white pixels of `piece.out`."""
+    def take(self, mask: Mask, view: View, state: StreamState) -> Any:
+        """Measures the white pixels, and returns the measurement in pixels of the upright frame."""
         raise NotImplementedError
 
     @staticmethod
     def show(found: Any) -> tuple[str, list[Mark]]:
-        """A valid measurement in words, and its marks on the mask."""
+        """Returns a valid measurement in words, and its marks for the page."""
         raise NotImplementedError
 
 
-def in_frame(piece: Workpiece, x: float, y: float) -> tuple[float, float]:
-    left, top = piece.origin
-    return round(left + x, DECIMALS), round(top + y, DECIMALS)
+class Locating(Step):
+    """A step that adds to the measurements where their things are in the world."""
+
+    group = "after"
+
+    def locate(self, found: Measurements, view: View) -> Measurements:
+        raise NotImplementedError
+
+
+def rounded(point: Point) -> Point:
+    return round(point[0], DECIMALS), round(point[1], DECIMALS)
 
 
 def direction_of(target: Blob | Centroid) -> str:
+    """Returns the words to append for the target's yaw and pitch, if it has them."""
     return "" if target.yaw is None else f", yaw {target.yaw:.1f}°, pitch {target.pitch:.1f}°"

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from edgethresh.kernels import masks
 from edgethresh.lazy import np
+from edgethresh.pictures.geometry import Box, Geometry
 
 if TYPE_CHECKING:
     from edgethresh.kernels.runtime.workspace import Workspace
@@ -14,10 +15,7 @@ if TYPE_CHECKING:
 
 class Shape(NamedTuple):
     area: int
-    left: int
-    top: int
-    width: int
-    height: int
+    box: Box
     x: float
     y: float
     xx: float
@@ -25,8 +23,15 @@ class Shape(NamedTuple):
     xy: float
     yy: float
 
+    def in_frame(self, geometry: Geometry) -> Shape:
+        """Maps a shape of the working picture to the upright frame."""
+        (x, y), (left, top, width, height) = geometry.point_to_frame(self.x, self.y), self.box
+        box = left + geometry.box[0], top + geometry.box[1], width, height
+        return Shape(self.area, box, x, y, self.xx, self.xy, self.yy)
+
     @property
     def angle(self) -> float:
+        """The direction of the long axis, in degrees clockwise from level: above -90, and up to 90."""
         # Rounded, so that rounding errors give a square or a disc no direction.
         across, along = round(2 * self.xy, 6) + 0.0, round(self.xx - self.yy, 6) + 0.0
         degrees = round(math.degrees(math.atan2(across, along)) / 2, 3)
@@ -34,7 +39,7 @@ class Shape(NamedTuple):
 
 
 def largest_shapes(mask: np.ndarray, limit: int, workspace: Workspace) -> tuple[list[Shape], int]:
-    """At most `limit` shapes, largest first, and the number of all shapes."""
+    """Returns at most `limit` shapes, largest first, and the number of all shapes."""
     runs = masks.components.find_runs(mask, 255, workspace)
     table, count = masks.moments.largest_components(runs, limit)
     return [_shape(row) for row in table.tolist()], count
@@ -43,4 +48,4 @@ def largest_shapes(mask: np.ndarray, limit: int, workspace: Workspace) -> tuple[
 def _shape(row: list[float]) -> Shape:
     area, left, top, right, bottom = map(int, row[:5])
     x, y, xx, xy, yy = (total / area for total in row[5:])
-    return Shape(area, left, top, right - left, bottom - top, x, y, xx - x * x, xy - x * y, yy - y * y)
+    return Shape(area, (left, top, right - left, bottom - top), x, y, xx - x * x, xy - x * y, yy - y * y)

@@ -1,4 +1,4 @@
-"""A method with its steps, and the check of a whole set of settings. Loads no NumPy."""
+"""A method with its steps, and the check of a whole set of settings. This module loads no NumPy."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -6,10 +6,13 @@ from typing import Any
 from edgethresh.errors import SettingError, suggest
 from edgethresh.methods.catalogue import METHODS, default_method, find_method
 from edgethresh.methods.method import Method
-from edgethresh.pipeline.order import MEASURES, STEPS
-from edgethresh.settings.declaring import Declared, choice, subset, whole
+from edgethresh.pictures.geometry import Geometry, Size
+from edgethresh.pipeline.stages import MEASURES, STAGES
+from edgethresh.settings.declaring import Declared, choice, subset, switch, whole
 from edgethresh.settings.setting import Setting
 from edgethresh.settings.spelling import with_keys
+from edgethresh.state.stage import Stage
+from edgethresh.steps.plane.grey import Grey
 from edgethresh.steps.step import Step
 
 GROUPS = {
@@ -20,26 +23,36 @@ GROUPS = {
     "histogram": "Global methods",
     "after": "After the method",
 }
-PLANE_GROUPS = ("method", "colour", "input")
-"""Their settings may decide the plane before its preparation."""
 
 
 class Recipe(Declared):
-    """Checked settings. It never changes, so threads may share it."""
+    """A method and its steps, with checked settings. It never changes, so threads may share it."""
 
     group = "after"
-    measure = subset("Numbers to take from the white pixels.", *MEASURES, of_streams=True)
-    palette = choice("grey", "How saved pictures show classes.", "grey", "colour", tunable=False)
-    threads = whole(1, "Threads that share a frame.", 1, 64, tunable=False)
+    measure = subset("Take these measurements from the white pixels.", *MEASURES, of_streams=True)
+    palette = choice(
+        "grey", "Show the classes in saved pictures in this way.", "grey", "colour", tunable=False
+    )
+    threads = whole(1, "Share each frame among this many threads.", 1, 64, tunable=False)
+    keep_frame = switch(
+        "In Python, give each result the picture that it came from.", tunable=False, of_streams=True
+    )
 
     def __init__(self, method: type[Method], given: Mapping[str, Any]) -> None:
         super().__init__(given)
         self.given = dict(given)
-        """Only what the user set."""
+        """The settings that the user gave, without defaults."""
         self.method = method(given)
-        self.steps = [step for kind in _steps_of(method) if (step := kind(given, self.method)).is_on()]
+        self.stages: dict[Stage, list[Any]] = {
+            stage: [
+                step for kind in kinds if kind.suits(method) and (step := kind(given, self.method)).is_on()
+            ]
+            for stage, kinds in STAGES.items()
+        }
+        """The steps that are on, stage by stage."""
+        self.steps: list[Step] = [step for steps in self.stages.values() for step in steps]
+        self.decoding = next(step.decoding for step in self.steps if isinstance(step, Grey))
         self.needs_colour = any(step.needs_colour() for step in self.steps)
-        self.shows_colour = any(step.shows_colour() for step in self.steps)
 
     @property
     def values(self) -> dict[str, Any]:
@@ -50,15 +63,22 @@ class Recipe(Declared):
     def settings(self) -> Mapping[str, Setting]:
         return settings_of(type(self.method))
 
+    def geometry_for(self, camera_size: Size) -> Geometry:
+        """Returns how frames of that size are turned and cut. Raises `SettingError` if they do not fit."""
+        geometry = Geometry(camera_size)
+        for step in (*self.stages[Stage.TURN], *self.stages[Stage.CROP]):
+            geometry = step.adjust(geometry)
+        return geometry
+
     def changed(self, changes: Mapping[str, Any]) -> "Recipe":
-        """With these settings, and perhaps another `method`, less what that one does not take."""
+        """Returns the recipe with these settings. A new `method` drops those that it does not take."""
         method = find_method(changes.get("method", self.method.name))
         taken = settings_of(method)
         return resolve(method.name, {k: v for k, v in (self.given | dict(changes)).items() if k in taken})
 
 
 def resolve(method_name: object, settings: Mapping[str, Any]) -> Recipe:
-    """Check a method's name, or None, and its settings; a `SettingError` names the first that is wrong."""
+    """Returns the recipe of a method, or of the default one. `SettingError` names the first wrong setting."""
     settings = with_keys(settings)
     method = default_method(settings) if method_name is None else find_method(method_name)
     declared = settings_of(method)
@@ -81,28 +101,29 @@ def resolve(method_name: object, settings: Mapping[str, Any]) -> Recipe:
         raise SettingError(f"The method {method.name} needs {method.requires}: {expected}.", "method")
     recipe = Recipe(method, given)
     recipe.method.check()
+    *colour_planes, _ = recipe.stages[Stage.PLANE]
+    if len(colour_planes) > 1:
+        first, second = (step.setting for step in colour_planes[:2])
+        raise SettingError(f"{first} and {second} each choose what the method sees. Drop one.", second)
     for step in recipe.steps:
         step.check()
     return recipe
 
 
 def settings_of(method: type[Method]) -> Mapping[str, Setting]:
-    """Every setting that `method` takes, group by group."""
+    """Returns every setting that `method` takes, group by group."""
     return _SETTINGS[method]
 
 
 def _gather_settings(method: type[Method]) -> dict[str, Setting]:
-    owners: list[type[Declared]] = [*_steps_of(method), method, Recipe]
+    steps = [step for kinds in STAGES.values() for step in kinds if step.suits(method)]
+    owners: list[type[Declared]] = [*steps, method, Recipe]
     settings = [setting for owner in owners for setting in owner.declared.values()]
     return {setting.name: setting for group in GROUPS for setting in settings if setting.group == group}
 
 
 def methods_taking(name: str) -> list[str]:
     return [method.name for method in METHODS.values() if name in settings_of(method)]
-
-
-def _steps_of(method: type[Method]) -> list[type[Step]]:
-    return [step for step in STEPS if step.suits(method)]
 
 
 def _unknown_setting(name: str, method: type[Method]) -> SettingError:
@@ -115,5 +136,5 @@ def _unknown_setting(name: str, method: type[Method]) -> SettingError:
 
 _SETTINGS = {method: _gather_settings(method) for method in METHODS.values()}
 RECIPE_SETTINGS = {name: setting for taken in _SETTINGS.values() for name, setting in taken.items()}
-"""Of all methods. Where several declare a name, one stands for all."""
+"""The settings of all methods. Where several methods declare a name, one declaration stands for all."""
 PICTURE_SETTINGS = frozenset(name for name, setting in RECIPE_SETTINGS.items() if setting.kind == "picture")

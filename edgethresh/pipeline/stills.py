@@ -1,6 +1,7 @@
 """The functions for single pictures. They keep no history, and any thread may call them."""
 
 import threading
+from collections.abc import Collection
 from functools import lru_cache
 from typing import Any
 
@@ -12,17 +13,19 @@ from edgethresh.kernels.runtime.workspace import Workspace
 from edgethresh.methods.catalogue import DEFAULT_METHOD
 from edgethresh.methods.histogram.method import HistogramMethod
 from edgethresh.pictures.arrays import check_histogram, check_out
+from edgethresh.pictures.view import View
 from edgethresh.pipeline.config_file import resolve_with_config
-from edgethresh.pipeline.order import STEPS
 from edgethresh.pipeline.pipeline import Pipeline
-from edgethresh.pipeline.recipe import PICTURE_SETTINGS
+from edgethresh.pipeline.recipe import PICTURE_SETTINGS, RECIPE_SETTINGS
 from edgethresh.results.result import Threshold
 from edgethresh.settings.spelling import with_keys
-from edgethresh.workpiece import Goal, Workpiece
+from edgethresh.state.stage import Stage
 
 _KEPT_RECIPES = 32
-_KEPT_PIXELS = 1 << 24
-"""Scratch memory for a larger picture is given back at once."""
+_KEPT_SAMPLES = 1 << 24
+"""Scratch memory is given back at once for a picture whose pixels times channels are more than this."""
+_OF_LUMA = ("rotate", "flip", "order", "luma")
+_OF_THE_PLANE = [name for name, setting in RECIPE_SETTINGS.items() if setting.group in ("colour", "input")]
 
 
 def binarize(
@@ -35,7 +38,8 @@ def binarize(
     >>> binarize(np.array([[10, 20, 200]], np.uint8), "otsu").tolist()
     [[0, 0, 255]]
     """
-    return _run(_pipeline_for(Goal.MASK, method, settings), image, out).answer
+    pipeline = _pipeline_for(method, settings)
+    return pipeline.mask_of(_view_of(image, pipeline), out)[0]
 
 
 def threshold(
@@ -50,7 +54,7 @@ def threshold(
         image, method = None, image
     if (image is None) == (histogram is None):
         raise TypeError("threshold needs either an image or histogram=, and not both.")
-    pipeline = _pipeline_for(Goal.THRESHOLD, method, settings)
+    pipeline = _pipeline_for(method, settings)
     solver = pipeline.recipe.method
     if not isinstance(solver, HistogramMethod) or solver.tiles:
         subject = f"{method} with tiles" if isinstance(solver, HistogramMethod) else method
@@ -59,9 +63,7 @@ def threshold(
             "method",
         )
     if image is not None:
-        found = _run(pipeline, image).found
-        assert found
-        return found
+        return pipeline.threshold_of(_view_of(image, pipeline))
     for name in pipeline.recipe.given.keys() - {parameter.name for parameter in solver.parameters}:
         raise SettingError(f"{name} needs the picture itself. Pass an image, or drop {name}.", name)
     return solver.solve(check_histogram(histogram, solver.takes_joint_counts))
@@ -75,12 +77,12 @@ def threshold_map(
     >>> threshold_map(np.full((1, 2), 100, np.uint8), "sauvola").tolist()
     [[80.0, 80.0]]
     """
-    pipeline = _pipeline_for(Goal.MAP, method, settings)
+    pipeline = _pipeline_for(method, settings)
     if not pipeline.recipe.method.has_surface or pipeline.recipe.method.classes > 2:
         raise SettingError(
             f"{method} gives several thresholds here, and no surface. Call threshold.", "method"
         )
-    return _run(pipeline, image, out).answer
+    return pipeline.surface_of(_view_of(image, pipeline), out)
 
 
 def quantize(
@@ -91,8 +93,8 @@ def quantize(
     >>> quantize(np.array([[10, 80, 81, 200]], np.uint8), (80, 177)).tolist()
     [[0, 0, 1, 2]]
     """
-    pipeline, cuts = _input_pipeline(Goal.PLANE, "quantize", settings), _check_cuts(thresholds)
-    plane = _run(pipeline, image).plane
+    pipeline, cuts = _input_pipeline("quantize", _OF_LUMA, settings), _check_cuts(thresholds)
+    plane = _view_of(image, pipeline).luma()
     out = np.empty(plane.shape, np.uint8) if out is None else check_out(out, plane.shape, np.uint8)
     if plane.dtype == np.uint8:
         out[:] = cv2.LUT(plane, np.searchsorted(cuts, np.arange(256)).astype(np.uint8))
@@ -108,7 +110,8 @@ def to_grey(image: np.ndarray, *, out: np.ndarray | None = None, **settings: Any
     >>> to_grey(np.array([[[0, 0, 255]]], np.uint8)).tolist()
     [[76]]
     """
-    grey = _run(_input_pipeline(Goal.GREY, "to_grey", settings), image).plane
+    pipeline = _input_pipeline("to_grey", _OF_THE_PLANE, settings)
+    grey = pipeline.plane_of(_view_of(image, pipeline)).pixels
     out = np.empty(grey.shape, np.uint8) if out is None else check_out(out, grey.shape, np.uint8)
     out[:] = grey
     return out
@@ -120,9 +123,9 @@ class _ThreadState(threading.local):
     def __init__(self) -> None:
         workspace_for = lru_cache(maxsize=2)(Workspace)
 
-        def build(goal: Goal, method: str | None, /, **settings: Any) -> Pipeline:
+        def build(method: str | None, /, **settings: Any) -> Pipeline:
             recipe = resolve_with_config(method, settings)
-            return Pipeline(recipe, goal, workspace_for(recipe.threads))
+            return Pipeline(recipe, workspace_for(recipe.threads), until=Stage.CLEAN)
 
         self.build = build
         self.recall = lru_cache(_KEPT_RECIPES, typed=True)(build)
@@ -131,32 +134,28 @@ class _ThreadState(threading.local):
 _state = _ThreadState()
 
 
-def _pipeline_for(goal: Goal, method: str | None, settings: dict[str, Any]) -> Pipeline:
-    if "config" not in settings and PICTURE_SETTINGS.isdisjoint(
-        settings
-    ):  # a file or an array may have changed
+def _pipeline_for(method: str | None, settings: dict[str, Any]) -> Pipeline:
+    # A file or an array may have changed since the last call, so a pipeline that holds one is not reused.
+    if "config" not in settings and PICTURE_SETTINGS.isdisjoint(settings):
         try:
-            return _state.recall(goal, method, **settings)
+            return _state.recall(method, **settings)
         except TypeError:  # a list cannot be a key
             pass
-    return _state.build(goal, method, **settings)
+    return _state.build(method, **settings)
 
 
-def _input_pipeline(goal: Goal, caller: str, settings: dict[str, Any]) -> Pipeline:
-    if settings:
-        known = [
-            name for step in STEPS if step.goal <= goal and step.stage == "grey" for name in step.declared
-        ]
-        for name in with_keys(settings).keys() - known:
-            raise SettingError(f"{caller} has no setting {name!r}. {suggest(name, known)}", name)
-    return _pipeline_for(goal, DEFAULT_METHOD, settings)
+def _input_pipeline(caller: str, known: Collection[str], settings: dict[str, Any]) -> Pipeline:
+    """Returns the pipeline for a function that takes only the settings `known`."""
+    for name in with_keys(settings).keys() - known:
+        raise SettingError(f"{caller} has no setting {name!r}. {suggest(name, known)}", name)
+    return _pipeline_for(DEFAULT_METHOD, settings)
 
 
-def _run(pipeline: Pipeline, image: Any, out: Any = None) -> Workpiece:
-    piece = pipeline.run(image, out)
-    if piece.image.size > _KEPT_PIXELS:
-        pipeline.workspace.release()
-    return piece
+def _view_of(image: Any, pipeline: Pipeline) -> View:
+    view = pipeline.view_of(image)
+    if view.samples > _KEPT_SAMPLES:
+        view.workspace = Workspace(pipeline.recipe.threads)  # its buffers go when the call ends
+    return view
 
 
 def _check_cuts(thresholds: Any) -> np.ndarray:

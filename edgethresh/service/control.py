@@ -6,6 +6,9 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Literal, Protocol
 
 if TYPE_CHECKING:
+    import numpy as np
+
+    from edgethresh.pictures.geometry import Geometry
     from edgethresh.pipeline.recipe import Recipe
     from edgethresh.results.result import Result
     from edgethresh.sources.source import Frame
@@ -64,9 +67,12 @@ class Snapshot:
     """One frame. Viewers share it, so nobody changes it."""
 
     frame: "Frame"
-    """As the source gave it, with an image of its own."""
+    """The frame as the source gave it, with a copy of its image."""
     result: "Result"
     recipe: "Recipe"
+    geometry: "Geometry"
+    plane: "np.ndarray"
+    """A copy of the prepared plane, as the method saw it."""
 
 
 class Control(Protocol):

@@ -111,7 +111,7 @@ class Loop:
 
     def _ask_for_colour(self) -> None:
         is_watched = (
-            self.plan.recipe.shows_colour or bool(self._viewers) or time.monotonic() < self._watched_until
+            self.plan.recipe.keep_frame or bool(self._viewers) or time.monotonic() < self._watched_until
         )
         needs_colour = self.plan.recipe.needs_colour
         self.watched.source.colour = (
@@ -125,7 +125,9 @@ class Loop:
         )
         self.latest, self._proven, self._problem = result, plan, ""
         if self._viewers and self.watched.source.colour:
-            self._show(Snapshot(replace(frame, image=frame.image.copy()), result, plan.recipe))
+            assert plan.binarizer._pipeline.last
+            (view, plane), kept = plan.binarizer._pipeline.last, replace(frame, image=frame.image.copy())
+            self._show(Snapshot(kept, result, plan.recipe, view.geometry, plane.pixels.copy()))
         if budget_ms is not None:
             plan.adapt(frame, result.process_ms, budget_ms)
 

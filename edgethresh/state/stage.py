@@ -9,14 +9,18 @@ class Stage(IntEnum):
     TURN = 0
     """Puts the camera's frame upright."""
     CROP = 1
-    """Cuts the working picture out of the upright frame, and scales it."""
-    PLANE = 2
+    """Cuts the working picture out of the upright frame."""
+    SELECT = 2
+    """Marks the pixels that decide the range of a deep picture and a global threshold."""
+    PLANE = 3
     """Reduces the working picture to one 8-bit plane."""
-    PREPARE = 3
+    PREPARE = 4
     """Filters the plane."""
-    THRESHOLD = 4
+    THRESHOLD = 5
     """Turns the plane into a mask."""
-    CLEAN = 5
+    CLEAN = 6
     """Filters the mask."""
-    MEASURE = 6
+    MEASURE = 7
     """Takes numbers from the mask's white pixels."""
+    LOCATE = 8
+    """Says where the measured things are in the world."""

@@ -1,1 +1,1 @@
-"""What comes before and after a method: one file each."""
+"""The steps before and after a method, one in each file. `pipeline/stages.py` puts them in order."""

@@ -1,4 +1,4 @@
-"""The pictures that settings lay over a frame."""
+"""The pictures that settings lay over a frame, such as `mask` and `flat_field`."""
 
 from __future__ import annotations
 
@@ -7,15 +7,16 @@ from typing import Any
 from edgethresh.errors import EdgethreshError, SettingError
 from edgethresh.lazy import np
 from edgethresh.pictures.arrays import check_image
-from edgethresh.steps.plane.luma import Luma, luma_of
-from edgethresh.workpiece import Workpiece
+from edgethresh.pictures.geometry import Geometry
+from edgethresh.pictures.luma import luma_of
+from edgethresh.pictures.view import Decoding
 
 
-def load_overlay(name: str, picture: Any, luma: Luma) -> np.ndarray:
-    """The grey picture that a setting names or holds, in its own depth."""
+def load_overlay(name: str, picture: Any, decoding: Decoding) -> np.ndarray:
+    """Returns the picture that the setting `name` names or holds, in grey and at its own depth."""
     from edgethresh.kernels.runtime.workspace import Workspace
 
-    order = luma.order
+    order = decoding.order
     if isinstance(picture, str):
         from edgethresh.files.reading import read_image
 
@@ -26,12 +27,12 @@ def load_overlay(name: str, picture: Any, luma: Luma) -> np.ndarray:
     elif picture.dtype.kind in "bi":
         picture = picture.astype(np.float32)
     picture = check_image(picture, name)
-    return picture if picture.ndim == 2 else luma_of(picture, luma.luma, order, Workspace())
+    return picture if picture.ndim == 2 else luma_of(picture, decoding.luma, order, Workspace())
 
 
-def over_plane(name: str, overlay: np.ndarray, piece: Workpiece) -> np.ndarray:
-    """The part of `overlay` that lies over the plane."""
-    if overlay.shape != piece.shape:
-        sizes = f"{overlay.shape[1]}x{overlay.shape[0]} but the picture is {piece.shape[1]}x{piece.shape[0]}"
+def working_part(name: str, overlay: np.ndarray, geometry: Geometry) -> np.ndarray:
+    """Returns the part of an upright overlay that lies over the working picture."""
+    if overlay.shape != geometry.shape:
+        sizes = "{}x{} but the picture is {}x{}".format(*overlay.shape[::-1], *geometry.size)
         raise SettingError(f"{name} is {sizes}. Make it again at the picture's size.", name)
-    return overlay[piece.region or ...]
+    return geometry.working_part(overlay)

@@ -9,12 +9,13 @@ import numpy as np
 from edgethresh.errors import SettingError
 from edgethresh.kernels.histogram.counting import count_jointly
 from edgethresh.kernels.runtime.workspace import Workspace
+from edgethresh.pictures.view import View
 from edgethresh.pictures.yuv import Image
 from edgethresh.pipeline.pipeline import Pipeline
 from edgethresh.pipeline.recipe import Recipe, resolve
-from edgethresh.steps.plane.colours import ColourReader
+from edgethresh.state.stage import Stage
+from edgethresh.steps.values import Mask
 from edgethresh.teaching.labels import UNSAID, UNWANTED, WANTED
-from edgethresh.workpiece import Goal, Workpiece
 
 _RECALL_POWER = 3.5
 _MISTAKE_COST = 5.0
@@ -40,10 +41,25 @@ class Lesson:
         said = [np.count_nonzero(self.labels == label) for label in (WANTED, UNWANTED)]
         self.sizes = np.array([*said, self.labels.size])
 
-    def run(self, settings: Mapping[str, Any], goal: Goal) -> Workpiece:
-        """Its plane is valid until the next run."""
-        pipeline = Pipeline(recipe_of(settings), goal, self.workspace)
-        return pipeline.run(self.image, bit_depth=self.bit_depth)
+    def view(self, settings: Mapping[str, Any]) -> tuple[Pipeline, View]:
+        """Returns the pipeline of these settings, and its view of the picture."""
+        pipeline = Pipeline(recipe_of(settings), self.workspace, until=Stage.CLEAN)
+        return pipeline, pipeline.view_of(self.image, self.bit_depth)
+
+    def plane(self, settings: Mapping[str, Any]) -> np.ndarray:
+        """Returns the plane before its preparation. It is valid until the workspace is used again."""
+        pipeline, view = self.view(settings)
+        return pipeline.plane_of(view).pixels
+
+    def prepared_plane(self, settings: Mapping[str, Any]) -> np.ndarray:
+        """Returns the plane as the method sees it. It is valid until the workspace is used again."""
+        pipeline, view = self.view(settings)
+        return pipeline.prepared_plane_of(view).pixels
+
+    def mask(self, settings: Mapping[str, Any]) -> Mask:
+        """Returns the mask of the working picture. It is valid until the workspace is used again."""
+        pipeline, view = self.view(settings)
+        return pipeline.mask_of(view)[1]
 
     def counts_above(self, plane: np.ndarray) -> np.ndarray:
         """(3, 257): like `sizes`, of the pixels above each level from -1 on."""
@@ -54,7 +70,7 @@ class Lesson:
 
     def counts_white(self, settings: Mapping[str, Any]) -> np.ndarray:
         """Like `sizes`, of the white pixels of a recipe's mask."""
-        return self.counts_above(self.run(settings, Goal.MASK).out)[:, 128]
+        return self.counts_above(self.mask(settings).pixels)[:, 128]
 
     def merits_by_level(self, above: np.ndarray) -> np.ndarray:
         """Of each cut, given `counts_above`."""
@@ -66,12 +82,14 @@ class Lesson:
         )
 
     def merit_of(self, settings: Mapping[str, Any]) -> float:
-        piece = self.run(settings, Goal.MASK)
-        level = piece.found.value if piece.found else 127.5 if settings.get("method") == "colour" else None
+        mask = self.mask(settings)
+        level = (
+            mask.threshold.value if mask.threshold else 127.5 if settings.get("method") == "colour" else None
+        )
         if level is None or not self.room:  # with no single cut, the room cannot be seen
-            return float(self.merit(self.counts_above(piece.out)[:, 128])) * (1 - self.room / 2)
-        above = self.counts_above(piece.plane)
-        if piece.flip:
+            return float(self.merit(self.counts_above(mask.pixels)[:, 128])) * (1 - self.room / 2)
+        above = self.counts_above(mask.plane.pixels)
+        if settings.get("invert"):
             above, level = mirrored(above), 254 - level
         return float(np.interp(level, LEVELS, self.merits_by_level(above)))
 
@@ -99,8 +117,7 @@ def colours_of(lessons: Sequence[Lesson], kept: Mapping[str, Any]) -> dict[Lesso
     """Each picture in 8-bit BGR. Empty if one has a single channel, or if none has any colour."""
     if any(lesson.image.ndim == 2 for lesson in lessons):
         return {}
-    reader = ColourReader("colour", kept, recipe_of(kept).method)
-    colours = {lesson: reader.read(lesson.run(kept, Goal.PLANE)).to_bgr() for lesson in lessons}
+    colours = {lesson: lesson.view(kept)[1].to_8_bit() for lesson in lessons}
     return colours if any((np.ptp(bgr[::4, ::4], axis=2) > _TINTED).any() for bgr in colours.values()) else {}
 
 

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from edgethresh.pipeline.pipeline import Pipeline
+from edgethresh.state.stage import Stage
 from edgethresh.teaching.lessons import Lesson, recipe_of
-from edgethresh.workpiece import Goal
 
 _LEAST_LEAD = 0.3
 """By how much the share of white must differ between wanted pixels and the others."""
@@ -69,9 +69,9 @@ def _in_words(recipe: Mapping[str, Any]) -> str:
 
 
 def _time(recipe: Mapping[str, Any], lesson: Lesson) -> float:
-    pipeline, times = Pipeline(recipe_of(recipe), Goal.MASK), []
+    pipeline, times = Pipeline(recipe_of(recipe), until=Stage.CLEAN), []
     for _ in range(4):
         started = perf_counter()
-        pipeline.run(lesson.image, bit_depth=lesson.bit_depth)
+        pipeline.mask_of(pipeline.view_of(lesson.image, lesson.bit_depth))
         times.append(perf_counter() - started)
     return 1000 * min(times)

@@ -10,7 +10,6 @@ from edgethresh.steps.plane.channel import Channel
 from edgethresh.teaching.cutting import Cutting, cuttings
 from edgethresh.teaching.labels import WANTED
 from edgethresh.teaching.lessons import Lesson, is_allowed, mean_merit
-from edgethresh.workpiece import Goal
 
 Settings = dict[str, Any]
 
@@ -31,7 +30,7 @@ class SimpleRecipes:
         self._is_coloured = bool(colours)
         self._planes = [plane for plane in self._list_planes() if is_allowed(plane, kept)]
         self._above = {
-            lesson: [lesson.counts_above(lesson.run(p | kept, Goal.PREPARED).plane) for p in self._planes]
+            lesson: [lesson.counts_above(lesson.prepared_plane(p | kept)) for p in self._planes]
             for lesson in lessons
         }
         self._merits: dict[tuple[Lesson, str], float] = {}

@@ -11,7 +11,6 @@ from edgethresh.errors import SettingError
 from edgethresh.kernels.runtime.workspace import Workspace
 from edgethresh.pictures.arrays import check_image
 from edgethresh.pictures.yuv import Image, YuvImage
-from edgethresh.pipeline.pipeline import Pipeline
 from edgethresh.settings.spelling import with_keys
 from edgethresh.teaching.dabs import grow_dabs, room_for, trim_dabs
 from edgethresh.teaching.labels import UNSAID, WANTED, check_labels
@@ -19,7 +18,6 @@ from edgethresh.teaching.lessons import Lesson, colours_of, is_allowed, mean_mer
 from edgethresh.teaching.report import Report, judge
 from edgethresh.teaching.simple import SimpleRecipes
 from edgethresh.teaching.weighted import WeightedRecipes
-from edgethresh.workpiece import Goal
 
 log = logging.getLogger(__name__)
 
@@ -115,12 +113,15 @@ def check_count(pictures: int) -> None:
 def _lessons_of(examples: Sequence[Example], kept: Settings) -> list[Lesson]:
     check_count(len(examples))
     workspace, lessons = Workspace(), []
-    placing = Pipeline(recipe_of(kept), Goal.PLANE)
+    recipe = recipe_of(kept)
     for example in examples:
         image = (
             example.image if isinstance(example.image, YuvImage) else check_image(example.image, example.name)
         )
-        labels = placing.run(check_labels(example.labels, image.shape, example.name)).plane
+        geometry = recipe.geometry_for((image.shape[1], image.shape[0]))
+        labels = geometry.working_part(
+            geometry.upright(check_labels(example.labels, image.shape, example.name))
+        )
         is_dabbed = bool(np.count_nonzero(labels != UNSAID) < _FEW_SAID * labels.size)
         lessons.append(Lesson(image, labels.copy(), is_dabbed, workspace, example.bit_depth))
     totals, place = (
@@ -133,9 +134,7 @@ def _lessons_of(examples: Sequence[Example], kept: Settings) -> list[Lesson]:
         if not total:
             raise SettingError(f"The labels mark nothing{place} as {kind}. Paint some {colour}.", "labels")
     dabbed = [lesson for lesson in lessons if lesson.is_dabbed]
-    pictures = [*colours_of(dabbed, kept).values()] or [
-        each.run(kept, Goal.GREY).plane.copy() for each in dabbed
-    ]
+    pictures = [*colours_of(dabbed, kept).values()] or [each.plane(kept).copy() for each in dabbed]
     room = room_for([lesson.labels for lesson in dabbed])
     trim_dabs(pictures, [lesson.labels for lesson in dabbed])
     for picture, lesson in zip(pictures, dabbed, strict=True):

@@ -12,7 +12,6 @@ from edgethresh.steps.prepare.weights import COLOUR_NAMES
 from edgethresh.teaching.cutting import cuttings
 from edgethresh.teaching.labels import UNSAID, UNWANTED, WANTED
 from edgethresh.teaching.lessons import Lesson, is_allowed, mean_merit
-from edgethresh.workpiece import Goal
 
 Settings = dict[str, Any]
 
@@ -44,7 +43,7 @@ class WeightedRecipes:
         self._base: Settings = {"luma": "bt601"} if lessons[0].image.ndim == 3 and "luma" not in kept else {}
         self._samples = {}
         for lesson in lessons:
-            grey = lesson.run(self._base | kept, Goal.PREPARED).plane.copy()
+            grey = lesson.prepared_plane(self._base | kept).copy()
             self._samples[lesson] = [_draw(lesson, grey, colours.get(lesson), zoom) for zoom in _ZOOMS]
 
     def fit(self, lessons: Sequence[Lesson]) -> Settings | None:
@@ -66,9 +65,7 @@ class WeightedRecipes:
         plane["weights_contrast"] = float(f"{max(_FAINTEST_SHARE * faintest, _LEAST_CONTRAST):.2g}")
         if not is_allowed(plane, self._kept):
             return None
-        above = [
-            lesson.counts_above(lesson.run(plane | self._kept, Goal.PREPARED).plane) for lesson in lessons
-        ]
+        above = [lesson.counts_above(lesson.prepared_plane(plane | self._kept)) for lesson in lessons]
         following, fixed = cuttings(lessons, above, is_dark)
         worth = mean_merit(lessons, np.array([following.merits, fixed.merits]).T)
         ranked = (fixed, following) if worth[1] > worth[0] + _FIXED_PRICE else (following, fixed)

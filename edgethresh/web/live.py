@@ -40,7 +40,6 @@ class LiveView:
         self._control, self._encoder = control, encoder
         self._making: asyncio.Task[bytes] | None = None
         self._not_before = 0.0
-        self._preview = pictures.Preview()
 
     async def serve(self, request: web.Request) -> web.WebSocketResponse:
         socket = web.WebSocketResponse(compress=False, max_msg_size=64, timeout=1)
@@ -79,7 +78,7 @@ class LiveView:
 
     def _encode(self, snapshot: Snapshot | None) -> bytes:
         started, processor_before = time.monotonic(), time.thread_time()
-        packet = pictures.packet(asdict(self._control.status()), snapshot, self._preview)
+        packet = pictures.packet(asdict(self._control.status()), snapshot)
         cost_s = time.thread_time() - processor_before
         self._not_before = started + max(_MIN_INTERVAL_S, cost_s / _MAX_SHARE_OF_A_CORE)
         return packet

@@ -11,11 +11,11 @@ from typing import TYPE_CHECKING, Any
 from edgethresh.errors import EdgethreshError
 from edgethresh.lazy import cv2
 from edgethresh.methods.method import Method
-from edgethresh.pipeline.order import MEASURES
-from edgethresh.pipeline.recipe import PICTURE_SETTINGS, Recipe, resolve, settings_of
+from edgethresh.pictures.view import View
+from edgethresh.pipeline.recipe import settings_of
+from edgethresh.pipeline.stages import MEASURES
 from edgethresh.service.control import Snapshot
-from edgethresh.steps.plane.colours import ColourReader
-from edgethresh.workpiece import Goal, Workpiece
+from edgethresh.state.stream import StreamState
 
 if TYPE_CHECKING:
     from edgethresh.results.result import Result
@@ -31,20 +31,22 @@ def mask_png(result: "Result") -> bytes:
     return encode(picture, bilevel=result.classes == 2 and picture.ndim == 2)
 
 
-def packet(status: dict[str, Any], snapshot: Snapshot | None, preview: "Preview") -> bytes:
-    """The size of a JSON header, the header, then the picture as JPEG and its mask as PNG, if any."""
+def packet(status: dict[str, Any], snapshot: Snapshot | None) -> bytes:
+    """Returns the size of a JSON header, the header, then the picture as JPEG and its mask as PNG, if any."""
     header: dict[str, Any] = {"status": status}
     picture = mask = b""
     if snapshot:
-        piece = preview.prepare(snapshot)
-        picture, mask = preview.jpeg(snapshot), mask_png(snapshot.result)
+        picture, mask = jpeg_of(snapshot), mask_png(snapshot.result)
         header["frame"] = {
             "record": snapshot.result.record(),
             "roi": snapshot.recipe.given.get("roi"),
-            "region": piece.region and [*piece.origin, *piece.plane.shape[::-1]],
+            "region": snapshot.geometry.roi,
             "isColour": snapshot.frame.image.ndim == 3,
             "pictureSize": len(picture),
-            "histogram": cv2.calcHist([piece.plane], [0], None, [256], (0, 256)).ravel().astype(int).tolist(),
+            "histogram": cv2.calcHist([snapshot.plane], [0], None, [256], (0, 256))
+            .ravel()
+            .astype(int)
+            .tolist(),
             "levels": [round(255 * share, 3) for share in snapshot.result.normalized],
             "measured": _measured(snapshot.result),
         }
@@ -53,7 +55,7 @@ def packet(status: dict[str, Any], snapshot: Snapshot | None, preview: "Preview"
 
 
 def try_method(snapshot: Snapshot, method: type[Method]) -> dict[str, Any]:
-    """What the page would get by switching to `method`, on this frame."""
+    """Returns the mask and the time that switching to `method` would give on this frame."""
     from edgethresh.pipeline.binarizer import Binarizer
 
     now, then, given = snapshot.recipe.settings, settings_of(method), snapshot.recipe.given
@@ -79,37 +81,13 @@ def _measured(result: "Result") -> list[dict[str, Any]]:
     return shown
 
 
-class Preview:
-    """The picture, and what the method sees of it. It repeats that work, so the loop need keep no copy."""
+def jpeg_of(snapshot: Snapshot) -> bytes:
+    """Returns the whole upright frame as a JPEG, shrunk if it is large."""
+    from edgethresh.kernels.runtime.workspace import Workspace
 
-    _recipe: Recipe | None = None
-
-    def prepare(self, snapshot: Snapshot) -> Workpiece:
-        self._follow(snapshot.recipe)
-        return self._preparing.run(snapshot.frame.image, bit_depth=snapshot.frame.bit_depth)
-
-    def jpeg(self, snapshot: Snapshot) -> bytes:
-        self._follow(snapshot.recipe)
-        piece = self._showing.run(snapshot.frame.image, bit_depth=snapshot.frame.bit_depth)
-        picture = piece.plane if piece.image.ndim == 2 else self._reader.read(piece).to_bgr()
-        if (shrink := math.ceil(max(picture.shape) / _PICTURE_SIDE)) > 1:
-            size = [math.ceil(side / shrink) for side in picture.shape[1::-1]]
-            picture = cv2.resize(picture, size, interpolation=cv2.INTER_AREA)
-        return cv2.imencode(".jpg", picture, (cv2.IMWRITE_JPEG_QUALITY, _JPEG_QUALITY))[1].tobytes()
-
-    def _follow(self, recipe: Recipe) -> None:
-        from edgethresh.kernels.runtime.workspace import Workspace
-        from edgethresh.pipeline.pipeline import Pipeline
-
-        if recipe is self._recipe:
-            return
-        try:
-            self._preparing = Pipeline(recipe, Goal.PREPARED, Workspace())
-        except EdgethreshError:  # a file has gone since the loop read it
-            self._preparing = Pipeline(
-                recipe.changed(dict.fromkeys(PICTURE_SETTINGS)), Goal.PREPARED, Workspace()
-            )
-        of_input = {name: v for name, v in recipe.given.items() if recipe.settings[name].group == "input"}
-        plain = resolve(None, of_input)
-        self._showing = Pipeline(plain, Goal.GREY, Workspace())
-        self._reader, self._recipe = ColourReader("colour", of_input, plain.method), recipe
+    frame, whole, decoding = snapshot.frame, snapshot.geometry.whole(), snapshot.recipe.decoding
+    picture = View(frame.image, whole, decoding, Workspace(), StreamState(), frame.bit_depth).to_8_bit()
+    if (shrink := math.ceil(max(picture.shape) / _PICTURE_SIDE)) > 1:
+        size = [math.ceil(side / shrink) for side in picture.shape[1::-1]]
+        picture = cv2.resize(picture, size, interpolation=cv2.INTER_AREA)
+    return cv2.imencode(".jpg", picture, (cv2.IMWRITE_JPEG_QUALITY, _JPEG_QUALITY))[1].tobytes()

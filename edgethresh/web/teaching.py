@@ -12,9 +12,8 @@ from edgethresh.errors import EdgethreshError
 from edgethresh.lazy import cv2, np
 from edgethresh.pipeline.recipe import Recipe
 from edgethresh.service.control import Control, Snapshot
-from edgethresh.steps.frame.turn import Turn
 from edgethresh.web.live import snapshot_to_work_on
-from edgethresh.web.pictures import Preview
+from edgethresh.web.pictures import jpeg_of
 from edgethresh.web.requests import Nothing, read_json
 from edgethresh.web.workers import Worker
 
@@ -76,7 +75,7 @@ class Teaching:
         snapshot = await snapshot_to_work_on(self._control)
         if snapshot is None:
             raise EdgethreshError("There is no frame to freeze. Try again once the camera is back.")
-        jpeg = await self._changer.run(Preview().jpeg, snapshot)
+        jpeg = await self._changer.run(jpeg_of, snapshot)
         painted = {stroke.frame: self._frames[stroke.frame] for stroke in self._strokes}
         images = [snapshot.frame.image, *(frozen.snapshot.frame.image for frozen in painted.values())]
         if len(images) > MAX_FRAMES or sum(image.size * image.itemsize for image in images) > MAX_BYTES:
@@ -143,7 +142,7 @@ def _learn(frames: dict[int, _Frozen], strokes: list[_Stroke], now: Recipe) -> A
         )
     examples = []
     for number, marks in sorted(labels.items()):
-        frame, then = frames[number].snapshot.frame, frames[number].snapshot.recipe
-        as_captured = Turn(then.given, then.method).as_captured(marks)
+        frame, geometry = frames[number].snapshot.frame, frames[number].snapshot.geometry
+        as_captured = geometry.as_captured(marks)
         examples.append(Example(frame.image, as_captured, "a frozen frame", frame.bit_depth))
     return learn(examples, {name: v for name, v in now.given.items() if now.settings[name].outlasts_teaching})

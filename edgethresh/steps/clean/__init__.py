@@ -1,1 +1,1 @@
-"""What is done to the mask after the method."""
+"""The steps that filter the mask after the method has made it."""

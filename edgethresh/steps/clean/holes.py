@@ -1,9 +1,12 @@
 """Fills the black that white encloses."""
 
+from __future__ import annotations
+
 from edgethresh.kernels import masks
+from edgethresh.lazy import np
+from edgethresh.pictures.view import View
 from edgethresh.settings.declaring import switch
 from edgethresh.steps.step import Cleaning
-from edgethresh.workpiece import Workpiece
 
 
 class FillHoles(Cleaning):
@@ -15,5 +18,5 @@ class FillHoles(Cleaning):
     def check(self) -> None:
         self.need_two_classes("fill_holes")
 
-    def run(self, piece: Workpiece) -> None:
-        masks.components.fill_holes(piece.out, piece.workspace)
+    def apply(self, mask: np.ndarray, view: View) -> None:
+        masks.components.fill_holes(mask, view.workspace)

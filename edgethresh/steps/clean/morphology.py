@@ -1,13 +1,16 @@
-"""Erosion, dilation, opening and closing, in that order."""
+"""Erodes, dilates, opens and closes the mask, in that order."""
+
+from __future__ import annotations
 
 from edgethresh.kernels import masks
+from edgethresh.lazy import np
+from edgethresh.pictures.view import View
 from edgethresh.settings.declaring import whole
 from edgethresh.steps.step import Cleaning
-from edgethresh.workpiece import Workpiece
 
 
 def _side(purpose: str) -> int:
-    return whole(0, f"{purpose}, by a square of this side.", 0, 1023, slider=(0, 31))
+    return whole(0, f"{purpose}, by a square that is this many pixels wide.", 0, 1023, slider=(0, 31))
 
 
 class Morphology(Cleaning):
@@ -22,6 +25,6 @@ class Morphology(Cleaning):
     def check(self) -> None:
         self.need_two_classes(next(iter(self.given)))
 
-    def run(self, piece: Workpiece) -> None:
+    def apply(self, mask: np.ndarray, view: View) -> None:
         sides = (-self.erode, self.dilate, -self.opening, self.opening, self.closing, -self.closing)
-        masks.morphology.morph(piece.out, [side for side in sides if abs(side) > 1], piece.workspace)
+        masks.morphology.morph(mask, [side for side in sides if abs(side) > 1], view.workspace)

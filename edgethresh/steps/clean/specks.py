@@ -1,19 +1,22 @@
-"""Removes specks."""
+"""Removes specks: the connected components that are smaller than `min_area`."""
+
+from __future__ import annotations
 
 from typing import Any
 
 from edgethresh.kernels import masks
+from edgethresh.lazy import np
 from edgethresh.methods.method import DegradeLevel
+from edgethresh.pictures.view import View
 from edgethresh.settings.declaring import choice, whole
 from edgethresh.steps.step import Cleaning
-from edgethresh.workpiece import Workpiece
 
 _COLOURS = {"both": (255, 0), "white": (255,), "black": (0,)}
 
 
 class Specks(Cleaning):
     min_area = whole(0, "Remove specks of fewer pixels than this.", 0, 10**9, slider=(0, 500))
-    specks = choice("both", "Which specks min_area removes.", *_COLOURS)
+    specks = choice("both", "Let min_area remove the specks of this colour.", *_COLOURS)
 
     def is_on(self) -> bool:
         return self.min_area > 0
@@ -21,10 +24,10 @@ class Specks(Cleaning):
     def check(self) -> None:
         self.need_two_classes("min_area")
 
-    def run(self, piece: Workpiece) -> None:
-        least = min(self.min_area, piece.out.size)  # what fills the whole picture is no speck
+    def apply(self, mask: np.ndarray, view: View) -> None:
+        least = min(self.min_area, mask.size)  # what fills the whole picture is no speck
         for colour in _COLOURS[self.specks]:
-            masks.components.erase_components(piece.out, colour, least, piece.workspace)
+            masks.components.erase_components(mask, colour, least, view.workspace)
 
     def cheaper(self, level: DegradeLevel) -> dict[str, Any]:
         return {"min_area": None} if level is DegradeLevel.BARE else {}

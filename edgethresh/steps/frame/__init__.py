@@ -1,1 +1,1 @@
-"""Steps on the whole frame, before it has a plane."""
+"""The steps that say how the working picture lies in the camera's frame."""

@@ -1,19 +1,17 @@
-"""The region of interest."""
+"""Limits the work to a region of interest, so that nothing outside it costs time or sways the threshold."""
 
-from typing import Any
+from dataclasses import replace
 
 from edgethresh.errors import SettingError
+from edgethresh.pictures.geometry import Geometry
 from edgethresh.settings.declaring import wholes
-from edgethresh.steps.step import Step
-from edgethresh.workpiece import Goal, Workpiece
+from edgethresh.steps.step import Framing
 
 _MAX_SIDE = 1 << 20
 
 
-class Crop(Step):
-    """First, so that nothing outside it costs time or has a say."""
-
-    goal, stage, group = Goal.PLANE, "prepare", "before"
+class Crop(Framing):
+    group = "before"
     roi = wholes(
         ("x", "y", "width", "height"),
         "Work inside this rectangle alone; the mask is black outside it.",
@@ -29,22 +27,13 @@ class Crop(Step):
         if self.roi and 0 in self.roi[2:]:
             raise SettingError(f"roi needs a width and a height of at least 1, not {self.roi}.", "roi")
 
-    def size_after(self, size: tuple[int, int]) -> tuple[int, int]:
+    def adjust(self, geometry: Geometry) -> Geometry:
         assert self.roi
-        x, y, width, height = self.roi
-        if x + width > size[0] or y + height > size[1]:
+        (x, y, width, height), (frame_width, frame_height) = self.roi, geometry.size
+        if x + width > frame_width or y + height > frame_height:
             raise SettingError(
-                f"roi {self.roi} (x, y, width, height) reaches outside the {size[0]}x{size[1]} picture. "
-                "Move it or make it smaller.",
+                f"roi {self.roi} (x, y, width, height) reaches outside the {frame_width}x{frame_height} "
+                "picture. Move it or make it smaller.",
                 "roi",
             )
-        return width, height
-
-    def run(self, piece: Workpiece) -> None:
-        assert self.roi
-        (x, y, *_), (width, height) = self.roi, self.size_after((piece.shape[1], piece.shape[0]))
-        piece.region = slice(y, y + height), slice(x, x + width)
-        piece.plane = piece.image = piece.image[piece.region]
-
-    def for_warm_up(self, blank: object) -> dict[str, Any]:
-        return self.dropped()
+        return replace(geometry, roi=(x, y, width, height))

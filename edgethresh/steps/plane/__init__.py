@@ -1,1 +1,1 @@
-"""From the frame to the 8-bit plane that a method sees."""
+"""The steps that reduce the working picture to one plane."""

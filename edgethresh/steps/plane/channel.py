@@ -1,4 +1,4 @@
-"""Another plane than luma, for any method."""
+"""Shows any method one channel of a colour picture, in place of its brightness."""
 
 from __future__ import annotations
 
@@ -7,9 +7,10 @@ from typing import Any
 from edgethresh.kernels import colour
 from edgethresh.lazy import np
 from edgethresh.pictures.colours import Colours
+from edgethresh.pictures.view import View
 from edgethresh.settings.declaring import choice
-from edgethresh.steps.plane.colours import ColourPlane
-from edgethresh.workpiece import Workpiece
+from edgethresh.state.stream import StreamState
+from edgethresh.steps.plane.colour_plane import ColourPlane
 
 _PICKED = ("blue", "green", "red")
 # The weights of blue, green and red, and what a grey pixel becomes.
@@ -19,13 +20,13 @@ _OPPOSED = {"excess-green": (-1, 2, -1, 0), "red-green": (0, -2, 2, 128), "yello
 class Channel(ColourPlane):
     setting = "channel"
     channel = choice(
-        "luma", "What the method sees of a colour picture.", "luma", *_PICKED[::-1], "saturation", *_OPPOSED
+        "luma", "Threshold this channel of a colour picture.", "luma", *_PICKED[::-1], "saturation", *_OPPOSED
     )
 
     def is_on(self) -> bool:
         return self.channel != "luma"
 
-    def fill(self, plane: np.ndarray, colours: Colours, piece: Workpiece) -> None:
+    def fill(self, plane: np.ndarray, colours: Colours, view: View, state: StreamState) -> None:
         colours.to_plane(self._formula(), plane)
 
     def _formula(self) -> Any:

@@ -7,17 +7,15 @@ from collections.abc import Mapping
 from typing import Any
 
 from edgethresh import kernels
-from edgethresh.errors import SettingError
 from edgethresh.lazy import np
 from edgethresh.methods.method import Method
 from edgethresh.pictures.colours import Colours
+from edgethresh.pictures.view import View
 from edgethresh.settings.declaring import colours, number
 from edgethresh.state.stage import Stage
-from edgethresh.state.stream import Memory
-from edgethresh.steps.plane.channel import Channel
-from edgethresh.steps.plane.colours import ColourPlane
+from edgethresh.state.stream import Memory, StreamState
+from edgethresh.steps.plane.colour_plane import ColourPlane
 from edgethresh.steps.plane.hues import Grey, Hue, colour_of
-from edgethresh.workpiece import Workpiece
 
 _SAMPLE_SHAPE = (30, 40)
 _ENOUGH_SAMPLES = 3
@@ -52,20 +50,15 @@ class Likeness(ColourPlane):
 
     def __init__(self, given: Mapping[str, Any], method: Method) -> None:
         super().__init__(given, method)
-        self._has_rival = Channel(given, method).is_on()
         self._wanted = [colour_of(name, self.colour_tolerance) for name in self.colour]
 
     def is_on(self) -> bool:
         return bool(self.colour)
 
-    def check(self) -> None:
-        if self._has_rival:
-            raise SettingError("colour and channel each choose what the method sees. Drop one.", "channel")
-
-    def fill(self, plane: np.ndarray, colours: Colours, piece: Workpiece) -> None:
-        averages = piece.state.recall(_RunningAverages)
+    def fill(self, plane: np.ndarray, colours: Colours, view: View, state: StreamState) -> None:
+        averages = state.recall(_RunningAverages)
         picked = colours.to_bgr(_SAMPLE_SHAPE)
-        sample = Colours(picked.reshape(1, -1, 3), piece.workspace, name="sample rows")
+        sample = Colours(picked.reshape(1, -1, 3), view.workspace, name="sample rows")
         cast = averages.update("cast", _cast_of(picked))
         for index, wanted in enumerate(self._wanted):
             if isinstance(wanted, Grey):

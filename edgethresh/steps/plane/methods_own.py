@@ -5,8 +5,9 @@ from __future__ import annotations
 from edgethresh.lazy import np
 from edgethresh.methods.method import Method
 from edgethresh.pictures.colours import Colours
-from edgethresh.steps.plane.colours import ColourPlane
-from edgethresh.workpiece import Workpiece
+from edgethresh.pictures.view import View
+from edgethresh.state.stream import StreamState
+from edgethresh.steps.plane.colour_plane import ColourPlane
 
 
 class MethodsOwnPlane(ColourPlane):
@@ -16,5 +17,5 @@ class MethodsOwnPlane(ColourPlane):
     def suits(cls, method: type[Method]) -> bool:
         return method.makes_plane
 
-    def fill(self, plane: np.ndarray, colours: Colours, piece: Workpiece) -> None:
+    def fill(self, plane: np.ndarray, colours: Colours, view: View, state: StreamState) -> None:
         colours.to_plane(self.method.plane_formula, plane)

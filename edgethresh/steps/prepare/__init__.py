@@ -1,1 +1,1 @@
-"""What is done to the plane before the method."""
+"""The steps that filter the plane before the method sees it."""

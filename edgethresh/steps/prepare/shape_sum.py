@@ -1,4 +1,4 @@
-"""The sum that `weights` describes: of a picture's shape at five scales."""
+"""The weighted sum of a picture's level, curvature, ridges and slope at five scales, for `weights`."""
 
 from __future__ import annotations
 
@@ -19,10 +19,11 @@ NAMES = (
     *(f"{ground}{1 << scale}" for scale in _GROUND_SCALES for ground in ("opened", "closed")),
 )
 _SHARPEST_ROWS = 0.025
+"""This share of the rows has a greater peak curvature than the one taken as the contrast."""
 
 
 class ShapeSum:
-    """Of one grey picture. It works in the workspace, so it is valid until the next is made there."""
+    """A grey picture's pyramid. It lives in the workspace, and lasts until the next is made there."""
 
     def __init__(self, grey: np.ndarray, workspace: Workspace) -> None:
         self._workspace, scales = workspace, kernels.scales
@@ -52,7 +53,7 @@ class ShapeSum:
         offset: float = 0.0,
         tint: np.ndarray | None = None,
     ) -> None:
-        """The sum over the contrast, plus `offset` and twice `tint`. Levels count from the median."""
+        """Writes sum / contrast + `offset` + 2 * `tint` to `out`. Levels count from the picture's median."""
         table = np.array(weights, np.float32).reshape(-1, len(_TRAITS))
         total = self._grid("total", _SCALES)
         for scale in range(_SCALES - 1, 0, -1):
@@ -75,7 +76,7 @@ class ShapeSum:
         self._workspace.in_bands(len(out), finish)
 
     def _add_grounds(self, scale: int, weights: np.ndarray, total: np.ndarray) -> None:
-        """The picture without its narrow bright things, and without its narrow dark ones."""
+        """Adds the opened and the closed picture, which lack its narrow bright and its narrow dark things."""
         picture, square = self._inside(self._grids[scale], scale), np.ones((_GROUND_WINDOW,) * 2, np.uint8)
         for operation, weight in zip((cv2.MORPH_OPEN, cv2.MORPH_CLOSE), weights, strict=True):
             if weight:

@@ -2,16 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 from edgethresh.kernels import colour
 from edgethresh.methods.method import Method
+from edgethresh.pictures.view import View
 from edgethresh.settings.declaring import number, numbers
-from edgethresh.steps.plane.colours import ColourReader
 from edgethresh.steps.prepare.shape_sum import NAMES, ShapeSum
-from edgethresh.steps.step import Preparation
-from edgethresh.workpiece import Workpiece
+from edgethresh.steps.step import Preparation, colours_for
+from edgethresh.steps.values import Plane
 
 COLOUR_NAMES = ("red-green", "yellow-blue", "saturation")
 _LIMITS = {"minimum": -1e6, "maximum": 1e6}
@@ -19,13 +19,20 @@ _LIMITS = {"minimum": -1e6, "maximum": 1e6}
 
 class Weights(Preparation):
     weights = numbers(
-        NAMES, "Weights of the picture's shape at five scales, as teaching fits them.", **_LIMITS
+        NAMES, "The weights of the picture's features at five scales, which `teach` writes.", **_LIMITS
     )
-    colour_weights = numbers(COLOUR_NAMES, "Those of its colour.", needs="weights", **_LIMITS)
-    weights_offset = number(128.0, "Added to their sum.", -1e6, 1e6, slider=(-255, 255), needs="weights")
+    colour_weights = numbers(
+        COLOUR_NAMES,
+        "The red-green, yellow-blue and saturation weights that `teach` writes.",
+        needs="weights",
+        **_LIMITS,
+    )
+    weights_offset = number(
+        128.0, "This level is added to the weighted sum.", -1e6, 1e6, slider=(-255, 255), needs="weights"
+    )
     weights_contrast = number(
         0.1,
-        "Shape is divided by the frame's contrast, or by this if that is less.",
+        "The weighted features are divided by the frame's contrast, or by this if it is greater.",
         0.001,
         100,
         slider=(0.01, 2),
@@ -42,21 +49,20 @@ class Weights(Preparation):
     def needs_colour(self) -> bool:
         return any(self.colour_weights or ())
 
-    def start(self, given: Mapping[str, Any]) -> None:
-        self._reader = ColourReader("colour_weights", given, self.method)
-
-    def run(self, piece: Workpiece) -> None:
+    def apply(self, plane: Plane, view: View) -> None:
         assert self.weights
-        tint, offset, out = None, self.weights_offset + 0.5, piece.scratch("weighted")
+        tint, offset, out = None, self.weights_offset + 0.5, view.scratch("weighted")
         if self.colour_weights and self.needs_colour():
-            tint = self._reader.read(piece).to_plane(_halved_sum(self.colour_weights), piece.scratch("tint"))
+            colours = colours_for("colour_weights", view)
+            tint = colours.to_plane(_halved_sum(self.colour_weights), view.scratch("tint"))
             offset -= 256
-        ShapeSum(piece.plane, piece.workspace).write(self.weights, self.weights_contrast, out, offset, tint)
-        piece.plane = out
+            plane.may_show_more = True
+        ShapeSum(plane.pixels, view.workspace).write(self.weights, self.weights_contrast, out, offset, tint)
+        plane.pixels = out
 
 
 def _halved_sum(weights: Sequence[float]) -> Any:
-    """About 128. Halved, so that a byte holds all that can matter to the plane."""
+    """Returns the formula for 128 plus half the colours' weighted sum. Halved, it fits in a byte."""
     red_green, yellow_blue, saturation = weights
     green, red = yellow_blue / 2 - red_green, yellow_blue / 2 + red_green
     scale = 124 / (max(abs(yellow_blue), abs(green), abs(red)) + abs(saturation))

@@ -7,7 +7,6 @@ from scipy import ndimage
 import edgethresh as et
 from edgethresh.pipeline.pipeline import Pipeline
 from edgethresh.pipeline.recipe import resolve
-from edgethresh.workpiece import Goal
 from tests.pictures import blotches
 
 
@@ -51,7 +50,8 @@ def reference(grey, weights, least_contrast):
 
 
 def plane_of(image, **settings):
-    return Pipeline(resolve("otsu", settings), Goal.PREPARED).run(image).plane
+    pipeline = Pipeline(resolve("otsu", settings))
+    return pipeline.prepared_plane_of(pipeline.view_of(image)).pixels
 
 
 @pytest.mark.parametrize("least_contrast", [0.05, 3.0])

@@ -1,16 +1,11 @@
-"""Colour to grey, by OpenCV."""
+"""Converts a colour array to grey, by OpenCV."""
 
 from __future__ import annotations
 
 from functools import cache
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from edgethresh.lazy import cv2, np
-from edgethresh.methods.method import DegradeLevel
-from edgethresh.pictures.yuv import YuvImage
-from edgethresh.settings.declaring import choice
-from edgethresh.steps.step import Step
-from edgethresh.workpiece import Goal, Workpiece
 
 if TYPE_CHECKING:
     from edgethresh.kernels.runtime.workspace import Workspace
@@ -19,29 +14,8 @@ _BGR_WEIGHTS = {"classic": (0.11, 0.59, 0.3), "bt601": (0.114, 0.587, 0.299)}
 _STRIP_PIXELS = 1 << 16
 
 
-class Luma(Step):
-    goal, stage, group = Goal.PLANE, "grey", "input"
-    order = choice("bgr", "Channel order of colour arrays.", "bgr", "rgb", tunable=False)
-    luma = choice(
-        "classic",
-        "Colour to grey: 0.3 R + 0.59 G + 0.11 B, the quicker BT.601, or the largest channel.",
-        "classic",
-        "bt601",
-        "max",
-    )
-
-    def run(self, piece: Workpiece) -> None:
-        if isinstance(piece.plane, YuvImage):
-            piece.plane = piece.plane.luma(piece.scratch)
-        elif piece.plane.ndim == 3:
-            piece.plane = luma_of(piece.plane, self.luma, self.order, piece.workspace)
-
-    def cheaper(self, level: DegradeLevel) -> dict[str, Any]:
-        return {"luma": "bt601"} if level is DegradeLevel.BARE and self.luma == "classic" else {}
-
-
 def luma_of(image: np.ndarray, luma: str, order: str, workspace: Workspace) -> np.ndarray:
-    """A scratch plane of the image's own type."""
+    """Returns the grey picture, of the image's own type, in a buffer of the workspace."""
     grey = workspace.buffer("luma", image.shape[:2], image.dtype)
     rows = max(_STRIP_PIXELS // image.shape[1], 1)
 
@@ -72,7 +46,7 @@ def _convert(colour: np.ndarray, luma: str, order: str, grey: np.ndarray, scratc
 
 
 def _convert_deep(colour: np.ndarray, weights: tuple[float, ...], order: str, grey: np.ndarray) -> None:
-    """About green, so that a grey pixel keeps its exact value."""
+    """Weighs the differences from green, so that a grey pixel keeps its exact value."""
     blue, green, red = (
         colour[:, :, i].astype(np.float64) for i in ((0, 1, 2) if order == "bgr" else (2, 1, 0))
     )

@@ -1,1 +1,0 @@
-"""Which pixels a global method counts."""
