@@ -70,6 +70,15 @@ class Recipe(Declared):
             geometry = step.adjust(geometry)
         return geometry
 
+    def first_difference(self, other: "Recipe") -> Stage | None:
+        """Returns the first stage whose settings differ in the other recipe, or None if none does."""
+        names = self.given.keys() | other.given.keys()
+        differing = [name for name in names if not _is_same(self.given.get(name), other.given.get(name))]
+        stages = [_STAGE_OF.get(name, Stage.THRESHOLD) for name in differing if name not in Recipe.declared]
+        if self.method.name != other.method.name:
+            stages.append(Stage.THRESHOLD)
+        return min(stages, default=None)
+
     def changed(self, changes: Mapping[str, Any]) -> "Recipe":
         """Returns the recipe with these settings. A new `method` drops those that it does not take."""
         method = find_method(changes.get("method", self.method.name))
@@ -126,6 +135,11 @@ def methods_taking(name: str) -> list[str]:
     return [method.name for method in METHODS.values() if name in settings_of(method)]
 
 
+def _is_same(one: Any, other: Any) -> bool:
+    """Two arrays count as different, since they do not compare to one truth value."""
+    return one is other or (not hasattr(one, "shape") and not hasattr(other, "shape") and one == other)
+
+
 def _unknown_setting(name: str, method: type[Method]) -> SettingError:
     if others := methods_taking(name):
         advice = f"Drop it, or choose a method that has it: {', '.join(others)}."
@@ -134,6 +148,8 @@ def _unknown_setting(name: str, method: type[Method]) -> SettingError:
     return SettingError(f"{method.name} has no setting {name!r}. {advice}", name)
 
 
+_STAGE_OF = {name: stage for stage, kinds in STAGES.items() for kind in kinds for name in kind.declared}
+"""The stage of each step's settings. The settings of methods are not listed."""
 _SETTINGS = {method: _gather_settings(method) for method in METHODS.values()}
 RECIPE_SETTINGS = {name: setting for taken in _SETTINGS.values() for name, setting in taken.items()}
 """The settings of all methods. Where several methods declare a name, one declaration stands for all."""

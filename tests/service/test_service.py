@@ -12,7 +12,7 @@ from prometheus_client.parser import text_string_to_metric_families
 
 from edgethresh.errors import EdgethreshError, SettingError
 from edgethresh.kernels.runtime.compiler import Kernel
-from edgethresh.pipeline.binarizer import Binarizer
+from edgethresh.pipeline.pipeline import Pipeline
 from edgethresh.service import service as service_module
 from edgethresh.service.budget import governor
 from edgethresh.service.reload.configuration import Configuration
@@ -259,14 +259,14 @@ def test_a_full_disk_stops_neither_the_loop_nor_the_other_outputs(serve, tmp_pat
 
 
 def test_overruns_degrade_the_marked_results_until_there_is_time_again(serve, monkeypatch, tmp_path):
-    cost_ms, real = {"sauvola": 50, "bradley": 1}, Binarizer.__call__
+    cost_ms, real = {"sauvola": 50}, Pipeline.run
 
-    def at_a_set_cost(binarizer, *arguments, **options):
-        result = real(binarizer, *arguments, **options)
-        result.process_ms = cost_ms[result.method]
+    def at_a_set_cost(pipeline, *arguments, **options):
+        result = real(pipeline, *arguments, **options)
+        result.process_ms = cost_ms.get(result.method, 1)
         return result
 
-    monkeypatch.setattr(Binarizer, "__call__", at_a_set_cost)
+    monkeypatch.setattr(Pipeline, "run", at_a_set_cost)
     monkeypatch.setattr(governor, "FIRST_HOLD_S", 0.05)
     with serve("method = 'sauvola'") as service:
         eventually(lambda: service.status().overruns > 10)

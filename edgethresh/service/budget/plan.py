@@ -13,9 +13,10 @@ from edgethresh.results.result import Result
 from edgethresh.service.budget.degrading import degraded_recipes, describe
 from edgethresh.service.budget.governor import Governor
 from edgethresh.sources.source import Frame
+from edgethresh.state.stream import StreamState
 
 if TYPE_CHECKING:
-    from edgethresh.pipeline.binarizer import Binarizer
+    from edgethresh.pipeline.pipeline import Pipeline
 
 log = logging.getLogger(__name__)
 
@@ -23,42 +24,45 @@ _TRIAL_FRAMES = 3
 
 
 class Plan:
-    """Made and compiled on any thread, and from then on used by the loop alone."""
+    """A recipe and its cheaper stand-ins, each with its pipeline. It remembers nothing of the stream.
+
+    Any thread may create and compile it. From then on the loop alone uses it.
+    """
 
     def __init__(self, recipe: Recipe, budget_ms: float | None = None, on_overrun: str = "skip") -> None:
         self.recipe = recipe
         self.budget_ms = budget_ms
         self._recipes = degraded_recipes(recipe) if on_overrun == "degrade" else [recipe]
         self._governor = Governor(len(self._recipes))
-        self._binarizers: list[Binarizer] = []
+        self._pipelines: list[Pipeline] = []
 
     @property
-    def binarizer(self) -> "Binarizer":
-        """The one in use."""
-        return self._binarizers[self._governor.level]
+    def pipeline(self) -> "Pipeline":
+        """The pipeline of the level in use."""
+        return self._pipelines[self._governor.level]
 
     def compile(self, sample: Frame | None = None) -> None:
-        """With a `sample` of the stream, also refuses settings that its frames do not fit."""
-        from edgethresh.pipeline.binarizer import Binarizer
+        """Compiles every level. With a `sample` of the stream, it refuses settings that do not fit it."""
+        from edgethresh.pipeline.pipeline import Pipeline
+        from edgethresh.pipeline.warm_up import warm_up
 
-        self._binarizers = [Binarizer(recipe.method.name, **recipe.given) for recipe in self._recipes]
-        if sample is not None:
-            for binarizer in self._binarizers:
-                _process(binarizer, sample)
-                binarizer.reset()
+        self._pipelines = [Pipeline(recipe) for recipe in self._recipes]
+        for pipeline in self._pipelines:
+            warm_up(pipeline.recipe)
+            if sample is not None:
+                _process(pipeline, sample, StreamState())
 
-    def process(self, frame: Frame) -> Result:
-        result = _process(self.binarizer, frame)
+    def process(self, frame: Frame, state: StreamState) -> Result:
+        result = _process(self.pipeline, frame, state)
         result.degraded = self._governor.level > 0
         return result
 
     def adapt(self, frame: Frame, cost_ms: float, budget_ms: float) -> None:
-        """Choose the settings for the next frame."""
+        """Chooses the level for the next frame."""
         before = self._governor.level
         self._governor.update(cost_ms, budget_ms, lambda level: self._try(level, frame, budget_ms))
         if self._governor.level == before:
             return
-        self.binarizer.reset()
         now = describe(self._recipes[self._governor.level], self._recipes)
         if self._governor.level > before:
             log.warning("Frames take over the budget of %.3g ms. Stepping down to %s.", budget_ms, now)
@@ -66,24 +70,27 @@ class Plan:
             log.info("There is time to spare. Stepping up to %s.", now)
 
     def _try(self, level: int, frame: Frame, budget_ms: float) -> Future[float]:
+        """Starts to time a level on another thread, with a copy of the frame and a state of its own."""
         cost: Future[float] = Future()
-        kept = replace(frame, image=frame.image.copy())
+        pipeline, kept = self._pipelines[level], replace(frame, image=frame.image.copy())
 
         def measure() -> None:
-            worst_ms = 0.0
+            worst_ms, state = 0.0, StreamState()
             try:
+                _process(pipeline, kept, state)  # the first frame of a stream does extra work
                 for _ in range(_TRIAL_FRAMES):
-                    worst_ms = max(worst_ms, _process(self._binarizers[level], kept).process_ms)
+                    worst_ms = max(worst_ms, _process(pipeline, kept, state).process_ms)
                     if worst_ms > budget_ms:
                         break
             except SettingError:
                 worst_ms = math.inf
             cost.set_result(worst_ms)
 
-        # No daemon: the interpreter must not free a kernel's code while it runs.
+        # It is no daemon, because the interpreter must not free a kernel's code while that runs.
         threading.Thread(target=measure, name="edgethresh-trial", daemon=False).start()
         return cost
 
 
-def _process(binarizer: "Binarizer", frame: Frame) -> Result:
-    return binarizer(frame.image, still=frame.still, bit_depth=frame.bit_depth)
+def _process(pipeline: "Pipeline", frame: Frame, state: StreamState) -> Result:
+    state.begin_frame(None, frame.still)
+    return pipeline.run(frame.image, state, bit_depth=frame.bit_depth)
