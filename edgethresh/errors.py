@@ -1,7 +1,9 @@
 """These errors carry a message for the user, which names the cause and the remedy."""
 
+import reprlib
 from collections.abc import Iterable
 from difflib import get_close_matches
+from typing import Any
 
 
 class EdgethreshError(Exception):
@@ -21,3 +23,17 @@ def suggest(word: object, known: Iterable[str]) -> str:
     known = list(known)
     nearest = get_close_matches(str(word)[:80].lower(), known, n=1)
     return f"Did you mean {nearest[0]!r}?" if nearest else f"Choose from: {', '.join(known)}."
+
+
+def brief(value: object) -> str:
+    """Returns a short form of a refused value for a message, however large the value is."""
+    return _Brief().repr(value)
+
+
+class _Brief(reprlib.Repr):
+    def __init__(self) -> None:
+        super().__init__()
+        self.maxlevel, self.maxstring = 2, 80
+
+    def repr_ndarray(self, array: Any, level: int) -> str:
+        return self.repr1(array.tolist(), level) if array.size <= self.maxlist else f"<array {array.shape}>"

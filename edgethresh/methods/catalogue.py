@@ -3,7 +3,7 @@
 from collections.abc import Collection, Mapping
 from typing import Any
 
-from edgethresh.errors import SettingError, suggest
+from edgethresh.errors import SettingError, brief, suggest
 from edgethresh.methods.auto.method import Auto
 from edgethresh.methods.colour.hsv import Hsv
 from edgethresh.methods.colour.method import Colour
@@ -66,12 +66,13 @@ _SPELLINGS = METHODS | {alias: method for method in _LISTED for alias in method.
 
 def find_method(name: object) -> type[Method]:
     if not (known := word_among(name, _SPELLINGS)):
-        raise SettingError(f"There is no method {name!r}. {suggest(name, _SPELLINGS)}", "method")
+        raise SettingError(f"There is no method {brief(name)}. {suggest(name, _SPELLINGS)}", "method")
     return _SPELLINGS[known]
 
 
 def default_method(settings: Mapping[str, Any]) -> type[Method]:
-    return next((method for method in _LISTED if method.requires and settings.get(method.requires)), Auto)
+    given = {name for name, value in settings.items() if hasattr(value, "shape") or value}
+    return next((method for method in _LISTED if method.requires in given), Auto)
 
 
 def methods_for(named: Collection[str]) -> list[type[Method]]:

@@ -2,15 +2,18 @@
 
 import threading
 from time import monotonic_ns
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from edgethresh.errors import brief
 from edgethresh.pictures.yuv import Image
 from edgethresh.pipeline.config_file import resolve_with_config
 from edgethresh.pipeline.pipeline import Pipeline
+from edgethresh.pipeline.recipe import RECIPE_SETTINGS, Recipe
 from edgethresh.pipeline.warm_up import warm_up
 from edgethresh.results.result import Result
+from edgethresh.settings.spelling import key_of
 from edgethresh.state.stream import StreamState
 
 
@@ -26,12 +29,19 @@ class Binarizer:
     """
 
     def __init__(self, method: str | None = None, **settings: Any) -> None:
-        self.recipe = resolve_with_config(method, settings)
-        self._pipeline = Pipeline(self.recipe)
+        self._pipeline = Pipeline(resolve_with_config(method, settings))
         self._lock = threading.Lock()
         self._frames = 0
         self._state = StreamState()
         warm_up(self.recipe)
+
+    if not TYPE_CHECKING:  # type checkers would take it to allow any attribute
+
+        def __setattr__(self, name: str, value: object) -> None:
+            # A subclass may keep attributes of its own under these names.
+            if name[0] != "_" and type(self) is Binarizer and key_of(name) in (*RECIPE_SETTINGS, "method"):
+                raise AttributeError(f"A Binarizer's settings are fixed. Create a new one to change {name}.")
+            super().__setattr__(name, value)
 
     def __call__(
         self,
@@ -46,7 +56,7 @@ class Binarizer:
         `still` marks a picture unrelated to those around it. `bit_depth` is that of a uint16 camera.
         """
         if bit_depth is not None and bit_depth not in range(1, 17):
-            raise ValueError(f"bit_depth must be a whole number from 1 to 16, not {bit_depth!r}.")
+            raise ValueError(f"bit_depth must be a whole number from 1 to 16, not {brief(bit_depth)}.")
         captured_ns = monotonic_ns()
         with self._lock:
             self._state.begin_frame(None, still)
@@ -60,6 +70,11 @@ class Binarizer:
         with self._lock:
             self._state.reset()
             self._pipeline.last = None
+
+    @property
+    def recipe(self) -> Recipe:
+        """The method and the checked settings."""
+        return self._pipeline.recipe
 
     @property
     def grey(self) -> np.ndarray | None:

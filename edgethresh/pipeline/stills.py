@@ -8,7 +8,7 @@ from typing import Any
 import cv2
 import numpy as np
 
-from edgethresh.errors import SettingError, suggest
+from edgethresh.errors import SettingError, brief, suggest
 from edgethresh.kernels.runtime.workspace import Workspace
 from edgethresh.methods.catalogue import DEFAULT_METHOD
 from edgethresh.methods.histogram.method import HistogramMethod
@@ -166,5 +166,7 @@ def _check_cuts(thresholds: Any) -> np.ndarray:
     except (TypeError, ValueError):
         cuts = np.empty(0)
     if cuts.ndim != 1 or not 0 < len(cuts) < 256 or np.isnan(cuts).any() or (np.diff(cuts) < 0).any():
-        raise SettingError(f"thresholds must be 1 to 255 rising numbers, not {thresholds!r}.", "thresholds")
+        raise SettingError(
+            f"thresholds must be 1 to 255 rising numbers, not {brief(thresholds)}.", "thresholds"
+        )
     return cuts

@@ -9,7 +9,7 @@ from numbers import Real
 import zmq
 from zmq.utils.monitor import recv_monitor_message
 
-from edgethresh.errors import EdgethreshError, SettingError
+from edgethresh.errors import EdgethreshError, SettingError, brief
 from edgethresh.results import wire
 from edgethresh.results.result import Result
 from edgethresh.results.wire import MalformedMessage
@@ -45,7 +45,9 @@ class Subscription:
 
     def __init__(self, address: str, timeout: float | None) -> None:
         if timeout is not None and not (isinstance(timeout, Real) and timeout >= 0):
-            raise SettingError(f"timeout must be a number of seconds or None, not {timeout!r}.", "timeout")
+            raise SettingError(
+                f"timeout must be a number of seconds or None, not {brief(timeout)}.", "timeout"
+            )
         self._address = address
         self._timeout = math.inf if timeout is None else float(timeout)
         self._reason = ""

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import msgspec
 import numpy as np
 
-from edgethresh.errors import EdgethreshError, SettingError
+from edgethresh.errors import EdgethreshError, SettingError, brief
 from edgethresh.results.measurements import Measurements
 from edgethresh.results.result import Result, record_of
 
@@ -144,5 +144,5 @@ def endpoint(address: str) -> str:
             raise SettingError(f"The path in {address} is over {_MAX_SOCKET_PATH} bytes. Shorten it.")
         return address
     raise SettingError(
-        f"{address!r} is no ZeroMQ address. Write it like tcp://127.0.0.1:5556 or ipc:///tmp/masks.sock."
+        f"{brief(address)} is no ZeroMQ address. Write it like tcp://127.0.0.1:5556 or ipc:///tmp/masks.sock."
     )

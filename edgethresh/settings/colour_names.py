@@ -1,10 +1,10 @@
 """How a colour is written."""
 
 import re
-import reprlib
+from numbers import Real
 from typing import Any
 
-from edgethresh.errors import SettingError, suggest
+from edgethresh.errors import SettingError, brief, suggest
 
 NAMES = ("red", "orange", "yellow", "green", "cyan", "blue", "purple", "pink", "white", "black")
 MOST_COLOURS = 8
@@ -14,13 +14,22 @@ def check_colours(setting: str, value: Any) -> tuple[str, ...]:
     """Names and #rrggbb, from one text or from a list."""
     texts = [value] if isinstance(value, str) else value
     if not isinstance(texts, tuple | list) or not all(isinstance(text, str) for text in texts):
-        raise SettingError(
-            f'{setting} must be a name or "#rrggbb", or a list of them, not {reprlib.repr(value)}.', setting
-        )
+        refusal = f'{setting} must be a name or "#rrggbb", or a list of them, not {brief(value)}.'
+        raise SettingError(refusal + _hex_advice(value), setting)
     words = dict.fromkeys(word for text in texts for word in text.lower().replace(",", " ").split())
     if len(words) > MOST_COLOURS:
         raise SettingError(f"{setting} takes {MOST_COLOURS} colours at most. Drop some.", setting)
     return tuple(dict.fromkeys(_check_one(setting, word) for word in words))
+
+
+def _hex_advice(value: Any) -> str:
+    """Spells three levels as a code. People who come from OpenCV may mean either order."""
+    if not isinstance(value, tuple | list) or len(value) != 3:
+        return ""
+    if not all(isinstance(level, Real) and 0 <= float(level) <= 255 for level in value):
+        return ""
+    levels = bytes(round(level) for level in value)
+    return f' Write "#{levels.hex()}" for red, green and blue, or "#{levels[::-1].hex()}" if it is BGR.'
 
 
 def _check_one(setting: str, word: str) -> str:
@@ -29,4 +38,4 @@ def _check_one(setting: str, word: str) -> str:
     if code := re.fullmatch(r"#?([0-9a-f]{6})|#([0-9a-f]{3})", word):  # a shell takes a bare # for a comment
         return "#" + (code[1] or "".join(digit * 2 for digit in code[2]))
     advice = suggest(word, NAMES)
-    raise SettingError(f"{setting} cannot be {reprlib.repr(word)}. {advice} Or write it as #rrggbb.", setting)
+    raise SettingError(f"{setting} cannot be {brief(word)}. {advice} Or write it as #rrggbb.", setting)

@@ -3,12 +3,11 @@
 import math
 import os
 import re
-import reprlib
 from dataclasses import dataclass
 from numbers import Integral, Real
 from typing import Any, Literal
 
-from edgethresh.errors import SettingError, suggest
+from edgethresh.errors import SettingError, brief, suggest
 from edgethresh.settings.colour_names import check_colours
 from edgethresh.settings.spelling import means_nothing, number_in, parts_of, truth_in, word_among
 
@@ -138,9 +137,9 @@ class Setting:
     def _check_choice(self, word: Any) -> str:
         if not (known := word_among(word, self.choices)):
             advice = suggest(word, self.choices)
-            raise SettingError(f"{self.name} cannot be {reprlib.repr(word)}. {advice}", self.name)
+            raise SettingError(f"{self.name} cannot be {brief(word)}. {advice}", self.name)
         return known
 
     def _refusal(self, value: Any, advice: str = "") -> SettingError:
-        message = f"{self.name} must be {self.expects}, not {reprlib.repr(value)}. {advice}"
+        message = f"{self.name} must be {self.expects}, not {brief(value)}. {advice}"
         return SettingError(message.strip(), self.name)

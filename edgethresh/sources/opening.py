@@ -9,7 +9,7 @@ from pathlib import Path
 from pkgutil import resolve_name
 from typing import Any, NamedTuple
 
-from edgethresh.errors import SettingError
+from edgethresh.errors import SettingError, brief
 from edgethresh.settings.addresses import is_address, is_path, spelled
 from edgethresh.settings.of_sources import check_source_settings
 from edgethresh.settings.paths import check_new_path
@@ -79,7 +79,10 @@ def make_source(spec: str | int | os.PathLike[str] | None, **source_settings: An
         _require_camera()
         spec = ANY_CAMERA
     if not isinstance(spec, os.PathLike) and (not isinstance(spec, str) or not spec or "\0" in spec):
-        raise SettingError(f"source must be a name such as /dev/video0 or demo, not {spec!r}.", "source")
+        advice = "" if isinstance(spec, str) else " For frames that you have as arrays, use a Binarizer."
+        raise SettingError(
+            f"source must be a name such as /dev/video0 or demo, not {brief(spec)}.{advice}", "source"
+        )
     if isinstance(spec, str) and not is_path(spec):
         name, kinds = spec, _NAMED
     else:

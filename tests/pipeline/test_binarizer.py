@@ -6,7 +6,7 @@ import pytest
 
 import edgethresh as et
 from edgethresh.kernels.runtime.compiler import Kernel
-from tests.colours import FORMATS, as_camera_gives
+from tests.colours import FORMATS, PAINTS, as_camera_gives, ball, noisy
 from tests.methods.families import GREY_METHODS
 from tests.pictures import blotches, noise
 
@@ -120,3 +120,34 @@ def test_nothing_is_compiled_during_a_colour_stream(settings, monkeypatch):
     colour = np.dstack([FRAME, ~FRAME, FRAME])
     for frame in (colour, colour[:3, :3], colour / 255, *(as_camera_gives(colour, name) for name in FORMATS)):
         assert binarizer(frame).mask.shape == frame.shape[:2]
+
+
+@pytest.mark.parametrize("name", ["colour", "color", "method", "invert", "window", "recipe"])
+def test_a_setting_cannot_be_assigned_afterwards(name):
+    with pytest.raises(AttributeError):
+        setattr(et.Binarizer("otsu"), name, "blue")
+
+
+def test_a_subclass_and_a_caller_may_keep_attributes_of_their_own():
+    class Named(et.Binarizer):
+        def __init__(self, colour):
+            super().__init__("otsu")
+            self.colour = colour
+
+    plain = et.Binarizer("otsu")
+    plain.camera_name = "left"
+    assert (Named("red").colour, plain.camera_name) == ("red", "left")
+
+
+@pytest.mark.parametrize(
+    "settings", [{"colour": "red"}, {"method": "hsv", "brightness": (90, 255)}, {"method": "otsu", "deadband": 4}]
+)
+def test_after_a_reset_it_gives_the_masks_of_a_new_one(settings):
+    picture, _ = ball(PAINTS["red"])
+    bright, dim = (noisy(picture).astype(np.uint16) * gain for gain in (257, 4))
+    used, new = et.Binarizer(**settings), et.Binarizer(**settings)
+    used(bright)
+    used.reset()
+    for _ in range(3):
+        expected = new(dim).mask
+        assert expected.any() and np.array_equal(used(dim).mask, expected)
