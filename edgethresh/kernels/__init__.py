@@ -1,4 +1,8 @@
-"""Numba kernels: arrays and scalars in, results into buffers that the caller owns."""
+"""Numba kernels take arrays and scalars, and write their results into buffers that the caller owns.
+
+Two arguments recur. `first` and `end` give the band of rows to process, with `end` excluded. `flip` is XORed
+into each byte of a mask, so 255 inverts it and 0 does not.
+"""
 
 from typing import TYPE_CHECKING
 

@@ -1,25 +1,25 @@
-"""Kernels in which a pixel's result does not depend on its neighbours."""
+"""In these kernels, a pixel's result does not depend on its neighbours."""
 
 import numpy as np
 
 from edgethresh.kernels.runtime.compiler import OutPlane, Plane, Table, kernel
 from edgethresh.kernels.simd import BLOCK, IS_ARM, Row, Value, blocks, minimum, routine, where
-from edgethresh.kernels.surface import mask_bytes, store_answer
+from edgethresh.kernels.surface import mask_bytes, store_output
 
-_SELECTED = 128 if IS_ARM else BLOCK
-"""Pixels at once. Eight registers keep a core that runs in order busy."""
+_SELECT_LANES = 128 if IS_ARM else BLOCK
+"""On ARM, eight registers of pixels at once keep an in-order core busy."""
 
 
 @kernel
 def select_levels(grey: Plane, out: OutPlane, low: int, high: int, flip: int) -> None:
-    """White from level `low` to level `high`, both included."""
+    """Makes the levels from `low` to `high`, both included, white."""
     for y in range(len(grey)):
         _select_row(grey[y], out[y], low, high - low, flip)
 
 
 @routine
 def _select_row(grey: Row, out: Row, low: Value, span: Value, flip: Value) -> None:
-    for block in blocks(grey.size, _SELECTED):
+    for block in blocks(grey.size, _SELECT_LANES):
         block.store(out, mask_bytes(block.load(grey) - low <= span, flip))
 
 
@@ -27,7 +27,7 @@ def _select_row(grey: Row, out: Row, low: Value, span: Value, flip: Value) -> No
 def blend_rows(
     grey: Plane, out: OutPlane, first: int, end: int, thresholds: Table, positions: Table, flip: int
 ) -> None:
-    """Row y is cut at row `positions[y]` of `thresholds`, which may lie between two of its rows."""
+    """Thresholds row y by row `positions[y]` of `thresholds`, interpolating at a fractional position."""
     for y in range(first, end):
         upper = int(positions[y])
         lower = min(upper + 1, len(thresholds) - 1)
@@ -38,7 +38,7 @@ def blend_rows(
 def _blend_row(grey: Row, out: Row, upper: Row, lower: Row, weight: Value, flip: Value) -> None:
     for block in blocks(grey.size):
         top = block.load(upper)
-        store_answer(block, out, block.load(grey), top + (block.load(lower) - top) * weight, flip)
+        store_output(block, out, block.load(grey), top + (block.load(lower) - top) * weight, flip)
 
 
 @kernel
@@ -56,7 +56,7 @@ def _amplify_row(grey: Row, gain: Row, out: Row) -> None:
 
 @kernel
 def keep_above(key: Plane, level: int, grey: Plane, flags: OutPlane, kept: OutPlane) -> None:
-    """Where `key` exceeds `level`, `flags` is 1 and `kept` is `grey`; elsewhere both are 0."""
+    """Sets `flags` to 1 and `kept` to `grey` where `key` exceeds `level`, and both to 0 elsewhere."""
     for y in range(len(grey)):
         _keep_row(key[y], level, grey[y], flags[y], kept[y])
 

@@ -1,8 +1,8 @@
-"""A weighted sum of a picture's shape at five scales, each half as fine as the one before.
+"""Computes a weighted sum of a picture's level, curvature, ridge strength and slope at five scales.
 
-Each scale is weighed at its own size and added to the next finer one, so all cost a third more than the
-finest. Brightness is taken by its root, which evens out a sensor's noise. Every grid has a margin that
-repeats its edge.
+The scales form an image pyramid. Each is weighted at its own resolution, enlarged and added to the next finer
+one, so the whole costs a third more than the finest. The square root of the brightness is used, which evens
+out shot noise. Every grid has a margin that repeats its edge.
 """
 
 from typing import Any, NamedTuple
@@ -36,6 +36,8 @@ def grid_shape(height: int, width: int) -> tuple[int, int]:
 
 
 class Finish(NamedTuple):
+    """The output is `gain` * sum + `offset`."""
+
     gain: float
     offset: float
 
@@ -48,7 +50,7 @@ def _repeat_edges(row: np.ndarray, width: int) -> None:
 
 @kernel
 def start_scales(grey: Plane, first: int, end: int, finest: np.ndarray, line: np.ndarray) -> None:
-    """`line` is uint16, as long as a grid's row."""
+    """Writes the root of the 3x3 binomial blur of `grey` to `finest`. `line` is one grid row of uint16."""
     bottom, width = len(grey) - 1, grey.shape[1]
     for y in range(first, end):
         _blur_down(grey[max(y - 1, 0)], grey[y], grey[min(y + 1, bottom)], line[MARGIN:])
@@ -73,7 +75,7 @@ def _blur_across(line: Row, width: Value, out: Row) -> None:
 
 @kernel
 def halve(fine: np.ndarray, width: int, coarse: np.ndarray, line: np.ndarray) -> None:
-    """By the taps 1, 1, 2, 2, 1, 1 in each direction. `width` is that of `fine`."""
+    """Halves the resolution with the filter (1, 1, 2, 2, 1, 1) / 8 each way. `width` is that of `fine`."""
     for y in range(len(coarse)):
         _halve_down(fine, 2 * y, line)
         _halve_across(line[MARGIN:], (width + 1) // 2, coarse[y, MARGIN:])
@@ -103,7 +105,7 @@ def _halve_across(line: Row, width: Value, out: Row) -> None:
 def weigh(
     scale: np.ndarray, width: int, weights: Table, coarser: np.ndarray, total: np.ndarray, peaks: np.ndarray
 ) -> None:
-    """`total` becomes this scale's sum plus the `coarser` one's. `peaks` gets each row's top curvature."""
+    """Sets `total` to this scale's sum plus the `coarser` one, and `peaks` to each row's top curvature."""
     for y in range(len(scale)):
         peaks[y] = _weigh_row(scale, y, width, weights, coarser, total[y, MARGIN:])
 
@@ -125,7 +127,7 @@ def finish(
     tint: Plane | None,
     out: OutPlane,
 ) -> None:
-    """The finest scale's turn. `out` is uint8, or float32 for the sum as it is."""
+    """Adds the finest scale, and writes the result. A uint8 `out` is clipped, and a float32 one is not."""
     for y in range(first, end):
         if tint is None:
             _finish_row(scale, y, weights, coarser, how, None, out[y])
@@ -143,13 +145,13 @@ class _Weigher:
         self._weights = [weights[index] for index in range(4)]
 
     def at(self, x: Value) -> tuple[Value, Value]:
-        """The sum, and the curvature."""
+        """Returns the weighted sum and the curvature of the pixels from column `x` on."""
         above, middle, below = ([row.load(x + step, _LANES) for step in (-1, 0, 1)] for row in self._rows)
         level, across, down = middle[1], middle[0] + middle[2], above[1] + below[1]
         curvature = (across + down) * 0.5 - (level + level)
         twist = ((above[0] + below[2]) - (above[2] + below[0])) * 0.5
-        ridge = _length(across - down, twist)
-        slope = _length(middle[2] - middle[0], below[1] - above[1])
+        ridge = _approximate_hypot(across - down, twist)
+        slope = _approximate_hypot(middle[2] - middle[0], below[1] - above[1])
         w = self._weights
         own = (level * w[0] + curvature * w[1]) + (ridge * (w[2] * 0.5) + slope * (w[3] * 0.5))
         return own + self._enlarged(x >> 1), curvature
@@ -162,8 +164,8 @@ class _Weigher:
         return interleave([middle * 3 + left, middle * 3 + right]) * (1 / 16)
 
 
-def _length(x: Value, y: Value) -> Value:
-    """Within 4 %, and with no root."""
+def _approximate_hypot(x: Value, y: Value) -> Value:
+    """Approximates sqrt(x² + y²) within 4 %, without a square root."""
     x, y = abs(x), abs(y)
     return maximum(x, y) * 0.96 + minimum(x, y) * 0.4
 

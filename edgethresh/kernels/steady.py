@@ -1,7 +1,7 @@
-"""A deadband that holds pixels which are at rest, and lets go of those that are not.
+"""Applies a deadband that keeps the colour of still pixels, and decides changed pixels afresh.
 
-A pixel's history is three bytes: its grey and its threshold when either last moved, and a state whose
-top bit is its colour and whose other bits count down the frames to a second look.
+A pixel's history is three bytes. Two hold its grey level and its threshold from when either last changed. The
+third is a state: its top bit is the colour, and its other bits count down the frames to a recheck.
 """
 
 import math
@@ -28,17 +28,22 @@ from edgethresh.kernels.surface import mask_bytes
 PLANES = 3
 STATE = 2
 WHITE = 0x80
-_SECOND_LOOK = 5
-"""Frames after a move. The last of a soft edge or a halo passes too gently to count as one."""
+_RECHECK_FRAMES = 5
+"""A pixel is decided once more this many frames after it changed, because the tail of a soft edge or a halo
+passes too gently to count as a change.
+"""
 
 
 class Hold(NamedTuple):
+    """Holds the deadband and its limits for one frame, in grey levels."""
+
     deadband: float
     pixel_move: int
-    """A pixel has moved once it is this many levels from where it was."""
+    """A pixel counts as changed once it is this many levels from its stored value."""
     threshold_move: int
+    """A threshold counts as changed once it is this many levels from its stored value."""
     fresh: int
-    """1 on the first frame of a scene, when the history means nothing."""
+    """This is 1 on the first frame of a scene, when the history must be ignored."""
 
     @classmethod
     def of(cls, deadband: float, pixel_move: float, fresh: bool) -> "Hold":
@@ -46,20 +51,24 @@ class Hold(NamedTuple):
 
 
 def held(
-    block: Block, history: Grid, hold: Hold, pixel: Value, level: Value, white: Value, clear: Value
+    block: Block, history: Grid, hold: Hold, pixel: Value, level: Value, white: Value, outside_deadband: Value
 ) -> Value:
-    """Updates a row's history and gives the pixels' colours. `level` is the threshold as a byte."""
+    """Updates a block's history, and returns which of its pixels are white.
+
+    `level` is the threshold as a byte, and `white` is the decision without a deadband.
+    """
     old_pixel, old_level, state = (block.load(history[plane]) for plane in range(PLANES))
     pixel_moved = distance(pixel, old_pixel) >= where(hold.fresh > 0, 0, hold.pixel_move)
     level_moved = distance(level, old_level) >= hold.threshold_move
     moved = pixel_moved | level_moved
-    # A change of exposure moves pixel and threshold together, and is no reason to let go.
-    apart = abs(((pixel - old_pixel) - (level - old_level)).view(np.int8)).view(np.uint8)
-    disturbed = pixel_moved | (level_moved & (apart >= hold.threshold_move))
+    # A change of exposure moves pixel and threshold together, so a moved threshold counts only if the margin
+    # between them changed too.
+    margin_change = abs(((pixel - old_pixel) - (level - old_level)).view(np.int8)).view(np.uint8)
+    disturbed = pixel_moved | (level_moved & (margin_change >= hold.threshold_move))
     wait = state & (WHITE - 1)
-    is_judged = clear | disturbed | wait.equals(1)
-    white = (is_judged & white) | (~is_judged & (state >= WHITE))
-    wait = where(disturbed, where(hold.fresh > 0, 0, _SECOND_LOOK, np.uint8), saturating_subtract(wait, 1))
+    is_decided_afresh = outside_deadband | disturbed | wait.equals(1)
+    white = (is_decided_afresh & white) | (~is_decided_afresh & (state >= WHITE))
+    wait = where(disturbed, where(hold.fresh > 0, 0, _RECHECK_FRAMES, np.uint8), saturating_subtract(wait, 1))
     block.store(history[0], where(moved, pixel, old_pixel))
     block.store(history[1], where(moved, level, old_level))
     block.store(history[STATE], wait | where(white, WHITE, 0, np.uint8))
@@ -70,7 +79,7 @@ def held(
 def settle_level(
     grey: Plane, level: float, out: OutPlane, first: int, end: int, history: np.ndarray, hold: Hold, flip: int
 ) -> None:
-    """`history` is uint8 (H, PLANES, W)."""
+    """Applies one threshold to the frame, with the deadband. `history` is uint8 (H, PLANES, W)."""
     for y in range(first, end):
         _settle_level_row(grey[y], level, out[y], history[y], hold, flip)
 
@@ -86,11 +95,12 @@ def settle_surface(
     hold: Hold,
     flip: int,
 ) -> None:
+    """Works like `settle_level`, with a threshold for each pixel."""
     for y in range(first, end):
         _settle_surface_row(grey[y], surface[y], out[y], history[y], hold, flip)
 
 
-def _byte(level: Value) -> Value:
+def _to_byte(level: Value) -> Value:
     return minimum(maximum(level, 0), 255).astype(np.int32).astype(np.uint8)
 
 
@@ -104,9 +114,11 @@ def _settle_level_row(grey: Row, level: Value, out: Row, history: Grid, hold: Ho
     for block in blocks(grey.size):
         pixel = block.load(grey)
         wide = pixel.astype(np.int16)
-        clear = (wide <= lightest_black) | (wide >= darkest_white)
+        outside_deadband = (wide <= lightest_black) | (wide >= darkest_white)
         white = wide >= first_above(level)
-        white = held(block, history, hold, pixel, _byte(level).broadcast(block.lanes), white, clear)
+        white = held(
+            block, history, hold, pixel, _to_byte(level).broadcast(block.lanes), white, outside_deadband
+        )
         block.store(out, mask_bytes(white, flip))
 
 
@@ -115,5 +127,5 @@ def _settle_surface_row(grey: Row, surface: Row, out: Row, history: Grid, hold: 
     for block in blocks(grey.size):
         pixel, level = block.load(grey), block.load(surface)
         margin = pixel.astype(np.float32) - level
-        white = held(block, history, hold, pixel, _byte(level), margin > 0, abs(margin) > hold.deadband)
+        white = held(block, history, hold, pixel, _to_byte(level), margin > 0, abs(margin) > hold.deadband)
         block.store(out, mask_bytes(white, flip))

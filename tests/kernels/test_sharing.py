@@ -5,7 +5,7 @@ import pytest
 
 from edgethresh.kernels import simd
 from edgethresh.kernels.runtime.compiler import kernel
-from edgethresh.kernels.runtime.turns import fresh_turns
+from edgethresh.kernels.runtime.work_counters import initial_counters
 from edgethresh.kernels.runtime.workspace import Workspace
 
 
@@ -38,7 +38,7 @@ def mirror_twice(turns, rows):
 @pytest.mark.parametrize("thread", range(4))
 def test_a_thread_on_its_own_starts_with_its_quarter_and_does_the_rest(thread, count):
     visits, order = np.zeros((2, count), np.int64)
-    visit(fresh_turns(4, 1).copy()[thread], visits, order)
+    visit(initial_counters(4, 1).copy()[thread], visits, order)
     assert (visits == 1).all()
     assert np.array_equal(order, np.roll(np.arange(count), -(count * thread // 4)))
 

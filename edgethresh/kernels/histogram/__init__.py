@@ -1,4 +1,4 @@
-"""Kernels of the global methods: choosing pixels, counting them, and solving for a threshold."""
+"""These kernels serve the global methods: they choose pixels, count them and solve for a threshold."""
 
 from typing import TYPE_CHECKING
 

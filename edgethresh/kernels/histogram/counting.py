@@ -1,4 +1,4 @@
-"""Counting grey levels: whole rows, or chosen pixels."""
+"""Counts the grey levels of whole rows, or of chosen pixels."""
 
 from functools import reduce
 from operator import add
@@ -9,17 +9,17 @@ from edgethresh.kernels.runtime.compiler import Plane, helper, kernel
 from edgethresh.kernels.runtime.workspace import CACHE_LINE, Workspace
 from edgethresh.kernels.simd import BLOCK, Grid, Row, Value, Variable, blocks, constant, loop, routine, when
 
-# An increment waits for the last one at the same address, and neighbours are often equal, so
-# pixels take turns among several tables. The odd lengths keep tables out of each other's cache sets.
+# An increment waits for the previous one at the same address, and neighbours are often equal, so pixels are
+# spread over several tables. The padding keeps the tables out of each other's cache sets.
 _SINGLE_TABLES, _SINGLE_LENGTH = 8, 256 + 16
 _PAIR_TABLES, _PAIR_LENGTH = 2, 256 * 256 + 136
 TALLY_LENGTH = _PAIR_TABLES * _PAIR_LENGTH
-"""Of the uint32 scratch array, which is all zero between calls."""
+"""The tally is a uint32 scratch array of this length. It is all zero between calls."""
 
 # Counting two pixels with one increment halves the work, but its tables take longer to add up.
-_WORTH_PAIRING = 100_000
+_MIN_PIXELS_FOR_PAIRS = 100_000
 STRIPES = 8
-"""A stripe is every eighth row."""
+"""A stripe consists of every eighth row."""
 
 
 def tally_of(workspace: Workspace, band: int = 0) -> np.ndarray:
@@ -27,7 +27,7 @@ def tally_of(workspace: Workspace, band: int = 0) -> np.ndarray:
 
 
 def count_levels(grey: np.ndarray, workspace: Workspace, chosen: np.ndarray | None = None) -> np.ndarray:
-    """A new int64[256], of all pixels or of those where `chosen` is not zero."""
+    """Returns a new int64[256] histogram of all pixels, or of those where `chosen` is not zero."""
 
     def count(band: int, first: int, end: int) -> np.ndarray:
         counts = np.empty(256, np.int64)
@@ -50,7 +50,7 @@ def count_rows(grey: Plane, counts: np.ndarray, tally: np.ndarray) -> None:
 
 @kernel
 def count_chosen(grey: Plane, chosen: Plane, counts: np.ndarray, tally: np.ndarray) -> None:
-    """Count the pixels where `chosen` is not zero."""
+    """Counts the pixels where `chosen` is not zero."""
     counts[:] = 0
     for y in range(len(grey)):
         _tally_chosen(grey[y], chosen[y], tally)
@@ -68,11 +68,11 @@ def count_jointly(grey: Plane, other: Plane, chosen: Plane | None, counts: np.nd
 
 @helper
 def tally_rows(grey: Plane, stripe: int | None, counts: np.ndarray, tally: np.ndarray) -> None:
-    """Those of one stripe, or else all."""
+    """Counts the rows of one stripe, or all rows if `stripe` is None."""
     first = 0 if stripe is None else stripe
     step = 1 if stripe is None else STRIPES
     counts[:] = 0
-    if (len(grey) - first) // step * grey.shape[1] < _WORTH_PAIRING:
+    if (len(grey) - first) // step * grey.shape[1] < _MIN_PIXELS_FOR_PAIRS:
         for y in range(first, len(grey), step):
             _tally_singles(grey, y, stripe, tally)
         _collect_singles(tally, counts)
@@ -87,7 +87,10 @@ def _increment(table: Row, index: Value, amount: Value | int = 1) -> None:
 
 
 def _fetch_ahead(ahead: Row, x: Value, pixels: int, step: int) -> None:
-    """Counting leaves the memory idle, so it brings in the skipped rows too, which the mask needs next."""
+    """Prefetches the next rows, including skipped ones, which thresholding will read.
+
+    This is free, because counting leaves the memory bus idle.
+    """
     for line in range(0, pixels * step, CACHE_LINE):
         ahead.prefetch(x * step + line)
 
@@ -125,7 +128,9 @@ def _tally_chosen(row: Row, chosen: Row, tally: Row) -> None:
 @routine
 def _collect_singles(tally: Row, counts: Row) -> None:
     for level in loop(0, 256, 8):
-        total = reduce(add, [_take(tally, level + n * _SINGLE_LENGTH, 8) for n in range(_SINGLE_TABLES)])
+        total = reduce(
+            add, [_load_and_clear(tally, level + n * _SINGLE_LENGTH, 8) for n in range(_SINGLE_TABLES)]
+        )
         counts.store(level, counts.load(level, 8) + total.astype(np.int64))
 
 
@@ -136,7 +141,7 @@ def _tally_pairs(grey: Grid, y: Value, stripe: Value | None, tally: Row, counts:
     whole = row.size & -BLOCK
     for x in loop(0, whole, BLOCK):
         _fetch_ahead(ahead, x, BLOCK, step)
-        # One load for two pairs: the loop is bound by memory operations, not by arithmetic.
+        # One load fetches two pairs, because memory operations limit this loop, not arithmetic.
         words = row.after(x).view(np.uint32)
         for index in range(BLOCK // 4):
             word = words[index]
@@ -147,7 +152,7 @@ def _tally_pairs(grey: Grid, y: Value, stripe: Value | None, tally: Row, counts:
 
 @routine
 def _collect_pairs(tally: Row, counts: Row) -> None:
-    """A pair counts once for its row of the table and once for its column."""
+    """Adds the pair tables to `counts`, and clears them. A pair counts for its row and for its column."""
     for level in loop(0, 256):
         row_total = Variable(constant(0, np.uint32, BLOCK))
         for column in loop(0, 256, BLOCK):
@@ -155,13 +160,13 @@ def _collect_pairs(tally: Row, counts: Row) -> None:
             pairs = tally.load(places[0], BLOCK) + tally.load(places[1], BLOCK)
             with when(pairs.any()):
                 for place in places:
-                    _take(tally, place, BLOCK)
+                    _load_and_clear(tally, place, BLOCK)
                 counts.store(column, counts.load(column, BLOCK) + pairs.astype(np.int64))
                 row_total.value += pairs
         _increment(counts, level, row_total.value.reduce(add).astype(np.int64))
 
 
-def _take(tally: Row, index: Value, lanes: int) -> Value:
+def _load_and_clear(tally: Row, index: Value, lanes: int) -> Value:
     taken = tally.load(index, lanes)
     tally.store(index, constant(0, tally.dtype, lanes))
     return taken

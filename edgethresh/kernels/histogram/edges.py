@@ -1,4 +1,4 @@
-"""Edge strength from the 3x3 neighbourhood, and the pixels where it is greatest."""
+"""Measures edge strength in each 3x3 neighbourhood, and selects the pixels where it is high."""
 
 from typing import Any, NamedTuple
 
@@ -9,7 +9,7 @@ from edgethresh.kernels.simd import BLOCK, Grid, Int, Row, Value, Variable, bloc
 
 
 class Gradient(NamedTuple):
-    """Sobel's."""
+    """This operator gives the squared magnitude of the Sobel gradient."""
 
     centre_weight: Any = 2
 
@@ -21,7 +21,7 @@ class Gradient(NamedTuple):
 
 
 class Laplacian(NamedTuple):
-    """Over all eight neighbours."""
+    """This operator gives the squared Laplacian over all eight neighbours."""
 
     area: Any = 9
 
@@ -61,7 +61,7 @@ def _measure_row(lines: Grid, operator: Any, squared: Row) -> None:
 
 @kernel
 def choose_above(squared: Plane, limit: int, chosen: OutPlane) -> int:
-    """Mark the pixels whose squared strength exceeds `limit`, and count them."""
+    """Marks the pixels whose squared strength exceeds `limit`, and returns their number."""
     total = 0
     for y in range(len(squared)):
         total += _choose_row(squared[y], limit, chosen[y])

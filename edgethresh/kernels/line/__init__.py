@@ -1,4 +1,4 @@
-"""Following a line through a mask, a cross-section at a time. The cost goes with its length."""
+"""These kernels follow a line through a mask by cross-sections, at a cost proportional to its length."""
 
 from typing import TYPE_CHECKING
 

@@ -1,6 +1,6 @@
-"""Cross-sections of a white stripe.
+"""Measures cross-sections of a white stripe.
 
-Places and directions are complex numbers, x + iy. With y downward, multiplying by 1j turns to the right.
+Positions and directions are complex numbers, x + iy. With y downward, multiplying by 1j turns to the right.
 """
 
 import numpy as np
@@ -9,18 +9,22 @@ from edgethresh.kernels.runtime.compiler import lean_helper
 
 OUTSIDE, BLACK, WHITE = -1, 0, 1
 _HAIRLINE = 3.5
+"""A stripe narrower than this many pixels is so jagged that its cross-sections are averaged."""
 _VOTING_WIDTH = 7.0
-"""In a wider stripe five pixels vote, so that specks and pinholes do not end a section."""
+"""From this width in pixels on, five pixels vote, so that specks and pinholes do not end a section."""
 _SAMPLES_ACROSS, _FINEST_STEP = 8.13, 0.26
-"""Not round, or samples would fall on the borders of pixels, and so favour one side."""
+"""The sampling step in pixels is max(width / _SAMPLES_ACROSS, _FINEST_STEP).
+
+Round values would put samples on the borders of pixels, and so favour one side.
+"""
 
 
 @lean_helper
-def colour_at(mask: np.ndarray, place: complex, width: float) -> int:
+def colour_at(mask: np.ndarray, position: complex, width: float) -> int:
     rows, columns = mask.shape
-    if not (-0.5 <= place.real < columns - 0.5 and -0.5 <= place.imag < rows - 0.5):
+    if not (-0.5 <= position.real < columns - 0.5 and -0.5 <= position.imag < rows - 0.5):
         return OUTSIDE
-    x, y = np.uint64(place.real + 0.5), np.uint64(place.imag + 0.5)
+    x, y = np.uint64(position.real + 0.5), np.uint64(position.imag + 0.5)
     if width < _VOTING_WIDTH or not (0 < x < columns - 1 and 0 < y < rows - 1):
         return mask[y, x] & 1
     one = np.uint64(1)
@@ -29,61 +33,68 @@ def colour_at(mask: np.ndarray, place: complex, width: float) -> int:
 
 
 @lean_helper
-def reach(mask: np.ndarray, place: complex, way: complex, width: float, limit: float) -> tuple[float, bool]:
-    """How far the white goes, and whether the frame ends first."""
+def white_length(
+    mask: np.ndarray, position: complex, direction: complex, width: float, limit: float
+) -> tuple[float, bool]:
+    """Returns how far the white extends in a direction, up to `limit`, and whether the frame ended it."""
     step = max(width / _SAMPLES_ACROSS, _FINEST_STEP)
     length = step
     while length < limit:
-        colour = colour_at(mask, place + way * length, width)
+        colour = colour_at(mask, position + direction * length, width)
         if colour != WHITE:
             while step > 0.5:
                 step /= 2
-                length -= step * (colour_at(mask, place + way * (length - step), width) != WHITE)
+                length -= step * (colour_at(mask, position + direction * (length - step), width) != WHITE)
             return length - step / 2, colour == OUTSIDE
         length += step
     return limit, False
 
 
 @lean_helper
-def section(mask: np.ndarray, place: complex, way: complex, width: float) -> tuple[complex, float, bool]:
-    """The centre and the width of the stripe at `place`, and whether both of its edges are in the frame.
+def cross_section(
+    mask: np.ndarray, position: complex, direction: complex, width: float
+) -> tuple[complex, float, bool]:
+    """Returns the stripe's centre and width at `position`, and whether both its edges are in the frame.
 
-    The width is 0 if there is none. With an edge out of the frame it is taken to be as expected.
+    The width is 0 if there is no stripe. With an edge outside the frame, it is at least the expected `width`.
     """
-    right = way * 1j
-    if colour_at(mask, place, width) != WHITE:
+    right = direction * 1j
+    if colour_at(mask, position, width) != WHITE:
         for attempt in range(4):
-            beside = place + right * max(width / 4, 0.6) * (attempt // 2 + 1) * (1 - attempt % 2 * 2)
+            beside = position + right * max(width / 4, 0.6) * (attempt // 2 + 1) * (1 - attempt % 2 * 2)
             if colour_at(mask, beside, width) == WHITE:
-                place = beside
+                position = beside
                 break
         else:
-            return place, 0.0, False
-    to_right, right_is_cut = reach(mask, place, right, width, 2 * width + 3)
-    to_left, left_is_cut = reach(mask, place, -right, width, 2 * width + 3)
+            return position, 0.0, False
+    to_right, right_is_cut = white_length(mask, position, right, width, 2 * width + 3)
+    to_left, left_is_cut = white_length(mask, position, -right, width, 2 * width + 3)
     if right_is_cut and left_is_cut:
-        return place, max(width, to_right + to_left), False
+        return position, max(width, to_right + to_left), False
     if right_is_cut:
         to_right = max(to_right, width - to_left)
     if left_is_cut:
         to_left = max(to_left, width - to_right)
-    return place + right * (to_right - to_left) / 2, to_right + to_left, not (right_is_cut or left_is_cut)
+    return position + right * (to_right - to_left) / 2, to_right + to_left, not (right_is_cut or left_is_cut)
 
 
 @lean_helper
-def even_section(mask: np.ndarray, place: complex, way: complex, width: float) -> tuple[complex, float, bool]:
-    """A hairline is a staircase, so there it is the mean of three."""
-    centre, found, is_whole = section(mask, place, way, width)
+def averaged_section(
+    mask: np.ndarray, position: complex, direction: complex, width: float
+) -> tuple[complex, float, bool]:
+    """Works like `cross_section`, but averages three sections of a hairline, whose edges are jagged."""
+    centre, measured, is_whole = cross_section(mask, position, direction, width)
     if width >= _HAIRLINE:
-        return centre, found, is_whole
-    before, after = section(mask, place - 0.7 * way, way, width), section(mask, place + 0.7 * way, way, width)
-    return (before[0] + centre + after[0]) / 3, (before[1] + found + after[1]) / 3, is_whole
+        return centre, measured, is_whole
+    before = cross_section(mask, position - 0.7 * direction, direction, width)
+    after = cross_section(mask, position + 0.7 * direction, direction, width)
+    return (before[0] + centre + after[0]) / 3, (before[1] + measured + after[1]) / 3, is_whole
 
 
 @lean_helper
-def is_like(found: float, width: float, share: float) -> bool:
-    """A pixel either way is only the grid."""
-    return found > 0 and abs(found - width) <= max(share * width, 1.3)
+def is_similar_width(measured: float, width: float, share: float) -> bool:
+    """Returns whether `measured` is within `share` of `width`, or within the pixel grid's own error."""
+    return measured > 0 and abs(measured - width) <= max(share * width, 1.3)
 
 
 @lean_helper
@@ -97,8 +108,8 @@ def length_of(vector: complex) -> float:
 
 
 @lean_helper
-def along(vector: complex, way: complex) -> float:
-    return vector.real * way.real + vector.imag * way.imag
+def dot(vector: complex, direction: complex) -> float:
+    return vector.real * direction.real + vector.imag * direction.imag
 
 
 @lean_helper

@@ -1,4 +1,4 @@
-"""Kernels that read or clean a finished mask."""
+"""These kernels measure or clean a finished mask."""
 
 from typing import TYPE_CHECKING
 

@@ -1,4 +1,4 @@
-"""Eight-connected components of a mask, found by joining its horizontal runs."""
+"""Finds the connected components of a mask by joining its horizontal runs with union-find."""
 
 from typing import NamedTuple
 
@@ -21,50 +21,53 @@ from edgethresh.kernels.simd import (
 
 
 class Runs(NamedTuple):
-    """In reading order. Row y has those from `row_starts[y]` up to `row_starts[y + 1]`."""
+    """The runs are in reading order. Row y has those from `row_starts[y]` up to `row_starts[y + 1]`."""
 
     row_starts: np.ndarray
     bounds: np.ndarray
     """Run i covers the columns from `bounds[2 * i]` up to `bounds[2 * i + 1]`."""
     labels: np.ndarray
-    """For each run, the index of the first run of its component."""
+    """Each run's label is the index of the first run of its component."""
 
 
-def find_runs(mask: np.ndarray, value: int, workspace: Workspace, by_corners: bool = True) -> Runs:
-    """The components of the pixels that equal `value`. Valid until the next call."""
-    most = _most_runs(mask)
+def find_runs(mask: np.ndarray, value: int, workspace: Workspace, eight_connected: bool = True) -> Runs:
+    """Labels the components of the pixels that equal `value`. The result is valid until the next call."""
+    max_runs = _max_runs(mask)
     row_starts = workspace.room("run rows", len(mask) + 1, np.int64)
-    bounds = workspace.room("run bounds", 2 * most, np.int32)
-    labels = workspace.room("run labels", most, np.int32)
-    count = _label_runs(mask, value, int(by_corners), row_starts, bounds, labels)
+    bounds = workspace.room("run bounds", 2 * max_runs, np.int32)
+    labels = workspace.room("run labels", max_runs, np.int32)
+    count = _label_runs(mask, value, int(eight_connected), row_starts, bounds, labels)
     return Runs(row_starts, bounds[: 2 * count], labels[:count])
 
 
 def erase_components(
     mask: np.ndarray,
     value: int,
-    least: int,
+    minimum: int,
     workspace: Workspace,
     key: np.ndarray | None = None,
     level: int = 0,
 ) -> None:
-    """Invert each component of `value` that has under `least` pixels, or under `least` with key > level."""
+    """Inverts each component of `value` that has fewer than `minimum` pixels.
+
+    With `key`, only the pixels where key > level are counted.
+    """
     runs = find_runs(mask, value, workspace)
-    weights = workspace.room("run weights", _most_runs(mask), np.int32)
-    _weigh(least, key, level, *runs, weights)
-    erase_light(mask, value ^ 255, least, *runs, weights)
+    weights = workspace.room("run weights", _max_runs(mask), np.int32)
+    _count_pixels(minimum, key, level, *runs, weights)
+    erase_below_weight(mask, value ^ 255, minimum, *runs, weights)
 
 
 def fill_holes(mask: np.ndarray, workspace: Workspace) -> None:
-    """White that touches at a corner is a closed wall."""
-    runs = find_runs(mask, 0, workspace, by_corners=False)
-    is_open = workspace.room("run weights", _most_runs(mask), np.int32)
+    """Whitens the black regions that do not reach the border. White that touches diagonally encloses too."""
+    runs = find_runs(mask, 0, workspace, eight_connected=False)
+    is_open = workspace.room("run weights", _max_runs(mask), np.int32)
     _mark_border(mask.shape[1], *runs, is_open)
-    erase_light(mask, 255, 1, *runs, is_open)
+    erase_below_weight(mask, 255, 1, *runs, is_open)
 
 
-def _most_runs(mask: np.ndarray) -> int:
-    """Those of a chequerboard. Pages that no run reaches are never mapped."""
+def _max_runs(mask: np.ndarray) -> int:
+    """Returns the number of runs in a chequerboard, the worst case. Unused pages take no physical memory."""
     return len(mask) * (mask.shape[1] // 2 + 1)
 
 
@@ -119,8 +122,8 @@ def _find_bounds(row: Row, value: Value, bounds: Row) -> Int:
 
 
 @kernel
-def _weigh(
-    least: int,
+def _count_pixels(
+    minimum: int,
     key: Plane | None,
     level: int,
     row_starts: np.ndarray,
@@ -133,7 +136,7 @@ def _weigh(
         for run in range(row_starts[y], row_starts[y + 1]):
             if key is None:
                 weights[labels[run]] += bounds[2 * run + 1] - bounds[2 * run]
-            elif weights[labels[run]] < least:
+            elif weights[labels[run]] < minimum:
                 for x in range(bounds[2 * run], bounds[2 * run + 1]):
                     weights[labels[run]] += key[y, x] > level
 
@@ -149,17 +152,18 @@ def _mark_border(
 
 
 @kernel
-def erase_light(
+def erase_below_weight(
     mask: OutPlane,
     replacement: int,
-    least: int,
+    minimum: int,
     row_starts: np.ndarray,
     bounds: np.ndarray,
     labels: np.ndarray,
     weights: np.ndarray,
 ) -> None:
+    """Overwrites each component whose weight, stored at its first run, is under `minimum`."""
     for y in range(len(mask)):
         for run in range(row_starts[y], row_starts[y + 1]):
-            if weights[labels[run]] < least:
+            if weights[labels[run]] < minimum:
                 for x in range(bounds[2 * run], bounds[2 * run + 1]):
                     mask[y, x] = replacement

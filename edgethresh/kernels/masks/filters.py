@@ -1,11 +1,11 @@
-"""Removes the components whose size or shape is wrong."""
+"""Removes the components whose size or shape is outside the limits."""
 
 import math
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from edgethresh.kernels.masks.components import erase_light, find_runs
+from edgethresh.kernels.masks.components import erase_below_weight, find_runs
 from edgethresh.kernels.runtime.compiler import kernel, lean_helper
 from edgethresh.kernels.runtime.workspace import Workspace
 
@@ -20,50 +20,53 @@ class ShapeLimits(NamedTuple):
 
 def filter_components(mask: np.ndarray, limits: ShapeLimits, keep: int | None, workspace: Workspace) -> None:
     runs = find_runs(mask, 255, workspace)
-    areas, following, rows = workspace.room("run lists", 3 * len(runs.labels), np.int32).reshape(3, -1)
+    areas, next_run, rows = workspace.room("run lists", 3 * len(runs.labels), np.int32).reshape(3, -1)
     corners = workspace.room("hull", 4 * len(mask) + 4, np.complex128)
-    _judge(*runs, limits, areas, following, rows, corners)
+    _apply_limits(*runs, limits, areas, next_run, rows, corners)
     if keep and len(passed := np.flatnonzero(areas)) > keep:
         sizes = areas[passed]
-        least = np.partition(sizes, -keep)[-keep]
-        areas[passed[sizes < least]] = 0
-        areas[passed[sizes == least][keep - np.count_nonzero(sizes > least) :]] = 0
-    erase_light(mask, 0, 1, *runs, areas)
+        smallest = np.partition(sizes, -keep)[-keep]
+        areas[passed[sizes < smallest]] = 0
+        areas[passed[sizes == smallest][keep - np.count_nonzero(sizes > smallest) :]] = 0
+    erase_below_weight(mask, 0, 1, *runs, areas)
 
 
 @kernel
-def _judge(
+def _apply_limits(
     row_starts: np.ndarray,
     bounds: np.ndarray,
     labels: np.ndarray,
     limits: ShapeLimits,
     areas: np.ndarray,
-    following: np.ndarray,
+    next_run: np.ndarray,
     rows: np.ndarray,
     corners: np.ndarray,
 ) -> None:
-    """Leaves the area of each component that passes at its first run, and 0 everywhere else."""
+    """Stores the area of each component that passes at its first run, and 0 everywhere else.
+
+    `next_run` links each component's runs into a list.
+    """
     for run in range(len(labels)):
-        areas[run], following[run] = 0, -1
+        areas[run], next_run[run] = 0, -1
     for y in range(len(row_starts) - 2, -1, -1):  # backward, so that each list comes out in reading order
         for run in range(row_starts[y + 1] - 1, row_starts[y] - 1, -1):
             rows[run], first = y, labels[run]
             areas[first] += bounds[2 * run + 1] - bounds[2 * run]
             if run != first:
-                following[run], following[first] = following[first], run
+                next_run[run], next_run[first] = next_run[first], run
     for run in range(len(labels)):
         passes = 0 < areas[run] <= limits.max_area
         if passes and (limits.least_aspect > 1 or limits.most_aspect < np.inf):
-            passes = limits.least_aspect <= _aspect(run, bounds, following, rows) <= limits.most_aspect
+            passes = limits.least_aspect <= _aspect(run, bounds, next_run, rows) <= limits.most_aspect
         if passes and (limits.least_fullness > 0 or limits.most_fullness < 1):
-            fullness = min(areas[run] / _box_area(corners, _hull(run, bounds, following, rows, corners)), 1.0)
+            fullness = min(areas[run] / _box_area(corners, _hull(run, bounds, next_run, rows, corners)), 1.0)
             passes = limits.least_fullness <= fullness <= limits.most_fullness
         areas[run] *= passes
 
 
 @lean_helper
-def _aspect(run: int, bounds: np.ndarray, following: np.ndarray, rows: np.ndarray) -> float:
-    """From the second moments, with each pixel a unit square."""
+def _aspect(run: int, bounds: np.ndarray, next_run: np.ndarray, rows: np.ndarray) -> float:
+    """Returns the ratio of the component's axes from its second moments, with each pixel a unit square."""
     left, top = bounds[2 * run], rows[run]
     area = x = y = xx = xy = yy = 0.0
     while run >= 0:
@@ -71,23 +74,26 @@ def _aspect(run: int, bounds: np.ndarray, following: np.ndarray, rows: np.ndarra
         middle = bounds[2 * run] - left + length / 2
         area, x, y = area + length, x + length * middle, y + length * row
         xx, xy = xx + length * (middle * middle + length * length / 12), xy + length * middle * row
-        yy, run = yy + length * (row * row + 1 / 12), following[run]
+        yy, run = yy + length * (row * row + 1 / 12), next_run[run]
     xx, xy, yy = xx - x * x / area, xy - x * y / area, yy - y * y / area
     spread = math.sqrt((xx - yy) ** 2 + 4 * xy * xy)
     return round(math.sqrt((xx + yy + spread) / (xx + yy - spread)) * 1e6) / 1e6
 
 
 @lean_helper
-def _hull(run: int, bounds: np.ndarray, following: np.ndarray, rows: np.ndarray, corners: np.ndarray) -> int:
-    """Of the pixels' centres: down the left side, and up the right. Returns how many `corners` it has."""
+def _hull(run: int, bounds: np.ndarray, next_run: np.ndarray, rows: np.ndarray, corners: np.ndarray) -> int:
+    """Writes the convex hull of the pixels' centres to `corners`, and returns the number of its vertices.
+
+    It goes down the left side and up the right.
+    """
     lefts, rights, half = 0, 0, len(corners) // 2
     while run >= 0:
         first = last = run
-        while following[last] >= 0 and rows[following[last]] == rows[first]:
-            last = following[last]
+        while next_run[last] >= 0 and rows[next_run[last]] == rows[first]:
+            last = next_run[last]
         lefts = _push(corners[:half], lefts, complex(bounds[2 * first], rows[first]), 1)
         rights = _push(corners[half:], rights, complex(bounds[2 * last + 1] - 1, rows[first]), -1)
-        run = following[last]
+        run = next_run[last]
     for index in range(rights):
         corners[lefts + index] = corners[half + rights - 1 - index]
     return lefts + rights
@@ -106,8 +112,11 @@ def _push(chain: np.ndarray, count: int, point: complex, side: int) -> int:
 
 @lean_helper
 def _box_area(corners: np.ndarray, count: int) -> float:
-    """The least box lies along a side of the hull. Its pixels reach half a pixel beyond their centres."""
-    least = np.inf
+    """Returns the area of the smallest rotated rectangle, which lies along a side of the hull.
+
+    Pixels reach half a pixel beyond their centres.
+    """
+    smallest = np.inf
     for side in range(count):
         edge = corners[side] - corners[side - 1 if side else count - 1]
         turn = edge.conjugate() / abs(edge) if edge else 1 + 0j
@@ -116,5 +125,5 @@ def _box_area(corners: np.ndarray, count: int) -> float:
             turned = corners[index] * turn
             left, right = min(left, turned.real), max(right, turned.real)
             top, bottom = min(top, turned.imag), max(bottom, turned.imag)
-        least = min(least, (right - left + 1) * (bottom - top + 1))
-    return least
+        smallest = min(smallest, (right - left + 1) * (bottom - top + 1))
+    return smallest

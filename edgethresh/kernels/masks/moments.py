@@ -1,4 +1,4 @@
-"""The boxes and moments of a mask's largest components, summed a run at a time."""
+"""Computes the bounding boxes and moments of a mask's largest components, one run at a time."""
 
 import numpy as np
 
@@ -9,36 +9,41 @@ _COLUMNS = 10
 
 
 def largest_components(runs: Runs, limit: int) -> tuple[np.ndarray, int]:
-    """A row for each, largest first, and the number of all components.
+    """Returns a table of the `limit` largest components, largest first, and the number of all components.
 
     A row holds the area, the box (left, top, right, bottom; the last two exclusive), and the sums of
     x, y, xx, xy and yy over the pixels.
     """
     chosen = np.empty(limit + 1, np.int64)
     scratch = np.empty(len(runs.labels), np.int32)
-    kept, count = _choose(runs.bounds, runs.labels, scratch, chosen)
+    kept, count = _select_largest(runs.bounds, runs.labels, scratch, chosen)
     table = np.zeros((kept, _COLUMNS))
     _sum_moments(*runs, chosen, scratch, table)
     return table, count
 
 
 @kernel
-def _choose(bounds: np.ndarray, labels: np.ndarray, areas: np.ndarray, chosen: np.ndarray) -> tuple[int, int]:
-    """Sorts labels into `chosen`, whose last place is spare."""
+def _select_largest(
+    bounds: np.ndarray, labels: np.ndarray, areas: np.ndarray, chosen: np.ndarray
+) -> tuple[int, int]:
+    """Sorts the largest components' labels into `chosen`, whose last element is spare.
+
+    Returns how many it kept, and how many components there are.
+    """
     for run in range(len(labels)):
         areas[run] = 0
         areas[labels[run]] += bounds[2 * run + 1] - bounds[2 * run]
-    kept = count = least = 0
+    kept = count = smallest_kept = 0
     for run in range(len(labels)):
         count += labels[run] == run
-        if areas[run] > least:  # only a component's first run has an area
+        if areas[run] > smallest_kept:  # only a component's first run has an area
             place = kept
             while place > 0 and areas[chosen[place - 1]] < areas[run]:
                 chosen[place] = chosen[place - 1]
                 place -= 1
             chosen[place] = run
             kept = min(kept + 1, len(chosen) - 1)
-            least = areas[chosen[kept - 1]] if kept == len(chosen) - 1 else 0
+            smallest_kept = areas[chosen[kept - 1]] if kept == len(chosen) - 1 else 0
     return kept, count
 
 

@@ -1,4 +1,4 @@
-"""Erosion and dilation by a square, on one bit a pixel.
+"""Erodes and dilates a mask by a square, working on one bit for each pixel.
 
 The rows, with blank margins, form one long string of bits, so that a shift by one bit and a shift by one
 row are the same operation. Each pass triples the reach.
@@ -13,11 +13,11 @@ from edgethresh.kernels.runtime.workspace import Workspace
 from edgethresh.kernels.simd import BLOCK, Row, Value, blocks, constant, loop, routine, where
 
 _WORDS = 8
-"""Handled at once."""
+"""This many 64-bit words are handled at once."""
 
 
 def morph(mask: np.ndarray, sides: Sequence[int], workspace: Workspace) -> None:
-    """In place, and in turn: a positive side dilates, and a negative one erodes."""
+    """Applies each of `sides` in turn, in place. A positive side dilates, and a negative one erodes."""
     (height, width), margin = mask.shape, max(map(abs, sides)) // 2 + 1
     words = -(-(width + margin) // 64)
     bits = workspace.buffer("mask bits", (3, (height + 3 * margin + 3) * words + 2 * _WORDS), np.uint64)
@@ -82,7 +82,7 @@ def _words_from(words: Row, bit: Value) -> Value:
 
 @routine
 def _spread(words: Row, near: Value, far: Value, end: Value) -> None:
-    """Each bit takes in the two that lie so many bits further on."""
+    """ORs into each bit the two bits that lie `near` and `far` bits further on."""
     for index in loop(0, end, _WORDS):
         others = _words_from(words.after(index), near) | _words_from(words.after(index), far)
         words.store(index, words.load(index, _WORDS) | others)

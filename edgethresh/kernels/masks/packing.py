@@ -1,4 +1,4 @@
-"""A mask as one bit a pixel."""
+"""Packs a mask into one bit for each pixel."""
 
 import numpy as np
 
@@ -7,7 +7,7 @@ from edgethresh.kernels.simd import BLOCK, Block, Int, Row, Variable, blocks, co
 
 
 def packed(mask: np.ndarray) -> tuple[np.ndarray, int]:
-    """What `np.packbits(mask, axis=1)` and `np.count_nonzero(mask)` give, in one pass."""
+    """Returns what `np.packbits(mask, axis=1)` and `np.count_nonzero(mask)` would, in one pass."""
     bits = np.empty((len(mask), (mask.shape[1] + 7) // 8), np.uint8)
     return bits, pack_rows(np.ascontiguousarray(mask, np.uint8), bits)
 

@@ -1,1 +1,1 @@
-"""What kernels run on: the compiler, its cache, threads and scratch memory."""
+"""This package gives kernels their compiler, compile cache, threads and scratch memory."""

@@ -1,4 +1,4 @@
-"""Threads that share a frame's rows, in bands sized so that all finish together."""
+"""Splits a frame's rows among threads, in bands that are sized so that all finish together."""
 
 import os
 import threading
@@ -14,13 +14,18 @@ from typing import Any, TypeVar
 T = TypeVar("T")
 
 MIN_BAND_ROWS = 8
-_LEARNING = 0.2
-_MOST_CORRECTION = 1.25
-"""A thread that was interrupted once must not lose its band."""
+_LEARNING_RATE = 0.2
+"""After each frame, a band's share is multiplied by (mean time / its own time) ** _LEARNING_RATE."""
+_MAX_CORRECTION = 1.25
+"""That ratio is limited to this factor, so that one interruption does not cost a thread its band."""
 
 
 class BandThreads:
-    """The caller takes the first band. The others start later, and their cores may be slower or busy."""
+    """Runs the first band on the calling thread, and the others on worker threads.
+
+    The workers start later and their cores may be slower or busy, so each band's size is learnt from its
+    timing.
+    """
 
     def __init__(self, threads: int) -> None:
         self.process = os.getpid()
@@ -57,13 +62,14 @@ class BandThreads:
         for band, outcome, began, ended in others:
             if isinstance(outcome, BaseException):
                 raise outcome
-            # Were this band the last, waking the caller would take as long as waking its thread did.
+            # If this band finishes last, the caller must be woken, which is taken to be as slow as waking the
+            # worker was.
             outcomes[band], seconds[band] = outcome, ended + began - 2 * started
         _rebalance(shares, seconds)
         return outcomes
 
     def _take_callers_priority(self) -> None:
-        """Or a real-time caller would wait on threads that anything can push aside."""
+        """Gives the workers the caller's scheduling priority, which prevents priority inversion."""
         callers = os.sched_getparam(0)
         if callers.sched_priority != self._priority:
             self._priority = callers.sched_priority
@@ -73,15 +79,15 @@ class BandThreads:
 
 
 def _code_of(work: Callable[..., Any]) -> Any:
-    """What stays the same of a closure or a partial that is made anew for each frame."""
+    """Returns a key that identifies `work`, even if it is a closure or partial made anew for each frame."""
     return _code_of(work.func) if isinstance(work, partial) else getattr(work, "__code__", type(work))
 
 
 def _rebalance(shares: list[float], seconds: list[float]) -> None:
-    usual = sum(seconds) / len(seconds)
+    mean_seconds = sum(seconds) / len(seconds)
     for band, taken in enumerate(seconds):
-        correction = min(max(usual / taken, 1 / _MOST_CORRECTION), _MOST_CORRECTION)
-        shares[band] = max(shares[band] * correction**_LEARNING, 0.25 / len(shares))
+        correction = min(max(mean_seconds / taken, 1 / _MAX_CORRECTION), _MAX_CORRECTION)
+        shares[band] = max(shares[band] * correction**_LEARNING_RATE, 0.25 / len(shares))
     total = sum(shares)
     shares[:] = [share / total for share in shares]
 
@@ -89,7 +95,7 @@ def _rebalance(shares: list[float], seconds: list[float]) -> None:
 def _serve(inbox: SimpleQueue[Any]) -> None:
     while task := inbox.get():
         _perform(*task)
-        del task  # or the threads would outlive their owner
+        del task  # a reference to the task would keep the threads' owner alive
 
 
 def _perform(work: Callable[..., Any], band: int, first: int, end: int, replies: SimpleQueue[Any]) -> None:

@@ -1,4 +1,4 @@
-"""Where compiled kernels are kept between runs, and how a damaged store heals.
+"""Keeps compiled kernels on disk between runs, and detects damaged ones.
 
 Numba notices a change only in a function's own file, and it crashes on a truncated cache file.
 So each build of the kernels gets a folder of its own, and each kernel's files carry a checksum.
@@ -23,7 +23,7 @@ _UNUSED_BUILD_SECONDS = 30 * 24 * 3600
 
 
 def cache_roots() -> list[Path]:
-    """The folders to try, best first."""
+    """Returns the folders to try, in order of preference."""
     roots = [Path(os.environ["NUMBA_CACHE_DIR"])] if os.environ.get("NUMBA_CACHE_DIR") else []
     with suppress(RuntimeError):  # a user with no home
         roots.append(Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "edgethresh")
@@ -32,7 +32,7 @@ def cache_roots() -> list[Path]:
 
 @cache
 def build_folder() -> Path | None:
-    """A writable folder for these sources, this Numba and this processor, if there is one."""
+    """Returns a writable folder for these sources, this toolchain and this processor, or None."""
     name = f"kernels-{_fingerprint()}"
     for root in cache_roots():
         folder = root / name
@@ -56,7 +56,7 @@ def build_folder() -> Path | None:
 
 
 def is_sealed(folder: Path) -> bool:
-    """Whether a kernel's files are as `seal` left them."""
+    """Returns whether a kernel's files match the checksum that `seal` wrote."""
     try:
         return (folder / _CHECKSUM).read_bytes() == _checksum(folder)
     except OSError:

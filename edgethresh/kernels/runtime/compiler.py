@@ -1,4 +1,4 @@
-"""`@kernel`: compile on first use, once for each mix of element types, and keep the result on disk."""
+"""`@kernel` compiles a function on first use, once for each mix of argument types, and caches it on disk."""
 
 import hashlib
 import inspect
@@ -22,28 +22,28 @@ F = TypeVar("F", bound=Callable[..., Any])
 # Left to itself, Numba compiles again when an array turns up read-only or with padded rows, which
 # would stall a stream. A kernel's annotations widen each array to one type that covers all of those.
 Plane = Annotated[np.ndarray, "A", "readonly"]
-"""Rows of adjacent pixels, any distance apart, to be read."""
+"""A read-only picture has adjacent pixels within a row, and any stride between rows."""
 OutPlane = Annotated[np.ndarray, "A", "writable"]
-"""The same, to be written."""
+"""A writable picture has the same layout as a `Plane`."""
 Table = Annotated[np.ndarray, "C", "readonly"]
-"""A contiguous array to be read. A plain `np.ndarray` is contiguous and writable."""
+"""A table is contiguous and read-only. A plain `np.ndarray` is contiguous and writable."""
 
 _OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
 _compiling = threading.RLock()
 
 
 def helper(function: F) -> F:
-    """A function that only kernels call."""
+    """Marks a function that only kernels call."""
     return cast(F, numba.njit(**{**_OPTIONS, "no_cpython_wrapper": True})(function))
 
 
 def lean_helper(function: F) -> F:
-    """A helper that makes no array, and so is spared the counting of references to those that it is given."""
+    """Marks a helper that allocates no array, so that Numba can skip reference counting in it."""
     return cast(F, numba.njit(**{**_OPTIONS, "no_cpython_wrapper": True, "_nrt": False})(function))
 
 
 def kernel(function: F) -> F:
-    """A function that Python calls, with positional arguments. It releases the GIL and checks no index."""
+    """Marks a function that Python calls with positional arguments. It frees the GIL and checks no index."""
     return cast(F, Kernel(function))
 
 

@@ -1,4 +1,4 @@
-"""Explicit vectors for Numba kernels, in LLVM's portable types: NEON on ARM, SSE or AVX on x86.
+"""Gives Numba kernels explicit SIMD vectors, which LLVM compiles to NEON on ARM and to SSE or AVX on x86.
 
 Numba's own vectoriser gives up on prefix sums, narrow integers and rows that might overlap. So a
 kernel walks the frame in plain Numba and hands each row to a `@routine`:

@@ -1,4 +1,4 @@
-"""Loops, branches and variables that exist at run time."""
+"""Emits loops, branches and variables that exist at run time."""
 
 from collections.abc import Iterator
 from contextlib import AbstractContextManager
@@ -11,11 +11,11 @@ from edgethresh.kernels.simd.operations import lane_numbers
 from edgethresh.kernels.simd.values import Value, as_index, builder, constant
 
 BLOCK = 32
-"""Pixels handled at once: one AVX2 register of bytes, or two of NEON's."""
+"""A block has this many pixels, which fill one AVX2 register or two NEON registers."""
 
 
 class Variable:
-    """Carries a value out of a branch, or from one turn of a loop to the next."""
+    """Carries a value out of a branch, or from one iteration of a loop to the next."""
 
     def __init__(self, initial: Value) -> None:
         self._dtype = initial.dtype
@@ -31,11 +31,12 @@ class Variable:
 
 
 def when(condition: Value, likely: bool | None = None) -> AbstractContextManager[None]:
+    """Emits a run-time `if` around the body of a `with` statement."""
     return builder.get().if_then(condition.ir, likely)
 
 
 def loop(start: Value | int, stop: Value | int, step: Value | int = 1) -> Iterator[Value]:
-    """Like `range` with a positive step. Do not `break` out of it."""
+    """Emits a run-time loop like `range` with a positive step. Do not `break` out of it."""
     start, stop, step = as_index(start), as_index(stop), as_index(step)
     with cgutils.for_range_slice(builder.get(), start.ir, stop.ir, step.ir) as (index, _):
         yield Value(index, start.dtype)
@@ -43,14 +44,14 @@ def loop(start: Value | int, stop: Value | int, step: Value | int = 1) -> Iterat
 
 @dataclass(frozen=True)
 class Block:
-    """`lanes` columns from `x` on. At the end of a row only the first `remaining` exist."""
+    """A block covers `lanes` columns from `x` on. At the end of a row only the first `remaining` exist."""
 
     x: Value
     lanes: int
     remaining: Value | None = None
 
     def load(self, row: Row) -> Value:
-        """Lanes past the end of the row are zero."""
+        """Loads the block from `row`. Lanes past the end of the row are zero."""
         if self.remaining is None:
             return row.load(self.x, self.lanes)
         staging = Row.on_stack(row.dtype, self.lanes)
@@ -67,7 +68,7 @@ class Block:
             row.after(self.x).copy_from(staging, self.remaining)
 
     def inside(self) -> Value:
-        """Which lanes are columns of the row."""
+        """Returns, for each lane, whether it lies within the row."""
         return lane_numbers(self.lanes, "int8") < (self.lanes if self.remaining is None else self.remaining)
 
     def only_inside(self, truths: Value) -> Value:
@@ -75,7 +76,10 @@ class Block:
 
 
 def blocks(width: Value, lanes: int = BLOCK) -> Iterator[Block]:
-    """Covers a row without going past its end. The body is emitted twice: whole blocks, then the rest."""
+    """Yields blocks that cover a row without passing its end.
+
+    The loop's body is emitted twice: once for the whole blocks, and once for the remainder.
+    """
     whole = width - width % lanes
     for x in loop(0, whole, lanes):
         yield Block(x, lanes)

@@ -1,4 +1,4 @@
-"""Arrays as a routine sees them. Nothing here checks an index."""
+"""Presents arrays to a routine. Nothing here checks an index."""
 
 from typing import Any
 
@@ -17,7 +17,7 @@ def _moved(address: Any, offset: Value) -> Any:
 
 
 class Row:
-    """A one-dimensional array. Its elements must be adjacent."""
+    """A row is a one-dimensional array whose elements are adjacent in memory."""
 
     def __init__(self, address: Any, dtype: DTypeLike, size: Value) -> None:
         self.address = address
@@ -53,7 +53,7 @@ class Row:
         builder.get().store(value.ir, self._pointer(index, value.lanes), align=1)
 
     def prefetch(self, index: Value | int) -> None:
-        """Start to bring this element into the second-level cache. Any address is safe."""
+        """Starts to bring this element into the second-level cache. Any address is safe."""
         word = ir.IntType(32)
         prototype = ir.FunctionType(ir.VoidType(), [_BYTES, word, word, word])
         function = cgutils.get_or_insert_function(builder.get().module, prototype, "llvm.prefetch.p0")
@@ -68,7 +68,7 @@ class Row:
 
 
 class Grid:
-    """An array of two or more dimensions. Indexing takes off the first."""
+    """A grid is an array of two or more dimensions. Indexing removes the first dimension."""
 
     def __init__(self, address: Any, dtype: DTypeLike, shape: list[Value], strides: list[Value]) -> None:
         self.address = address

@@ -1,4 +1,4 @@
-"""`@routine`: lets Numba call a Python function that emits its own instructions."""
+"""`@routine` lets a Numba kernel call a Python function that emits its own instructions."""
 
 from collections.abc import Callable
 from functools import wraps
@@ -20,7 +20,11 @@ Float = Annotated[Value, types.float64]
 
 
 def routine(function: Callable[..., Any]) -> Callable[..., Any]:
-    """Arrays arrive as `Row` or `Grid`, numbers as `Value`, and None and (named) tuples as themselves."""
+    """Makes `function` callable from a kernel.
+
+    Arrays arrive as `Row` or `Grid`, and numbers as `Value`. None stays None, and tuples and named tuples
+    keep their type.
+    """
     result_type = getattr(function.__annotations__.get("return"), "__metadata__", (types.none,))[0]
 
     class Typing(AbstractTemplate):
@@ -46,7 +50,7 @@ def routine(function: Callable[..., Any]) -> Callable[..., Any]:
 
 
 def fused_routine(function: Callable[..., Any]) -> Callable[..., Any]:
-    """A routine in which `a * b + c` is one instruction, with one rounding.
+    """Makes a routine in which `a * b + c` is one instruction, with one rounding.
 
     The bits are the same on 64-bit ARM and on x86 with FMA. An x86 without it rounds twice.
     """

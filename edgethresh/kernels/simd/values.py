@@ -1,4 +1,4 @@
-"""Scalars and vectors whose operators emit LLVM instructions."""
+"""Defines scalars and vectors whose operators emit LLVM instructions."""
 
 import platform
 from collections.abc import Callable, Iterable
@@ -11,10 +11,10 @@ from numba.core import cgutils
 from numpy.typing import DTypeLike
 
 builder: ContextVar[Any] = ContextVar("builder")
-"""Where the routine that is being compiled puts its instructions."""
+"""The routine that is being compiled emits its instructions through this LLVM builder."""
 
 fusing: ContextVar[bool] = ContextVar("fusing", default=False)
-"""Whether it is a `fused_routine`."""
+"""This is true while a `fused_routine` is being compiled."""
 
 IS_ARM = platform.machine() == "aarch64"
 
@@ -33,7 +33,7 @@ def _binary(
     signed: str, unsigned: str = "", floating: str = "", swap: bool = False
 ) -> Callable[..., "Value"]:
     def operate(self: "Value", other: "Value | float") -> "Value":
-        left, right = alike(other, self) if swap else alike(self, other)
+        left, right = to_common_type(other, self) if swap else to_common_type(self, other)
         name = {"u": unsigned or signed, "f": floating}.get(left.dtype.kind, signed)
         if fusing.get() and (fused := _fused(name, left, right)) is not None:
             return fused
@@ -43,7 +43,10 @@ def _binary(
 
 
 def _fused(name: str, left: "Value", right: "Value") -> "Value | None":
-    """Chosen here and not by LLVM, whose choice of the product to fuse would differ between processors."""
+    """Returns a fused multiply-add if either operand of a float sum or difference is a product, else None.
+
+    LLVM's own choice of which product to fuse would differ between processors.
+    """
     if name not in ("fadd", "fsub"):
         return None
 
@@ -61,7 +64,7 @@ def _fused(name: str, left: "Value", right: "Value") -> "Value | None":
 
 def _comparison(symbol: str) -> Callable[..., "Value"]:
     def compare(self: "Value", other: "Value | float") -> "Value":
-        left, right = alike(self, other)
+        left, right = to_common_type(self, other)
         name = {"i": "icmp_signed", "f": "fcmp_ordered"}.get(left.dtype.kind, "icmp_unsigned")
         return Value(getattr(builder.get(), name)(symbol, left.ir, right.ir), np.bool_)
 
@@ -69,7 +72,7 @@ def _comparison(symbol: str) -> Callable[..., "Value"]:
 
 
 class Value:
-    """A scalar or a vector. Integers wrap, and `//` and `%` round toward zero, as in C."""
+    """A value is a scalar or a vector. Integers wrap, and `//` and `%` round toward zero, as in C."""
 
     def __init__(self, instruction: Any, dtype: DTypeLike) -> None:
         self.ir = instruction
@@ -113,8 +116,8 @@ class Value:
         return Value(builder.get().extract_element(self.ir, _LANE_INDEX(lanes % self.lanes)), self.dtype)
 
     def shuffle(self, lanes: Iterable[int], other: "Value | float" = 0) -> "Value":
-        """The chosen lanes of this vector followed by `other`."""
-        left, right = alike(self, other)
+        """Picks the given lanes from the concatenation of this vector and `other`."""
+        left, right = to_common_type(self, other)
         chosen = [_LANE_INDEX(lane) for lane in lanes]
         selector = ir.Constant(ir.VectorType(_LANE_INDEX, len(chosen)), chosen)
         return Value(builder.get().shuffle_vector(left.ir, right.ir, selector), self.dtype)
@@ -129,7 +132,7 @@ class Value:
         return vector.shuffle([0] * lanes, vector)
 
     def astype(self, dtype: DTypeLike) -> "Value":
-        """Converts each lane. A float is cut toward zero, and must fit."""
+        """Converts each lane. A float is truncated toward zero, and must fit the new type."""
         source, target = self.dtype, np.dtype(dtype)
         wanted = llvm_type(target, self.lanes)
         if wanted == self.ir.type:
@@ -147,13 +150,13 @@ class Value:
         return Value(getattr(builder.get(), name)(self.ir, wanted), target)
 
     def view(self, dtype: DTypeLike) -> "Value":
-        """The same bits as lanes of another type. Truth values give one bit each."""
+        """Reinterprets the bits as lanes of another type. Each boolean lane gives one bit."""
         target = np.dtype(dtype)
         bits = self.lanes * (1 if self.dtype.kind == "b" else 8 * self.dtype.itemsize)
         return Value(builder.get().bitcast(self.ir, llvm_type(target, bits // (8 * target.itemsize))), target)
 
     def any(self) -> "Value":
-        """Whether any lane is not zero. Takes at least 256 bits."""
+        """Returns whether any lane is non-zero. The vector must have at least 256 bits."""
         words = self.view(np.uint64)
         while words.lanes > 4:
             words = words[: words.lanes // 2] | words[words.lanes // 2 :]
@@ -161,7 +164,7 @@ class Value:
         return Value(builder.get().icmp_unsigned("!=", whole, whole.type(0)), np.bool_)
 
     def reduce(self, combine: Callable[["Value", "Value"], "Value"]) -> "Value":
-        """All lanes combined into a scalar, in a fixed order."""
+        """Combines all lanes into a scalar, in a fixed order."""
         if self.lanes == 2:
             return combine(self[0], self[1])
         half = self.lanes // 2
@@ -181,8 +184,8 @@ def as_index(number: Value | int) -> Value:
     return number.astype(np.int64) if isinstance(number, Value) else constant(number, np.int64)
 
 
-def alike(left: Value | float, right: Value | float) -> tuple[Value, Value]:
-    """Both in one type: a Python number takes the other's, and a scalar takes a vector's."""
+def to_common_type(left: Value | float, right: Value | float) -> tuple[Value, Value]:
+    """Converts both operands to one type. A Python number takes the other's, and a scalar a vector's."""
     known = [operand for operand in (left, right) if isinstance(operand, Value)]
     lanes = max(operand.lanes for operand in known)
     dtypes = {operand.dtype for operand in known if operand.lanes == lanes}
@@ -194,19 +197,20 @@ def alike(left: Value | float, right: Value | float) -> tuple[Value, Value]:
         if isinstance(operand, Value):
             return operand.astype(dtype).broadcast(lanes)
         number = constant(operand, dtype, lanes)
-        # x86 fetches a known float afresh in three instructions. An unknown one is an operand on the stack.
+        # x86 reloads a known float constant with three instructions each time. Behind a fence, it stays on
+        # the stack as a memory operand.
         return fenced(number) if fusing.get() and not IS_ARM and dtype == np.float32 and lanes > 1 else number
 
     return convert(left), convert(right)
 
 
 def fenced(value: Value) -> Value:
-    """The same bits, whose origin LLVM can no longer see. It costs no instruction."""
+    """Returns the same bits behind a barrier that LLVM cannot optimise across. It costs no instruction."""
     return call("arithmetic.fence", value.view(np.float32)).view(value.dtype)
 
 
 def call(intrinsic: str, *operands: Value) -> Value:
-    """One of LLVM's lane-by-lane intrinsics, on operands of one type."""
+    """Calls one of LLVM's lane-by-lane intrinsics on operands of one type."""
     first = operands[0]
     suffix = f"{'f' if first.dtype.kind == 'f' else 'i'}{8 * first.dtype.itemsize}"
     name = f"llvm.{intrinsic}.{f'v{first.lanes}' if first.lanes > 1 else ''}{suffix}"

@@ -1,6 +1,7 @@
-"""Integer operations through wider lanes, each in the shape that suits the processor, with the same bits out.
+"""These integer operations need wider lanes. They give the same bits on every processor.
 
-ARM has an instruction for most. AVX pays for every lane that leaves its half of a register.
+ARM has an instruction for most of them. On AVX, moving a lane between the halves of a register is slow, so
+the x86 versions avoid it.
 """
 
 import numpy as np
@@ -17,8 +18,12 @@ def _wider(dtype: np.dtype) -> np.dtype:
     return np.dtype(f"{dtype.kind}{2 * dtype.itemsize}")
 
 
-def _by_register(instruction: str, dtype: np.dtype, *operands: Value) -> Value:
-    """Named outright, since LLVM tends to rewrite the plain form into one that it no longer recognises."""
+def _neon_intrinsic(instruction: str, dtype: np.dtype, *operands: Value) -> Value:
+    """Calls a NEON intrinsic on each 128-bit register of the operands.
+
+    It is named explicitly, because LLVM tends to rewrite the portable form into one that it no longer maps to
+    that instruction.
+    """
     lanes = 16 // operands[0].dtype.itemsize
     parts = [[each[at : at + lanes].ir for each in operands] for at in range(0, operands[0].lanes, lanes)]
     prototype = ir.FunctionType(llvm_type(dtype, 16 // dtype.itemsize), [each.type for each in parts[0]])
@@ -29,9 +34,9 @@ def _by_register(instruction: str, dtype: np.dtype, *operands: Value) -> Value:
 
 
 def average(left: Value, right: Value) -> Value:
-    """Of bytes. A half is rounded up."""
+    """Returns the mean of two vectors of bytes, with halves rounded up."""
     if IS_ARM:
-        return _by_register("urhadd.v16i8", left.dtype, left, right)
+        return _neon_intrinsic("urhadd.v16i8", left.dtype, left, right)
     if left.lanes > _AVX_BYTES:
         starts = range(0, left.lanes, _AVX_BYTES)
         return concatenate([average(left[at:][:_AVX_BYTES], right[at:][:_AVX_BYTES]) for at in starts])
@@ -40,7 +45,7 @@ def average(left: Value, right: Value) -> Value:
 
 
 def mixture(left: Value, right: Value, steps: Value, bits: int) -> Value:
-    """Bytes moved `steps / 2**bits` of the way from left to right. A half is rounded up."""
+    """Interpolates bytes `steps / 2**bits` of the way from `left` to `right`, with halves rounded up."""
     if IS_ARM:
         own, other = (
             each.astype(np.uint8).broadcast(left.lanes).astype(np.uint16) for each in (2**bits - steps, steps)
@@ -57,21 +62,21 @@ def distance(left: Value, right: Value) -> Value:
 
 
 def narrowed(values: Value, dtype: type[np.integer]) -> Value:
-    """What does not fit becomes the nearest that does."""
+    """Converts to a narrower integer type, with saturation."""
     return minimum(maximum(values, np.iinfo(dtype).min), np.iinfo(dtype).max).astype(dtype)
 
 
 def pair_sums(values: Value) -> Value:
-    """Unsigned lanes 0 + 1, 2 + 3 and so on, at twice the width. Takes whole 128-bit registers."""
+    """Adds unsigned lanes 0 + 1, 2 + 3 and so on, at twice the width. It takes whole 128-bit registers."""
     wide, bits = _wider(values.dtype), 8 * values.dtype.itemsize
     if not IS_ARM:
         return dealt_sums(dealt(values))
     lanes = 128 // bits
-    return _by_register(f"uaddlp.v{lanes // 2}i{2 * bits}.v{lanes}i{bits}", wide, values)
+    return _neon_intrinsic(f"uaddlp.v{lanes // 2}i{2 * bits}.v{lanes}i{bits}", wide, values)
 
 
 def paired_squares(values: Value) -> Value:
-    """The squares of 32 bytes added two by two, as uint32 in the order of `dealt`."""
+    """Squares 32 bytes and adds adjacent pairs. The result is uint32, in the lane order of `dealt`."""
     if IS_ARM:
         return pair_sums(values.astype(np.uint16) * values.astype(np.uint16))
     sums, zero = [], values.lanes
@@ -84,7 +89,10 @@ def paired_squares(values: Value) -> Value:
 
 
 def dealt(values: Value) -> Value:
-    """Unsigned lanes at twice the width: on ARM in order, elsewhere the even and then the odd."""
+    """Widens unsigned lanes to twice their width, in whichever order is cheapest.
+
+    On ARM the order is kept. Elsewhere the even lanes come first, and then the odd ones.
+    """
     wide, bits = _wider(values.dtype), 8 * values.dtype.itemsize
     if IS_ARM:
         return values.astype(wide)
@@ -92,10 +100,10 @@ def dealt(values: Value) -> Value:
 
 
 def undealt(values: Value) -> Value:
-    """Back in their order."""
+    """Restores the order that the lanes had before `dealt`."""
     if IS_ARM:
         return values
-    # By way of the order in which AVX narrows, so that one shuffle within each half is left.
+    # This goes through the order in which AVX narrows, which leaves one shuffle within each half.
     count, quarter = values.lanes, values.lanes // 4
     packed = [lane + (0, quarter, -quarter, 0)[lane // quarter] for lane in range(count)]
     return fenced(values.shuffle(packed)).shuffle(
@@ -104,6 +112,6 @@ def undealt(values: Value) -> Value:
 
 
 def dealt_sums(values: Value) -> Value:
-    """What were lanes 0 + 1, 2 + 3 and so on, before they were dealt."""
+    """Adds the lanes that were 0 + 1, 2 + 3 and so on before `dealt` reordered them."""
     half = values.lanes // 2
     return values[0::2] + values[1::2] if IS_ARM else values[:half] + values[half:]

@@ -1,4 +1,4 @@
-"""Kernels of the local methods."""
+"""These kernels serve the local methods."""
 
 from typing import TYPE_CHECKING
 

@@ -1,4 +1,4 @@
-"""The darkest and brightest pixel of every window, and the formulas that use them.
+"""Finds the darkest and brightest pixel of every window, and applies the formulas that use them.
 
 Down the columns this is van Herk's scheme, at three operations a pixel for any window. Along the
 rows each pass quadruples the reach, because van Herk's scan would be serial there.
@@ -32,7 +32,7 @@ class Bernsen(NamedTuple):
 
 
 class Contrast(NamedTuple):
-    """The largest whole number under `scale` * (max - min) / (max + min), and at least 0."""
+    """Gives the largest whole number under `scale` * (max - min) / (max + min), and at least 0."""
 
     scale: Any
 
@@ -43,7 +43,7 @@ class Contrast(NamedTuple):
 
 
 class Extreme(NamedTuple):
-    """Dilation or erosion."""
+    """Gives the window's maximum, which is grey dilation, or its minimum, which is grey erosion."""
 
     brightest: Any
 
@@ -52,7 +52,7 @@ class Extreme(NamedTuple):
 
 
 def over_extremes(grey: np.ndarray, out: np.ndarray, window: int, formula: Any, workspace: Workspace) -> None:
-    """Apply one of the formulas above."""
+    """Applies one of the formulas above to every window."""
     (height, width), radius = grey.shape, window // 2
     columns_shape = (2 * min(radius, height - 1) + 2, 2, (width // BLOCK + 1) * BLOCK)
     line_shape = (2, (width // BLOCK + 2 * (radius // BLOCK) + 6) * BLOCK)
@@ -118,7 +118,7 @@ def _extend(row: Row, extremes: Grid, extended: Grid) -> None:
 
 @routine
 def _join(row: Row, below: Grid, above: Grid, line: Grid, origin: Value, across: Value) -> None:
-    """Add `row` to `below`, and put the whole columns' extremes in `line`, with replicated borders."""
+    """Adds `row` to `below`, and puts the whole columns' extremes in `line`, with replicated borders."""
     for block in blocks(row.size):
         pixels = block.load(row)
         for side, pick in enumerate(_PICKS):

@@ -1,4 +1,4 @@
-"""Thresholds from the window's Gaussian-weighted mean."""
+"""Thresholds each pixel by the Gaussian-weighted mean of its window."""
 
 import numpy as np
 
@@ -16,9 +16,10 @@ from edgethresh.kernels.simd import (
     routine,
     where,
 )
-from edgethresh.kernels.surface import store_answer
+from edgethresh.kernels.surface import store_output
 
-# The weights do not add up to exactly 1, so flat ground would land on either side of its own level.
+# The weights do not add up to exactly 1, so a uniform region would land on either side of its own level. A
+# threshold within this many grey levels of the pixel is therefore set equal to it.
 _ROUNDING = 0.002
 
 
@@ -30,7 +31,7 @@ def line_length(width: int, radius: int) -> int:
 def threshold_gaussian(
     grey: Plane, out: OutPlane, first: int, end: int, weights: Table, c: float, flip: int, line: np.ndarray
 ) -> None:
-    """`weights[d]` is for the two pixels at distance d."""
+    """Applies T = weighted mean - c. `weights[d]` is the weight of each of the two pixels at distance d."""
     origin = (len(weights) // BLOCK + 1) * BLOCK
     for y in range(first, end):
         _blur_down(grey, y, weights, line[origin:])
@@ -60,4 +61,4 @@ def _blur_across(line: Row, weights: Row, c: Value, grey: Row, out: Row, flip: V
         pixel = block.load(grey)
         level = pixel.astype(np.float32)
         threshold = total.value - c
-        store_answer(block, out, pixel, where(abs(threshold - level) < _ROUNDING, level, threshold), flip)
+        store_output(block, out, pixel, where(abs(threshold - level) < _ROUNDING, level, threshold), flip)

@@ -1,9 +1,9 @@
-"""The rolling integral image: one row that sums the window's rows, from the left edge to each column.
+"""Keeps a rolling integral image: one row that sums the window's rows from the left edge to each column.
 
 Moving down a row adds the running sum of (entering row - leaving row), and any window's total is
 the difference of two entries. Cost is the same for every window, and the memory stays in cache.
 
-Columns are dealt into four *phases* by x mod 4. Thirty-two pixels read as eight 32-bit words then
+Columns are sorted into four *phases* by x mod 4. Thirty-two pixels read as eight 32-bit words then
 split into phases with shifts alone, one vector scan serves four vectors, and four comparisons
 merge back into 32 mask bytes with no shuffle. An int32 integral wraps, which differences undo.
 """
@@ -40,7 +40,7 @@ def integral_shape(width: int, radius: int) -> tuple[int, int]:
 
 
 def _margin(radius: Number) -> Number:
-    """Entries of each phase to the left of column 0."""
+    """Returns how many entries each phase has to the left of column 0."""
     return (radius // BLOCK + 1) * LANES
 
 
@@ -50,7 +50,7 @@ def split_phases(pixels: Value) -> list[Value]:
 
 
 def _from_column(integral: Grid, radius: Value, column: Value | int) -> Row:
-    """The entries of `column`, `column` + 4, and so on."""
+    """Returns the entries of `column`, `column` + 4, and so on."""
     place = _margin(radius) * PHASES + column
     return integral[place & (PHASES - 1)].after(place >> 2)
 
@@ -114,7 +114,7 @@ def _clear(sums: Grid, squares: Grid | None) -> None:
 
 @routine
 def _replicate_borders(sums: Grid, squares: Grid | None, radius: Value, width: Value) -> None:
-    """Repeating an edge column continues the integral as a straight line."""
+    """Extends the integral past both edges. Repeating an edge column continues it as a straight line."""
     for integral in filter(None, (sums, squares)):
         first = _from_column(integral, radius, 0)[0]
         margin = _margin(radius) * PHASES
@@ -137,7 +137,7 @@ def _draw_line(integral: Grid, radius: Value, column: Value, start: Value, slope
 def roll(
     picture: Plane, y: int, first: int, radius: int, sums: np.ndarray, squares: np.ndarray | None
 ) -> None:
-    """Bring the integrals to the windows centred on row `y`, from row `y - 1` unless it is the `first`."""
+    """Updates the integrals for the windows centred on row `y`, from row `y - 1` unless `y` is `first`."""
     bottom = picture.shape[0] - 1
     if y == first:
         _clear(sums, squares)

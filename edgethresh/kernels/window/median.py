@@ -1,4 +1,4 @@
-"""Each window's median, from a sliding histogram (Perreault and Hébert, 2007).
+"""Finds each window's median from a sliding histogram (Perreault and Hébert, 2007).
 
 Every column keeps the histogram of its part of the window: 16 coarse bins, and 16 fine bins inside
 each. All are cumulative, so finding a rank is one comparison of a vector. The window's coarse bins
@@ -22,7 +22,7 @@ from edgethresh.kernels.simd import (
     routine,
     when,
 )
-from edgethresh.kernels.surface import answer_row
+from edgethresh.kernels.surface import output_row
 
 BINS = 16
 COARSE = BINS
@@ -42,14 +42,18 @@ def threshold_medians(
     window: np.ndarray,
     thresholds: np.ndarray,
 ) -> None:
-    """`columns` is (17, W, 16) and `window` (16, 16), of types that hold the window's side and area."""
+    """Applies T = median - c.
+
+    `columns` is (17, W, 16), of a type that holds the window's side. `window` is (16, 16), of a type that
+    holds its area.
+    """
     bottom = len(grey) - 1
     columns[:] = 0
     for y in range(first - radius, first + radius + 1):
         _count_row(columns, grey[min(max(y, 0), bottom)], None)
     for y in range(first, end):
         _find_medians(columns, radius, c, window, thresholds)
-        answer_row(grey[y], out[y], thresholds, flip)
+        output_row(grey[y], out[y], thresholds, flip)
         _count_row(columns, grey[min(y + radius + 1, bottom)], grey[max(y - radius, 0)])
 
 

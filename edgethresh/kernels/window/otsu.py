@@ -1,4 +1,4 @@
-"""Otsu's threshold of each window, from a sliding histogram.
+"""Finds Otsu's threshold of each window from a sliding histogram.
 
 Every column keeps the histogram of its part of the window, and the window's own moves along by
 adding one column and dropping another. Only the levels that the window spans are visited.
@@ -24,10 +24,11 @@ from edgethresh.kernels.simd import (
     running_sum,
     where,
 )
-from edgethresh.kernels.surface import answer_row
+from edgethresh.kernels.surface import output_row
 
 _LANES = 8
 _FLAT_THRESHOLD = 127.0
+"""A window of one grey level has no Otsu threshold, so it is cut at mid-grey."""
 
 
 @kernel
@@ -61,7 +62,7 @@ def threshold_by_otsu(
                 _count_row(columns, grey[min(counted + radius, bottom)], 1)
                 _count_row(columns, grey[max(counted - radius - 1, 0)], -1)
             _solve_row(columns, darkest[counted], brightest[counted], radius, step, window, thresholds)
-        answer_row(grey[y], out[y], thresholds, flip)
+        output_row(grey[y], out[y], thresholds, flip)
 
 
 @helper
@@ -111,7 +112,7 @@ def _slide(window: Row, entering: Row, leaving: Row | None, low: Value, high: Va
 
 @routine
 def _otsu(window: Row, low: Value, high: Value) -> Float:
-    """The mean of the levels that tie for the best score."""
+    """Returns the mean of the levels that tie for the best score."""
     sizes, sums, scores = (Row.on_stack(dtype, 256) for dtype in (np.int32, np.int32, np.float64))
     size, total = (Variable(constant(0, np.int32, _LANES)) for _ in range(2))
     for level in _spanned(low, high):
@@ -131,7 +132,7 @@ def _otsu(window: Row, low: Value, high: Value) -> Float:
         scores.store(level, score)
         best.value = maximum(best.value, score)
 
-    # One sum serves for both: how many levels tie in the high half, and their total in the low.
+    # One sum holds both the number of tied levels, in its high 16 bits, and their total, in the low 16.
     top = best.value.reduce(maximum)
     ties = Variable(constant(0, np.int32, _LANES))
     for level in _spanned(low, high):

@@ -1,4 +1,4 @@
-"""The masks of `sums`, in fewer instructions, for windows up to `WIDEST`.
+"""Makes the same masks as `sums` in fewer instructions, for windows up to `WIDEST`.
 
 A row is cut into segments, and each takes one lane of a vector. A window's sum then follows from the last by
 one addition, with no scan across lanes, and the columns' sums fit 16 bits. The price is that each segment
@@ -28,32 +28,32 @@ from edgethresh.kernels.simd import (
     where,
 )
 from edgethresh.kernels.window.formulas import Window, is_white
-from edgethresh.kernels.window.spreads import real
+from edgethresh.kernels.window.spreads import as_float
 
 IS_QUICKER = IS_ARM
-"""It is shaped for registers of four lanes. With wider ones, `sums` is quicker."""
+"""This layout suits registers of four 32-bit lanes. With wider ones, `sums` is quicker."""
 SEGMENTS = 4
 WIDEST = 127
-"""Then a difference of two columns' sums fits 16 bits, and a window's sum 22."""
+"""Up to this window side, a difference of two columns' sums fits 16 bits, and a window's sum fits 22."""
 _RUN = 16
-"""Bytes of each segment that are dealt into lanes at once."""
-_PLACES = 8
-"""Windows of each segment that are judged at once."""
+"""This many bytes of each segment are interleaved at once."""
+_WINDOWS_AT_ONCE = 8
+"""This many windows of each segment are thresholded at once."""
 _OFFSET = 0x4B400000
-"""As a float32 it is 1.5 * 2**23, whose last bit is worth one."""
+"""These are the bits of the float32 1.5 * 2**23, whose last bit is worth 1."""
 
 
 class Scratch(NamedTuple):
     line: Any
-    """A row of pixels with its borders repeated, or of the mask."""
+    """This holds a row of pixels with its borders repeated, or a row of the mask."""
     rows: Any
-    """The window's rows, dealt into lanes, and then one of the mask."""
+    """This holds the window's rows with their segments interleaved, and then one such row of the mask."""
     sums: Any
     squares: Any
 
 
 def scratch_for(width: int, side: int, has_squares: bool, workspace: Workspace, band: int) -> Scratch:
-    places = _length(width) + (side // _RUN + 1) * _RUN
+    places = _segment_length(width) + (side // _RUN + 1) * _RUN
     return Scratch(
         workspace.buffer("segments line", (SEGMENTS * places + _RUN,), np.uint8, band),
         workspace.buffer("segments rows", (side + 1, SEGMENTS * places), np.uint8, band),
@@ -62,7 +62,7 @@ def scratch_for(width: int, side: int, has_squares: bool, workspace: Workspace, 
     )
 
 
-def _length(width: Any) -> Any:
+def _segment_length(width: Any) -> Any:
     return (width + SEGMENTS * _RUN - 1) // (SEGMENTS * _RUN) * _RUN
 
 
@@ -74,32 +74,46 @@ def threshold_segments(
     end: int,
     formula: Any,
     flip: int,
-    way: Any,
+    strategy: Any,
     line: np.ndarray,
     rows: np.ndarray,
     sums: np.ndarray,
     squares: np.ndarray | None,
 ) -> None:
-    """The last four are a `Scratch`."""
-    _threshold_segments(grey, out, first, end, formula, flip, way, Scratch(line, rows, sums, squares))
+    """Thresholds a band of rows. The last four arguments are the fields of a `Scratch`."""
+    _threshold_segments(grey, out, first, end, formula, flip, strategy, Scratch(line, rows, sums, squares))
 
 
 @routine
 def _threshold_segments(
-    grey: Grid, out: Grid, first: Value, end: Value, formula: Any, flip: Value, way: Any, scratch: Scratch
+    grey: Grid,
+    out: Grid,
+    first: Value,
+    end: Value,
+    formula: Any,
+    flip: Value,
+    strategy: Any,
+    scratch: Scratch,
 ) -> None:
     (height, width), side = grey.shape, scratch.rows.shape[0] - 1
     for y in loop(0, side):
         _clear(scratch.rows[y])
     for totals in filter(None, (scratch.sums, scratch.squares)):
         _clear(totals)
-    for turn in loop(0, end - first + side - 1):
+    for step in loop(0, end - first + side - 1):
         # The row that enters takes the place of the one that leaves.
-        entering = grey[minimum(maximum(first - side // 2 + turn, 0), height - 1)]
-        _exchange(entering, scratch.rows[turn % side], side, scratch)
-        with when(turn >= side - 1):
-            _judge(scratch.rows[(turn - side // 2) % side], side, _length(width), formula, way, scratch)
-            _deal_back(scratch.rows[side], out[first + turn - side + 1], flip, scratch.line)
+        entering = grey[minimum(maximum(first - side // 2 + step, 0), height - 1)]
+        _exchange(entering, scratch.rows[step % side], side, scratch)
+        with when(step >= side - 1):
+            _threshold_row(
+                scratch.rows[(step - side // 2) % side],
+                side,
+                _segment_length(width),
+                formula,
+                strategy,
+                scratch,
+            )
+            _deinterleave(scratch.rows[side], out[first + step - side + 1], flip, scratch.line)
 
 
 def _clear(row: Row) -> None:
@@ -108,8 +122,11 @@ def _clear(row: Row) -> None:
 
 
 def _exchange(pixels: Row, kept: Row, side: Value, scratch: Scratch) -> None:
-    """A segment's first place is the column before its first window."""
-    line, before, length = scratch.line, side // 2 + 1, _length(pixels.size)
+    """Replaces the row in `kept` by `pixels`, and updates the columns' sums.
+
+    Each segment starts with the column before its first window.
+    """
+    line, before, length = scratch.line, side // 2 + 1, _segment_length(pixels.size)
     for x in loop(0, before, _RUN):
         line.store(x, pixels[0].broadcast(_RUN))
     line.after(before).copy_from(pixels, pixels.size)
@@ -118,17 +135,19 @@ def _exchange(pixels: Row, kept: Row, side: Value, scratch: Scratch) -> None:
     for place in loop(0, length + side, _RUN):
         x, lanes = place * SEGMENTS, _RUN * SEGMENTS
         runs = [line.load(length * segment + place, _RUN) for segment in range(SEGMENTS)]
-        dealt = interleave([interleave(two).view(np.uint16) for two in (runs[:2], runs[2:])]).view(np.uint8)
-        new, old = dealt.astype(np.int16), kept.load(x, lanes).astype(np.int16)
-        kept.store(x, dealt)
+        interleaved = interleave([interleave(two).view(np.uint16) for two in (runs[:2], runs[2:])]).view(
+            np.uint8
+        )
+        new, old = interleaved.astype(np.int16), kept.load(x, lanes).astype(np.int16)
+        kept.store(x, interleaved)
         scratch.sums.store(x, scratch.sums.load(x, lanes) + (new - old))
         if scratch.squares:
             change = (new - old).astype(np.int32) * (new + old).astype(np.int32)
             scratch.squares.store(x, scratch.squares.load(x, lanes) + change)
 
 
-class _Running:
-    """The sums of each segment's windows, one after the other, plus `start`."""
+class _RunningSums:
+    """Produces the sums of each segment's successive windows, plus `start`."""
 
     def __init__(self, columns: Row, side: Value, start: Value | int) -> None:
         self._leaving, self._entering = columns, columns.after(side * SEGMENTS)
@@ -138,7 +157,9 @@ class _Running:
             self._last.value += two[:SEGMENTS] + two[SEGMENTS:]
 
     def next(self, x: Value) -> Value:
-        entering, leaving = (row.load(x, _PLACES * SEGMENTS) for row in (self._entering, self._leaving))
+        entering, leaving = (
+            row.load(x, _WINDOWS_AT_ONCE * SEGMENTS) for row in (self._entering, self._leaving)
+        )
         changes, found = (entering - leaving).astype(np.int32), []
         for lane in range(0, changes.lanes, SEGMENTS):
             self._last.value += changes[lane : lane + SEGMENTS]
@@ -146,30 +167,33 @@ class _Running:
         return concatenate(found)
 
 
-def _judge(centre: Row, side: Value, length: Value, formula: Any, way: Any, scratch: Scratch) -> None:
-    # Added to a small whole number, this makes it a float32 in one step less than converting does.
-    # It is hidden from LLVM, which would take it out of the running sum and add it back each time.
+def _threshold_row(
+    centre: Row, side: Value, length: Value, formula: Any, strategy: Any, scratch: Scratch
+) -> None:
+    # Adding this to a small integer and viewing the bits as float32 is one step shorter than converting.
+    # `side >> 16` is 0, but hides the constant from LLVM, which would take it out of the running sum and add
+    # it back each time.
     offset = (_OFFSET + (side >> 16)).astype(np.int32)
 
-    def small(value: Value) -> Value:
+    def small_to_float(value: Value) -> Value:
         return (value + offset).view(np.float32) - 1.5 * 2**23
 
-    sums = _Running(scratch.sums, side, offset)
-    squares = _Running(scratch.squares, side, 0) if scratch.squares else None
-    lanes = _PLACES * SEGMENTS
-    n = way.area.astype(np.uint16).broadcast(lanes).astype(np.int32)
+    sums = _RunningSums(scratch.sums, side, offset)
+    squares = _RunningSums(scratch.squares, side, 0) if scratch.squares else None
+    lanes = _WINDOWS_AT_ONCE * SEGMENTS
+    n = strategy.area.astype(np.uint16).broadcast(lanes).astype(np.int32)
     for x in loop(0, length * SEGMENTS, lanes):
         pixels, total = centre.load(x + (side // 2 + 1) * SEGMENTS, lanes), sums.next(x) - offset
         pixel = interleave([pixels, pixels & 0]).view(np.uint16).astype(np.int32)
-        spread = way.spread(pixel, n, total, squares.next(x), small) if squares else None
-        window = Window(pixel, real(n), small(total), small(n * pixel - total), spread)
+        spread = strategy.spread(pixel, n, total, squares.next(x), small_to_float) if squares else None
+        window = Window(pixel, as_float(n), small_to_float(total), small_to_float(n * pixel - total), spread)
         scratch.rows[side].store(x, where(is_white(formula.terms(window)), 255, 0, np.uint8))
 
 
-def _deal_back(dealt: Row, out: Row, flip: Value, line: Row) -> None:
-    length = _length(out.size)
+def _deinterleave(interleaved: Row, out: Row, flip: Value, line: Row) -> None:
+    length = _segment_length(out.size)
     for place in loop(0, length, _RUN):
-        both = dealt.load(place * SEGMENTS, _RUN * SEGMENTS) ^ flip
+        both = interleaved.load(place * SEGMENTS, _RUN * SEGMENTS) ^ flip
         for segment in range(SEGMENTS):
             line.store(length * segment + place, both[segment % 2 :: 2][segment // 2 :: 2])
     out.copy_from(line, out.size)

@@ -51,7 +51,7 @@ class HistogramMethod(Method):
     def solve(self, counts: np.ndarray) -> Threshold:
         """The answer on the 256-level scale, under the conventions that all global methods share."""
         levels = counts if counts.ndim == 1 else counts.sum(axis=0)
-        otsu, otsu_separability, class_gap, level_range = solvers.otsu.survey(levels)
+        otsu, otsu_separability, class_gap, level_range = solvers.otsu.otsu_statistics(levels)
         flat = class_gap < _FLAT_CLASS_GAP and level_range < _FLAT_RANGE
         if otsu < 0:
             return _answer(self.cut_of_one_level(), 0.0, True)

@@ -30,7 +30,7 @@ class Otsu2d(HistogramMethod):
 
     def cut(self, counts: np.ndarray) -> Cut | None:
         if counts.ndim == 1:  # on the diagonal the criterion is Otsu's own
-            s = t = solvers.otsu.survey(counts)[0]
+            s = t = solvers.otsu.otsu_statistics(counts)[0]
         else:
             s, t = solvers.joint.otsu_2d(counts)
         return Cut((t,), details={"s": s}) if t >= 0 else None

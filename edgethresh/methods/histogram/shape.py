@@ -18,7 +18,7 @@ class Qir(HistogramMethod):
     z = number(0.5, "0 cuts at C and keeps faint strokes; 1 cuts at A.", 0, 1)
 
     def cut(self, counts: np.ndarray) -> Cut | None:
-        a, c = solvers.qir.undecided_range(counts, int(solvers.otsu.survey(counts)[0]))
+        a, c = solvers.qir.undecided_range(counts, int(solvers.otsu.otsu_statistics(counts)[0]))
         threshold = c - self.z * (c - a)
         dark, bright = counts[: int(threshold) + 1], counts[int(threshold) + 1 :]
         return Cut((threshold,), details={"a": a, "c": c}) if dark.any() and bright.any() else None

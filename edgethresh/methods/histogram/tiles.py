@@ -33,7 +33,9 @@ def solve_tiles(
     answers, gaps, separabilities = [], [], []
     for region in product(rows, columns):
         counts = count(region)
-        _, separability, gap, _ = solvers.otsu.survey(counts if counts.ndim == 1 else counts.sum(axis=0))
+        _, separability, gap, _ = solvers.otsu.otsu_statistics(
+            counts if counts.ndim == 1 else counts.sum(axis=0)
+        )
         answers.append(solve(counts))
         gaps.append(gap)
         separabilities.append(separability)

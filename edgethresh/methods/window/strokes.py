@@ -10,7 +10,7 @@ from edgethresh.lazy import np
 from edgethresh.methods.job import Job
 from edgethresh.methods.method import DegradeLevel
 from edgethresh.methods.window.method import WindowMethod
-from edgethresh.methods.window.summing import integral, integrals, way_for
+from edgethresh.methods.window.summing import integral, integrals, spread_strategy_for
 from edgethresh.methods.window.sums import Sauvola
 from edgethresh.settings.declaring import whole
 
@@ -49,12 +49,12 @@ class Su(WindowMethod):
     def run(self, job: Job) -> None:
         side, planes = self.window, (job.plane, job.scratch("stroke edges"), job.scratch("edge greys"))
         kernels.pointwise.keep_above(*_contrast(job), *planes)
-        formula, way = window.formulas.Su(self.min_edges or side), way_for(side, 0.5)
+        formula, strategy = window.formulas.Su(self.min_edges or side), spread_strategy_for(side, 0.5)
 
         def work(band: int, first: int, end: int) -> None:
-            scratch = (*integrals(job, side, band, way), integral(job, "edge counts", side, band))
+            scratch = (*integrals(job, side, band, strategy), integral(job, "edge counts", side, band))
             window.sums.threshold_by_edges(
-                *planes, job.out, first, end, side // 2, formula, job.flip, way, *scratch
+                *planes, job.out, first, end, side // 2, formula, job.flip, strategy, *scratch
             )
 
         job.workspace.in_bands(len(job.plane), work)
@@ -64,6 +64,6 @@ def _contrast(job: Job) -> tuple[np.ndarray, int]:
     """Each pixel's 3x3 contrast, and the level above which it counts as high."""
     contrast = job.scratch("contrast")
     window.extremes.over_extremes(job.plane, contrast, 3, window.extremes.Contrast(255.0), job.workspace)
-    otsu = histogram.solvers.otsu.survey(histogram.counting.count_levels(contrast, job.workspace))[0]
+    otsu = histogram.solvers.otsu.otsu_statistics(histogram.counting.count_levels(contrast, job.workspace))[0]
     # Where the contrast is the same everywhere, all of it is high unless there is none.
     return contrast, max(int(otsu), 0)

@@ -6,7 +6,7 @@ from edgethresh.kernels import window
 from edgethresh.methods.job import Job
 from edgethresh.methods.method import DegradeLevel
 from edgethresh.methods.window.method import OFFSET, WindowMethod
-from edgethresh.methods.window.summing import largest_deviation, over_sums, way_for
+from edgethresh.methods.window.summing import largest_deviation, over_sums, spread_strategy_for
 from edgethresh.settings.declaring import number
 
 
@@ -43,7 +43,12 @@ class Niblack(WindowMethod):
     c = OFFSET
 
     def run(self, job: Job) -> None:
-        over_sums(job, self.window, window.formulas.Niblack(self.k, self.c), way_for(self.window, self.k))
+        over_sums(
+            job,
+            self.window,
+            window.formulas.Niblack(self.k, self.c),
+            spread_strategy_for(self.window, self.k),
+        )
 
 
 class Sauvola(WindowMethod):
@@ -55,12 +60,12 @@ class Sauvola(WindowMethod):
     r = number(128.0, "Deviation that counts as full contrast.", 1, 1e6, slider=(16, 255))
 
     def run(self, job: Job) -> None:
-        way = way_for(self.window, 255 * self.k / self.r)
+        strategy = spread_strategy_for(self.window, 255 * self.k / self.r)
         # A pixel near T is far from the mean, so its own window is not flat. There, a rough spread
         # moves T by at most 0.007 * window / r.
-        if isinstance(way, window.spreads.AboutPixel) and self.window <= self.r:
-            way = window.spreads.AboutZero(*way)
-        over_sums(job, self.window, window.formulas.Sauvola(self.k, self.r), way)
+        if isinstance(strategy, window.spreads.AboutPixel) and self.window <= self.r:
+            strategy = window.spreads.AboutZero(*strategy)
+        over_sums(job, self.window, window.formulas.Sauvola(self.k, self.r), strategy)
 
 
 class Wolf(WindowMethod):
@@ -71,10 +76,10 @@ class Wolf(WindowMethod):
     k = _weight(0.5, (0, 1))
 
     def run(self, job: Job) -> None:
-        way = way_for(self.window, math.inf)
+        strategy = spread_strategy_for(self.window, math.inf)
         # On a flat picture the deviation's term is zero whatever divides it.
-        deviation = largest_deviation(job, self.window, way) or 1.0
-        over_sums(job, self.window, window.formulas.Wolf(self.k, deviation, int(job.plane.min())), way)
+        deviation = largest_deviation(job, self.window, strategy) or 1.0
+        over_sums(job, self.window, window.formulas.Wolf(self.k, deviation, int(job.plane.min())), strategy)
 
 
 class Nick(WindowMethod):
@@ -85,7 +90,7 @@ class Nick(WindowMethod):
     k = _weight(-0.2, (-0.5, 0))
 
     def run(self, job: Job) -> None:
-        over_sums(job, self.window, window.formulas.Nick(self.k), way_for(self.window, self.k))
+        over_sums(job, self.window, window.formulas.Nick(self.k), spread_strategy_for(self.window, self.k))
 
 
 class Phansalkar(WindowMethod):
@@ -100,4 +105,4 @@ class Phansalkar(WindowMethod):
 
     def run(self, job: Job) -> None:
         formula = window.formulas.Phansalkar(self.k, 255 * self.r, self.p, self.q / 255)
-        over_sums(job, self.window, formula, way_for(self.window, self.k / self.r))
+        over_sums(job, self.window, formula, spread_strategy_for(self.window, self.k / self.r))

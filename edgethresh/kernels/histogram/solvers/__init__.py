@@ -1,4 +1,4 @@
-"""The loops of the global methods.
+"""These kernels solve for the thresholds of the global methods.
 
 Each takes 256 counts with at least two occupied levels, unless it says otherwise. Sums are float64:
 exact for any picture, and safe from overflow for any histogram.

@@ -1,4 +1,4 @@
-"""Criteria of entropy and fuzziness."""
+"""These solvers maximise the classes' entropy (Kapur, Yen) or minimise their fuzziness (Huang)."""
 
 import math
 
@@ -54,10 +54,10 @@ def yen(counts: Table) -> float:
 
 
 @helper
-def _fuzziness(counts: Table, of_distance: np.ndarray, first: int, last: int, centre: int) -> float:
+def _fuzziness(counts: Table, entropy_by_distance: np.ndarray, first: int, last: int, centre: int) -> float:
     fuzziness = 0.0
     for level in range(first, last + 1):
-        fuzziness += counts[level] * of_distance[abs(level - centre)]
+        fuzziness += counts[level] * entropy_by_distance[abs(level - centre)]
     return fuzziness
 
 
@@ -65,10 +65,12 @@ def _fuzziness(counts: Table, of_distance: np.ndarray, first: int, last: int, ce
 def huang(counts: Table) -> float:
     low, high = occupied_range(counts)
     number, total = running_sums(counts)
-    of_distance = np.zeros(LEVELS)
+    entropy_by_distance = np.zeros(LEVELS)
     for distance in range(1, high - low + 1):
-        member = 1 / (1 + distance / (high - low))
-        of_distance[distance] = -member * math.log(member) - (1 - member) * math.log(1 - member)
+        membership = 1 / (1 + distance / (high - low))
+        entropy_by_distance[distance] = -membership * math.log(membership) - (1 - membership) * math.log(
+            1 - membership
+        )
     scores = np.zeros(LEVELS)
     for outer, end, step in ((low, high, 1), (high, low, -1)):
         centre, fuzziness = -1, 0.0
@@ -76,8 +78,8 @@ def huang(counts: Table) -> float:
             first, last = min(outer, level), max(outer, level)
             mean = min(max(int(class_mean(number, total, first, last) + 0.5), first), last)
             if mean == centre:  # only the new level has to be added
-                fuzziness += counts[level] * of_distance[abs(level - centre)]
+                fuzziness += counts[level] * entropy_by_distance[abs(level - centre)]
             else:
-                centre, fuzziness = mean, _fuzziness(counts, of_distance, first, last, mean)
+                centre, fuzziness = mean, _fuzziness(counts, entropy_by_distance, first, last, mean)
             scores[level + min(step, 0)] -= fuzziness
     return best_level(scores, low, high)

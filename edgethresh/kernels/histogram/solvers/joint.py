@@ -1,17 +1,18 @@
-"""Otsu's criterion on the joint histogram of each pixel and the mean around it."""
+"""Applies Otsu's criterion to the joint histogram of each pixel and its neighbourhood's mean."""
 
 import numpy as np
 
 from edgethresh.kernels.histogram.solvers.sums import LEVELS, NO_ANSWER
 from edgethresh.kernels.runtime.compiler import Table, helper, kernel
 
-# What is summed over each rectangle. A joint histogram comes from a picture, so int64 holds these.
+# These three quantities are summed over each rectangle. A joint histogram comes from a picture, so int64
+# holds them.
 _NUMBER, _PIXELS, _MEANS = 0, 1, 2
 
 
 @helper
 def _middle_of_gap(marginal: np.ndarray, level: int) -> float:
-    """The mean of the levels that cut as `level` does; `NO_ANSWER` if nothing lies above it."""
+    """Returns the mean of the levels that split as `level` does, or `NO_ANSWER` if nothing lies above it."""
     for above in range(level + 1, LEVELS):
         if marginal[above]:
             return (level + above - 1) / 2
@@ -43,7 +44,7 @@ def _add_row(joint: Table, s: int, sums: np.ndarray) -> None:
 
 @kernel
 def otsu_2d(joint: Table) -> tuple[float, float]:
-    """The corner (s, t) of the best dark rectangle in `joint[pixel, mean]`."""
+    """Returns the corner (s, t) of the best dark rectangle in `joint[pixel, mean]`."""
     by_pixel, by_mean = _marginals(joint)
     pixels = pixel_total = mean_total = 0.0
     for level in range(LEVELS):

@@ -1,4 +1,4 @@
-"""Criteria that model the histogram as two Gaussians."""
+"""These solvers model the histogram as a mixture of two Gaussians."""
 
 import math
 
@@ -13,7 +13,7 @@ _FLOOR = 1e-30
 
 @helper
 def _class_moments(counts: Table) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """By class and cut: the number of pixels, their mean and their summed squared deviation.
+    """Returns the pixel count, the mean and the summed squared deviation, indexed by class and cut.
 
     Welford's update keeps the deviation of a single level at exactly 0.
     """
@@ -46,7 +46,7 @@ def min_error_exhaustive(counts: Table) -> float:
 
 @helper
 def _crossing(numbers: np.ndarray, means: np.ndarray, scatters: np.ndarray, cut: int) -> float:
-    """Where the two weighted Gaussians are equally likely; NaN if nowhere."""
+    """Returns the level at which the two weighted Gaussians are equally likely, or NaN if there is none."""
     dark_mean, bright_mean = means[_DARK, cut], means[_BRIGHT, cut]
     dark = numbers[_DARK, cut] / scatters[_DARK, cut]  # one over the variance
     bright = numbers[_BRIGHT, cut] / scatters[_BRIGHT, cut]
@@ -78,7 +78,10 @@ def min_error_iterative(counts: Table) -> tuple[float, int]:
 
 @kernel
 def ght(counts: Table, nu: float, tau: float, kappa: float, omega: float, rescaled_total: float) -> float:
-    """A `rescaled_total` of 0 leaves the counts as they are."""
+    """Computes Barron's generalised histogram threshold.
+
+    The counts are first scaled to add up to `rescaled_total`, unless that is 0.
+    """
     numbers, _, scatters = _class_moments(counts)
     pixels = numbers[_DARK, 0] + numbers[_BRIGHT, 0]
     scale = rescaled_total / pixels if rescaled_total else 1.0

@@ -1,4 +1,4 @@
-"""Otsu's criterion for any number of classes, solved exactly by dynamic programming."""
+"""Solves Otsu's criterion exactly for any number of classes, by dynamic programming."""
 
 import numpy as np
 
@@ -11,7 +11,7 @@ def _add_class(
     number: np.ndarray, total: np.ndarray, before: np.ndarray, after: np.ndarray, starts: np.ndarray,
     earlier: int, size: int,
 ) -> None:  # fmt: skip
-    """From the best scores of `earlier` classes over each prefix of levels, those of one class more.
+    """Extends the best scores of `earlier` classes, for each prefix of the levels, by one more class.
 
     The new class's best start never falls as its end rises. So ends are visited in strides that halve,
     and each searches only between the starts found for its two neighbours.
@@ -33,7 +33,7 @@ def _add_class(
 
 @kernel
 def multi_otsu(counts: Table, thresholds: np.ndarray) -> int:
-    """Fill `thresholds`, and return how many were found: fewer where too few levels are occupied."""
+    """Fills `thresholds`, and returns how many were found, which is fewer if too few levels are occupied."""
     levels = np.empty(LEVELS, np.int64)
     number, total = np.empty(LEVELS + 1), np.empty(LEVELS + 1)
     before, after = np.empty(LEVELS + 1), np.empty(LEVELS + 1)

@@ -1,16 +1,17 @@
-"""Otsu's criterion for two classes, and how well any thresholds separate a histogram."""
+"""Solves Otsu's criterion for two classes, and measures how well any thresholds separate a histogram."""
 
 import numpy as np
 
 from edgethresh.kernels.histogram.solvers.sums import LEVELS, NO_ANSWER, best_level, occupied_range
 from edgethresh.kernels.runtime.compiler import Table, helper, kernel
 
-_STRAY_SHARE = 1e-4
+_OUTLIER_SHARE = 1e-4
+"""This share of the pixels is ignored at each end when the range of the levels is measured."""
 
 
 @helper
 def otsu_within(counts: Table, low: int, high: int) -> tuple[float, float, float]:
-    """For levels low..high alone, both occupied: Otsu's threshold and the means of its two classes."""
+    """Returns Otsu's threshold and its two class means for levels low..high. Both ends must be occupied."""
     number = total = 0.0
     for level in range(low, high + 1):
         number += counts[level]
@@ -29,7 +30,7 @@ def otsu_within(counts: Table, low: int, high: int) -> tuple[float, float, float
 
 
 @helper
-def _explained_share(counts: Table, thresholds: Table) -> float:
+def _explained_variance(counts: Table, thresholds: Table) -> float:
     number = total = 0.0
     for level in range(LEVELS):
         number += counts[level]
@@ -50,24 +51,24 @@ def _explained_share(counts: Table, thresholds: Table) -> float:
 
 
 @helper
-def _range_without_strays(counts: Table) -> int:
+def _range_without_outliers(counts: Table) -> int:
     number = 0.0
     for level in range(LEVELS):
         number += counts[level]
     low, high = 0, LEVELS - 1
     below, above = float(counts[low]), float(counts[high])
-    while low < high and below <= _STRAY_SHARE * number:
+    while low < high and below <= _OUTLIER_SHARE * number:
         low += 1
         below += counts[low]
-    while low < high and above <= _STRAY_SHARE * number:
+    while low < high and above <= _OUTLIER_SHARE * number:
         high -= 1
         above += counts[high]
     return high - low
 
 
 @kernel
-def survey(counts: Table) -> tuple[float, float, float, int]:
-    """Otsu's threshold, its separability, the gap between its class means, and the range of the levels.
+def otsu_statistics(counts: Table) -> tuple[float, float, float, int]:
+    """Returns Otsu's threshold, its separability, the gap between its class means, and the levels' range.
 
     The threshold is `NO_ANSWER` where fewer than two levels are occupied.
     """
@@ -76,11 +77,11 @@ def survey(counts: Table) -> tuple[float, float, float, int]:
         return NO_ANSWER, 0.0, 0.0, 0
     thresholds = np.empty(1)
     thresholds[0], dark_mean, bright_mean = otsu_within(counts, low, high)
-    share = _explained_share(counts, thresholds)
-    return thresholds[0], share, bright_mean - dark_mean, _range_without_strays(counts)
+    share = _explained_variance(counts, thresholds)
+    return thresholds[0], share, bright_mean - dark_mean, _range_without_outliers(counts)
 
 
 @kernel
 def separability(counts: Table, thresholds: Table) -> float:
-    """Between-class variance over total variance, for rising thresholds."""
-    return _explained_share(counts, thresholds)
+    """Returns the between-class variance divided by the total variance. `thresholds` must be ascending."""
+    return _explained_variance(counts, thresholds)

@@ -1,4 +1,4 @@
-"""Methods that read the outline of the histogram."""
+"""These solvers find the threshold from the histogram's peaks and valleys."""
 
 import numpy as np
 
@@ -45,7 +45,7 @@ def _count_peaks(heights: np.ndarray) -> int:
 
 @helper
 def _next_peak(heights: np.ndarray, after: int) -> int:
-    """0 if there is none."""
+    """Returns the first peak above level `after`, or 0 if there is none."""
     for level in range(after + 1, LEVELS - 1):
         if _is_peak(heights, level):
             return level
@@ -54,14 +54,14 @@ def _next_peak(heights: np.ndarray, after: int) -> int:
 
 @helper
 def _smooth(heights: np.ndarray, smoothed: np.ndarray) -> None:
-    """Sums stand in for means, which saves the divisions."""
+    """Smooths over three levels. It writes sums instead of means, which saves the divisions."""
     for level in range(LEVELS):
         smoothed[level + 1] = heights[level] + heights[level + 1] + heights[level + 2]
 
 
 @helper
 def _first_valley(heights: np.ndarray) -> float:
-    """The middle of the first floor that lies lower than both its sides."""
+    """Returns the middle of the first run of levels that lies lower than both its neighbours."""
     floor = -1
     for level in range(1, LEVELS):
         if heights[level + 1] < heights[level]:
@@ -73,13 +73,13 @@ def _first_valley(heights: np.ndarray) -> float:
 
 @kernel
 def two_modes(counts: Table) -> tuple[float, float, int]:
-    """Smooth until two peaks remain. Returns the valley, the level midway between them, and the passes."""
+    """Smooths until two peaks remain. Returns the valley, the peaks' midpoint and the number of passes."""
     heights, spare = np.zeros(LEVELS + 2), np.zeros(LEVELS + 2)
     for level in range(LEVELS):
         heights[level + 1] = counts[level]
     first = second = third = 0
     for passes in range(_MAX_PASSES + 1):
-        # Peaks seldom move, and while three known ones stand there is no need to count.
+        # Peaks seldom move, so while three known ones remain there is no need to count them again.
         if not (third and _is_peak(heights, first) & _is_peak(heights, second) & _is_peak(heights, third)):
             peaks, third = _count_peaks(heights), 0
             if peaks >= 2:
@@ -89,7 +89,7 @@ def two_modes(counts: Table) -> tuple[float, float, int]:
             if peaks == 2:
                 return _first_valley(heights), float((first + second) // 2), passes
         if passes % _PASSES_BETWEEN_RESCALING == _PASSES_BETWEEN_RESCALING - 1:
-            if _first_valley(heights) < 0:  # smoothing never gives one hill a second
+            if _first_valley(heights) < 0:  # smoothing cannot turn one peak into two
                 break
             for level in range(LEVELS + 2):
                 heights[level] *= _RESCALE

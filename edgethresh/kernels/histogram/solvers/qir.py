@@ -1,4 +1,4 @@
-"""The quadratic integral ratio: how far the ink's peak and the paper's peak reach towards each other."""
+"""The quadratic integral ratio finds how far the ink's and the paper's peaks reach towards each other."""
 
 import math
 
@@ -11,11 +11,14 @@ _RADIUS = 8
 _GAUSSIAN = np.exp(-0.5 * (np.arange(-_RADIUS, _RADIUS + 1) / 2.0) ** 2)
 _SECOND_POINT_HEIGHT = 1 / 3
 _THIRD_POINT_HEIGHT = 0.05
+"""A parabola is fitted through the peak and the two points where its flank falls to these shares of its
+height above the valley.
+"""
 
 
 @helper
 def _best_ratio(top: float, near: int, near_height: float, far: int, far_height: float) -> float:
-    """Where the integral ratio peaks, for the parabola through (0, top) and two more points."""
+    """Returns where the integral ratio peaks, for the parabola through (0, top) and two more points."""
     near_slope, far_slope = (near_height - top) / near, (far_height - top) / far
     curvature = (far_slope - near_slope) / (far - near)
     if curvature <= 0:
@@ -27,7 +30,7 @@ def _best_ratio(top: float, near: int, near_height: float, far: int, far_height:
 
 @helper
 def _reach(heights: np.ndarray, peak: int, other_peak: int) -> float:
-    """How far the flank of `peak` extends towards the other one; at most to the valley."""
+    """Returns how many levels the flank of `peak` extends towards the other peak, at most to the valley."""
     step = 1 if other_peak > peak else -1
     valley = peak
     for level in range(peak, other_peak + step, step):
@@ -48,7 +51,10 @@ def _reach(heights: np.ndarray, peak: int, other_peak: int) -> float:
 
 @kernel
 def undecided_range(counts: Table, split: int) -> tuple[float, float]:
-    """A and C, for the highest peak at or below `split` (0..254) and the highest above it."""
+    """Returns A, up to which levels are surely ink, and C, from which they are surely paper.
+
+    The ink's peak is the highest at or below `split` (0..254), and the paper's is the highest above it.
+    """
     heights = np.zeros(LEVELS)
     for level in range(LEVELS):
         for source in range(max(level - _RADIUS, 0), min(level + _RADIUS + 1, LEVELS)):

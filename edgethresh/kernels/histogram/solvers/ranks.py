@@ -1,4 +1,4 @@
-"""Methods built on shares of the pixels: quantiles, medians and preserved moments."""
+"""These solvers work from shares of the pixels: quantiles, medians and preserved moments."""
 
 import math
 
@@ -16,7 +16,7 @@ from edgethresh.kernels.runtime.compiler import Table, helper, kernel
 
 @kernel
 def quantiles(counts: Table, shares: np.ndarray) -> None:
-    """Replace each of the rising `shares` by the first level at which the cumulative share reaches it."""
+    """Replaces each of the ascending `shares` by the first level at which the cumulative share reaches it."""
     number, _ = running_sums(counts)
     level = 0
     for index in range(len(shares)):
@@ -45,7 +45,7 @@ def tsai(counts: Table) -> float:
 
 @helper
 def _median(number: np.ndarray, first: int, last: int, at_least: int) -> int:
-    """The lower median of the pixels in first..last."""
+    """Returns the lower median of the pixels in levels first..last. The search starts at `at_least`."""
     median = max(first, at_least)
     while median < last and 2 * number[median + 1] < number[first] + number[last + 1]:
         median += 1
@@ -61,7 +61,7 @@ def _absolute_deviation(number: np.ndarray, total: np.ndarray, first: int, last:
 
 @kernel
 def median_otsu(counts: Table, within_classes: bool) -> float:
-    """Minimise the deviation from the medians within the classes, or else maximise that between them."""
+    """Minimises the deviation from the medians within the classes, or else maximises that between them."""
     low, high = occupied_range(counts)
     number, total = running_sums(counts)
     overall = _median(number, low, high, low)

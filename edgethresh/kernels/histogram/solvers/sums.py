@@ -1,4 +1,4 @@
-"""Running sums over a histogram, and the rule for ties."""
+"""The solvers share these running sums over a histogram, and this rule for ties."""
 
 import numpy as np
 
@@ -6,7 +6,7 @@ from edgethresh.kernels.runtime.compiler import Table, helper
 
 LEVELS = 256
 MAX_STEPS = LEVELS + 1
-"""An iteration that takes more steps than there are cuts is going round in circles."""
+"""An iteration that takes more steps than there are possible thresholds must be in a cycle."""
 NO_ANSWER = -1.0
 TIE = 1e-14
 """Scores this close, relative to their size, differ by rounding alone."""
@@ -14,7 +14,7 @@ TIE = 1e-14
 
 @helper
 def occupied_range(counts: Table) -> tuple[int, int]:
-    """The darkest and the brightest level that occur."""
+    """Returns the darkest and the brightest level that occur."""
     low, high = 0, LEVELS - 1
     while low < high and counts[low] == 0:
         low += 1
@@ -25,7 +25,7 @@ def occupied_range(counts: Table) -> tuple[int, int]:
 
 @helper
 def running_sums(counts: Table) -> tuple[np.ndarray, np.ndarray]:
-    """Entry i of each: the number, and the sum, of the pixels below level i."""
+    """Returns two arrays, whose entry i is the number and the sum of the pixels below level i."""
     number, total = np.empty(LEVELS + 1), np.empty(LEVELS + 1)
     number[0] = total[0] = 0.0
     for level in range(LEVELS):
@@ -41,7 +41,7 @@ def class_mean(number: np.ndarray, total: np.ndarray, first: int, last: int) -> 
 
 @helper
 def best_level(scores: np.ndarray, first: int, end: int) -> float:
-    """The mean of the levels in first..end-1 that share the highest score. NaN and -inf never win."""
+    """Returns the mean of the levels in first..end-1 that tie for the top score. NaN and -inf never win."""
     best = -np.inf
     for level in range(first, end):
         if scores[level] > best:
