@@ -48,7 +48,7 @@ def _padded(name: str) -> str:
 
 def _explain(page: click.HelpFormatter, method: type[Method]) -> None:
     with page.section(click.style(" or ".join((method.name, *method.aliases)), bold=True)):
-        page.write_text(f"{method.summary}\n\nWhen to use it: {method.use}")
+        page.write_text(f"{method.summary}\n\n{method.use}")
         if method.parameters:
             page.write_paragraph()
             page.write_dl([(_flag(parameter), _meaning(parameter)) for parameter in method.parameters])

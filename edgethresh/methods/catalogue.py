@@ -1,4 +1,4 @@
-"""Every method, by name."""
+"""Lists every method, and finds one by its name."""
 
 from collections.abc import Collection, Mapping
 from typing import Any
@@ -53,13 +53,13 @@ _LISTED: tuple[type[Method], ...] = (
 METHODS = {method.name: method for method in _LISTED}
 DEFAULT_METHOD = Auto.name
 FAMILIES = {
-    "auto": "Nothing to tune",
-    "colour": "Colour: each pixel by its own colour",
-    "global": "Global: one threshold for the frame, from its histogram",
-    "local": "Local: a threshold for each pixel, from the window around it",
+    "auto": "Nothing to tune: the method adapts to each frame",
+    "colour": "Colour: each pixel is judged by its own colour",
+    "global": "Global: the histogram gives one threshold for the whole frame",
+    "local": "Local: each pixel gets a threshold from the window around it",
 }
 FIRST_COMPARED = (Auto, clustering.Otsu, sums.Sauvola, bernsen.Bernsen)
-"""They differ most, so the page offers them side by side."""
+"""The page compares these methods by default, because they differ most."""
 
 _SPELLINGS = METHODS | {alias: method for method in _LISTED for alias in method.aliases}
 
@@ -76,7 +76,7 @@ def default_method(settings: Mapping[str, Any]) -> type[Method]:
 
 
 def methods_for(named: Collection[str]) -> list[type[Method]]:
-    """All that mean something with these settings. A colour method needs one of its own."""
+    """Returns the methods that can run with the named settings. A colour method needs one of its own."""
     return [
         method
         for method in _LISTED

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from edgethresh.methods.histogram.standout import ground_and_reach
+from edgethresh.methods.histogram.standout import median_and_contrast
 from edgethresh.teaching.lessons import LEVELS, Lesson, mean_merit, mirrored
 
 _SHARES = np.arange(0.02, 1.3, 0.01)
@@ -28,7 +28,7 @@ def cuttings(
         above = [mirrored(counts) for counts in above]
     curves = [lesson.merits_by_level(counts) for lesson, counts in zip(lessons, above, strict=True)]
     side = {"invert": True} if is_dark else {}
-    grounds = [ground_and_reach(-np.diff(counts[2])) for counts in above]
+    grounds = [median_and_contrast(-np.diff(counts[2])) for counts in above]
     reaches = [reach for lesson, (_, reach) in zip(lessons, grounds, strict=True) if lesson.sizes[0]]
     least = np.maximum(_LEAST_SHARE_OF_CONTRAST * min(reaches, default=0) * _SHARES, 1)
     by_share = [

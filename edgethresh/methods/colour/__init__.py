@@ -1,1 +1,1 @@
-"""The methods that decide by a pixel's colour."""
+"""The colour methods classify each pixel by its colour."""

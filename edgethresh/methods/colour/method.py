@@ -1,4 +1,4 @@
-"""What the colour methods share: their plane is above the middle where the mask is white."""
+"""A colour method's plane already scores each pixel's colour, so the threshold is always mid-grey."""
 
 from typing import Any
 
@@ -28,6 +28,6 @@ class ColourMethod(Method):
 
 class Colour(ColourMethod):
     name = "colour"
-    summary = "White where a pixel is of the colour that you name or sample."
-    use = "A coloured thing, in sun or shade. It is the default when colour is set."
+    summary = "A pixel is white if it has the colour that you name or sample."
+    use = "Use it for a coloured object, in sun or shade. It is the default when colour is set."
     requires = "colour"

@@ -1,1 +1,1 @@
-"""The global methods: each is a function of the histogram."""
+"""The global methods compute a threshold from the histogram."""

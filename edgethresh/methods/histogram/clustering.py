@@ -1,4 +1,4 @@
-"""Global methods that treat the grey levels as clusters."""
+"""These global methods treat the grey levels as clusters."""
 
 from __future__ import annotations
 
@@ -8,17 +8,23 @@ from edgethresh.methods.histogram.cut import Cut, cut_at, strictly_rising
 from edgethresh.methods.histogram.method import HistogramMethod
 from edgethresh.settings.declaring import choice, number, switch, whole
 
-CLASSES = whole(2, "Number of classes.", 2, 16)
+CLASSES = whole(2, "The grey levels are split into this many classes.", 2, 16)
 
 _GHT_PAGE_PIXELS = 2.0**21
-"""About the size of the pages that GHT's defaults were tuned on."""
+"""The pages that GHT's defaults were tuned on have about this many pixels."""
 
 
 class Iterative(HistogramMethod):
     name, aliases = "iterative", ("midpoint",)
-    summary = "Midway between the two class means, repeated until it settles."
-    use = "Two clear peaks. It lands close to otsu."
-    tolerance = number(0.0, "Stop at a step this small.", 0, 255, slider=(0, 5))
+    summary = "The threshold is moved to midway between the two class means until it settles."
+    use = "Use it when the histogram has two clear peaks. It lands close to otsu."
+    tolerance = number(
+        0.0,
+        "The iteration stops once the threshold moves by this many grey levels or fewer.",
+        0,
+        255,
+        slider=(0, 5),
+    )
 
     def cut(self, counts: np.ndarray) -> Cut | None:
         return cut_at(*solvers.iteration.midpoint(counts, self.tolerance))
@@ -26,8 +32,8 @@ class Iterative(HistogramMethod):
 
 class Otsu(HistogramMethod):
     name = "otsu"
-    summary = "The cut with the largest between-class variance."
-    use = "Even light, and objects that fill a fair share of the frame."
+    summary = "The threshold maximises the variance between the classes."
+    use = "Use it in even light, for objects that fill a fair share of the frame."
     classes = CLASSES
 
     @property
@@ -44,9 +50,14 @@ class Otsu(HistogramMethod):
 
 class MedianOtsu(HistogramMethod):
     name = "median-otsu"
-    summary = "Otsu with medians in place of means."
-    use = "Skewed classes, or glints and dead pixels that pull a mean."
-    variant = choice("yang", "Spread between the medians (yang) or around them (xue).", "yang", "xue")
+    summary = "The threshold is Otsu's, with medians in place of means."
+    use = "Use it for skewed classes, or where glints and dead pixels would pull a mean."
+    variant = choice(
+        "yang",
+        "yang maximises the spread between the class medians, and xue minimises the spread around them.",
+        "yang",
+        "xue",
+    )
 
     def cut(self, counts: np.ndarray) -> Cut | None:
         return cut_at(solvers.ranks.median_otsu(counts, self.variant == "xue"))
@@ -54,8 +65,8 @@ class MedianOtsu(HistogramMethod):
 
 class Triclass(HistogramMethod):
     name = "triclass"
-    summary = "Otsu, repeated on the levels between the two class means."
-    use = "Weak objects and fine structure that otsu loses."
+    summary = "Otsu's method is repeated on the levels between the two class means."
+    use = "Use it for faint objects and fine structure that otsu loses."
 
     def cut(self, counts: np.ndarray) -> Cut | None:
         return cut_at(*solvers.iteration.triclass(counts))
@@ -63,9 +74,14 @@ class Triclass(HistogramMethod):
 
 class MinError(HistogramMethod):
     name = "min-error"
-    summary = "The cut that best fits two Gaussians."
-    use = "Classes of very different size or spread."
-    variant = choice("exhaustive", "Try every cut, or iterate from the mean.", "exhaustive", "iterative")
+    summary = "The threshold splits the histogram so that two Gaussians fit it best."
+    use = "Use it for classes of very different size or spread."
+    variant = choice(
+        "exhaustive",
+        "exhaustive tries every threshold, and iterative refines one that starts at the mean.",
+        "exhaustive",
+        "iterative",
+    )
 
     def cut(self, counts: np.ndarray) -> Cut | None:
         if self.variant == "iterative":
@@ -75,12 +91,30 @@ class MinError(HistogramMethod):
 
 class Ght(HistogramMethod):
     name = "ght"
-    summary = "Minimum error with priors on the classes' spread and size."
-    use = "Evenly lit scans of documents, for which its defaults were tuned."
-    nu = number(2.0**29.5, "Weight of tau, in pixels.", 0, 1e100, slider=(0, 2**32))
-    tau = number(2.0**3.125, "Expected deviation within a class.", 0, 1e6, slider=(0, 64))
-    kappa = number(2.0**22.25, "Weight of omega, in pixels.", 0, 1e100, slider=(0, 2**24))
-    omega = number(2.0**-3.25, "Expected dark share.", 0, 1)
+    summary = "The threshold is that of min-error, with priors on the classes' spread and size."
+    use = "Use it for evenly lit scans of documents, on which its defaults were tuned."
+    nu = number(
+        2.0**29.5,
+        "The prior on the classes' spread, tau, weighs as much as this many pixels.",
+        0,
+        1e100,
+        slider=(0, 2**32),
+    )
+    tau = number(
+        2.0**3.125,
+        "A class is expected to have this standard deviation, in grey levels.",
+        0,
+        1e6,
+        slider=(0, 64),
+    )
+    kappa = number(
+        2.0**22.25,
+        "The prior on the classes' size, omega, weighs as much as this many pixels.",
+        0,
+        1e100,
+        slider=(0, 2**24),
+    )
+    omega = number(2.0**-3.25, "This share of the pixels is expected to be dark.", 0, 1)
     rescale = switch("Count every picture as 2 megapixels, so that its size does not matter.")
 
     def cut(self, counts: np.ndarray) -> Cut | None:

@@ -1,4 +1,4 @@
-"""A stream's histogram, of which each frame recounts a part."""
+"""Keeps a stream's histogram, of which each frame recounts a part."""
 
 from __future__ import annotations
 
@@ -12,12 +12,12 @@ from edgethresh.state.stream import Memory
 if TYPE_CHECKING:
     from edgethresh.kernels.runtime.workspace import Workspace
 
-# A smaller frame is counted in less time than it takes to decide whether to.
-_FEWEST_PIXELS = 1 << 14
+# Counting a smaller frame in full is quicker than checking it for a change of scene.
+_MIN_INCREMENTAL_PIXELS = 1 << 14
 
 
 class RunningCount(Memory):
-    """The histogram of each stripe of rows, from the frame on which it was last counted."""
+    """Holds the histogram of each stripe of rows, from the frame on which it was last counted."""
 
     depends_on, needs_every_frame = Stage.THRESHOLD, True
 
@@ -27,7 +27,7 @@ class RunningCount(Memory):
         self._shape: tuple[int, ...] | None = None
 
     def update(self, grey: np.ndarray, workspace: Workspace) -> np.ndarray:
-        if grey.size < _FEWEST_PIXELS or len(grey) < histogram.counting.STRIPES:
+        if grey.size < _MIN_INCREMENTAL_PIXELS or len(grey) < histogram.counting.STRIPES:
             return histogram.counting.count_levels(grey, workspace)
         counts, tally = np.empty(256, np.int64), histogram.counting.tally_of(workspace)
         # Steps of three spread consecutive turns over the rows, so that a thin object is met sooner.

@@ -1,4 +1,4 @@
-"""Global methods that measure information."""
+"""These global methods optimise a measure of information."""
 
 from __future__ import annotations
 
@@ -10,8 +10,8 @@ from edgethresh.methods.histogram.method import HistogramMethod
 
 class Kapur(HistogramMethod):
     name = "kapur"
-    summary = "The cut with the largest sum of class entropies."
-    use = "Small or textured objects on a plain ground."
+    summary = "The threshold maximises the sum of the classes' entropies."
+    use = "Use it for small or textured objects on a plain background."
 
     def cut(self, counts: np.ndarray) -> Cut | None:
         return cut_at(solvers.entropy.kapur(counts))
@@ -19,8 +19,8 @@ class Kapur(HistogramMethod):
 
 class Yen(HistogramMethod):
     name = "yen"
-    summary = "The cut with the largest entropic correlation."
-    use = "Like kapur: sparse spots or defects on a plain ground."
+    summary = "The threshold maximises the entropic correlation."
+    use = "Use it, like kapur, for sparse spots or defects on a plain background."
 
     def cut(self, counts: np.ndarray) -> Cut | None:
         return cut_at(solvers.entropy.yen(counts))
@@ -28,8 +28,8 @@ class Yen(HistogramMethod):
 
 class Huang(HistogramMethod):
     name = "huang"
-    summary = "The cut that leaves the least fuzziness."
-    use = "Soft outlines that should stay with the object."
+    summary = "The threshold minimises the fuzziness of the classes."
+    use = "Use it for soft outlines that should stay with the object."
 
     def cut(self, counts: np.ndarray) -> Cut | None:
         return cut_at(solvers.entropy.huang(counts))
@@ -37,8 +37,8 @@ class Huang(HistogramMethod):
 
 class Li(HistogramMethod):
     name = "li"
-    summary = "The cut with the least cross-entropy."
-    use = "Bright objects of varied brightness on a dark ground."
+    summary = "The threshold minimises the cross-entropy between the picture and its two class means."
+    use = "Use it for objects of varied brightness on a dark background."
 
     def cut(self, counts: np.ndarray) -> Cut | None:
         return cut_at(*solvers.iteration.li(counts))

@@ -1,4 +1,4 @@
-"""Thresholds that the user sets, in the input's units."""
+"""These methods apply thresholds that the user sets, in the input's units."""
 
 from __future__ import annotations
 
@@ -19,12 +19,12 @@ from edgethresh.settings.declaring import number
 
 @dataclass(frozen=True)
 class _ExactScale(Scale):
-    """A scale on which the user's thresholds fall exactly between two levels."""
+    """On this scale, the user's thresholds fall exactly between two levels."""
 
     thresholds: tuple[float, ...]
-    """The thresholds in the input's units."""
+    """These are the thresholds in the input's units."""
     levels: tuple[float, ...]
-    """The same thresholds on the scale of 256 levels."""
+    """These are the same thresholds on the scale of 256 levels."""
 
     def threshold_to_input(self, found: Threshold) -> Threshold:
         return replace(found, values=self.thresholds)
@@ -35,7 +35,7 @@ def _level(default: float, meaning: str) -> float:
 
 
 class _Manual(HistogramMethod):
-    """Its parameters are the thresholds themselves."""
+    """A manual method's parameters are its thresholds."""
 
     decides_by_value = True
 
@@ -73,18 +73,18 @@ class _Manual(HistogramMethod):
 
 class Fixed(_Manual):
     name = "fixed"
-    summary = "The threshold that you give."
-    use = "Controlled light and locked exposure."
-    threshold = _level(127.0, "White above this")
+    summary = "The threshold is the one that you give."
+    use = "Use it in controlled light, with the exposure locked."
+    threshold = _level(127.0, "A pixel is white above this value")
 
 
 class Band(_Manual):
     name = "band"
-    summary = "White between two thresholds that you give."
-    use = "Objects of a known middle grey, or a range of depth or temperature."
+    summary = "A pixel is white between two thresholds that you give."
+    use = "Use it for objects of a known middle grey, or for a range of depth or temperature."
     has_surface = False
-    low = _level(85.0, "White above this")
-    high = _level(170.0, "White up to and including this")
+    low = _level(85.0, "The white band starts above this value")
+    high = _level(170.0, "The white band ends at this value inclusive")
 
     def check(self) -> None:
         if self.low > self.high:

@@ -1,4 +1,4 @@
-"""What the global methods share: count, solve, apply."""
+"""Every global method counts the levels, solves for a threshold, and applies it."""
 
 from __future__ import annotations
 
@@ -13,8 +13,8 @@ from edgethresh.lazy import cv2, np
 from edgethresh.methods.deadband import apply_with_deadband
 from edgethresh.methods.histogram.counting import RunningCount
 from edgethresh.methods.histogram.cut import Cut
-from edgethresh.methods.histogram.following import LevelFollower
-from edgethresh.methods.histogram.tiles import Region, apply_tiles, borrow, solve_tiles
+from edgethresh.methods.histogram.smoothing import ThresholdSmoother
+from edgethresh.methods.histogram.tiles import Region, apply_tiles, fill_from_neighbours, solve_tiles
 from edgethresh.methods.job import Job, Report
 from edgethresh.methods.method import DegradeLevel, Method
 from edgethresh.results.result import Threshold, class_greys
@@ -29,7 +29,13 @@ WHOLE = (slice(None), slice(None))
 
 class HistogramMethod(Method):
     family = "global"
-    tiles = wholes(("rows", "columns"), "Solve tile by tile.", 1, 64, group="histogram")
+    tiles = wholes(
+        ("rows", "columns"),
+        "Split the frame into this grid of tiles, and find a threshold for each.",
+        1,
+        64,
+        group="histogram",
+    )
     interpolate = switch(
         "Blend the thresholds of tiles between their centres.", needs="tiles", group="histogram"
     )
@@ -38,18 +44,19 @@ class HistogramMethod(Method):
 
     @property
     def is_plain_otsu(self) -> bool:
-        """Its answer then comes with the survey that every method starts from."""
+        """Returns whether this is two-class Otsu, whose threshold `solve` computes anyway."""
         return False
 
     def cut(self, counts: np.ndarray) -> Cut | None:
-        """The method itself. `counts` is int64[256], with at least two levels in use."""
+        """Computes the method's thresholds. `counts` is int64[256], with at least two levels occupied."""
         raise NotImplementedError
 
     def cut_of_one_level(self) -> Cut:
+        """Returns the thresholds for a picture that has only one grey level."""
         return Cut(tuple(256 * index / self.classes - 1 for index in range(1, self.classes)))
 
     def solve(self, counts: np.ndarray) -> Threshold:
-        """The answer on the 256-level scale, under the conventions that all global methods share."""
+        """Returns the result on the 256-level scale, with the fallbacks that all global methods share."""
         levels = counts if counts.ndim == 1 else counts.sum(axis=0)
         otsu, otsu_separability, class_gap, level_range = solvers.otsu.otsu_statistics(levels)
         flat = class_gap < _FLAT_CLASS_GAP and level_range < _FLAT_RANGE
@@ -85,7 +92,7 @@ class HistogramMethod(Method):
         found = _noting_fallback(job, self.solve(counts))
         if not self.decides_by_value:
             levels = counts if counts.ndim == 1 else counts.sum(axis=0)
-            level = job.state.recall(LevelFollower).follow(found.value, levels, deadband)
+            level = job.state.recall(ThresholdSmoother).update(found.value, levels, deadband)
             found = replace(found, values=(level,), normalized=(level / 255,))
         apply_with_deadband(job, found.value, deadband)
         return Report(found, found.low_contrast)
@@ -141,7 +148,7 @@ class HistogramMethod(Method):
         if not answers:
             answers = [self.solve(self.count(replace(job, state=None)))]
             grid[:] = answers[0].value
-        apply_tiles(job, borrow(grid), self.interpolate)
+        apply_tiles(job, fill_from_neighbours(grid), self.interpolate)
         separability = sum(answer.separability for answer in answers) / len(answers)
         fallback = any(answer.fallback for answer in answers)
         return _noting_fallback(job, Threshold((), (), separability, 0, answers[0].low_contrast, fallback))
@@ -160,12 +167,12 @@ def _select(job: Job, above: float, up_to: float = 255) -> None:
     low, high, flip = max(math.floor(above) + 1, 0), min(math.floor(up_to), 255), job.flip
     if low > high:
         low, high, flip = 0, 255, flip ^ 255
-    # One core fills the memory's bandwidth, so more threads would only add their hand-over.
+    # One core saturates the memory bandwidth, so more threads would only add overhead.
     kernels.pointwise.select_levels(job.plane, job.out, low, high, flip)
 
 
 def _not_above(threshold: float) -> np.float32:
-    """Rounding up to a whole level would turn that level black."""
+    """Converts to float32 without rounding up to a whole level, which would turn that level black."""
     rounded = np.float32(min(max(threshold, -1e30), 1e30))
     crossed = math.floor(rounded) > threshold
     return np.nextafter(rounded, np.float32(-np.inf)) if crossed else rounded

@@ -1,4 +1,4 @@
-"""Otsu's method on the joint histogram of pixels and their neighbourhoods."""
+"""Applies Otsu's method to the joint histogram of pixels and their neighbourhoods."""
 
 from __future__ import annotations
 
@@ -17,15 +17,15 @@ _MEANS = "neighbourhood means"
 
 @dataclass
 class _AveragedJob(Job):
-    """A job whose plane holds the 3x3 means, since it is those that the threshold applies to."""
+    """This job's plane holds the 3x3 means, because the threshold applies to those."""
 
     pixels: np.ndarray = field(kw_only=True)
 
 
 class Otsu2d(HistogramMethod):
     name = "otsu-2d"
-    summary = "Otsu on each pixel together with its 3x3 mean."
-    use = "Noisy pictures of objects wider than a few pixels."
+    summary = "Otsu's method is applied to each pixel together with its 3x3 mean."
+    use = "Use it for noisy pictures of objects wider than a few pixels."
     takes_joint_counts = True
 
     def cut(self, counts: np.ndarray) -> Cut | None:
@@ -44,7 +44,8 @@ class Otsu2d(HistogramMethod):
         assert isinstance(job, _AveragedJob)
         counts = job.workspace.buffer("joint counts", (256, 256), np.int64)
         grey, counted = job.pixels[part], None if job.counted is None else job.counted[part]
-        # One kernel for both cases, because a frame without edges must not start a compilation.
+        # This reuses the kernel for chosen pixels, because a frame without edges must not start a
+        # compilation.
         if counted is None and job.found_no_strong_edges:
             counted = np.broadcast_to(np.uint8(1), grey.shape)
         kernels.histogram.counting.count_jointly(grey, job.plane[part], counted, counts)

@@ -1,4 +1,4 @@
-"""Global methods that read the shape of the histogram: its peaks, its shares and its moments."""
+"""These global methods read the shape of the histogram: its peaks, its quantiles and its moments."""
 
 from __future__ import annotations
 
@@ -13,9 +13,11 @@ from edgethresh.settings.declaring import number
 
 class Qir(HistogramMethod):
     name = "qir"
-    summary = "Between the foot of the ink's peak, A, and the foot of the paper's, C."
-    use = "Handwriting, where the ink has a peak of its own."
-    z = number(0.5, "0 cuts at C and keeps faint strokes; 1 cuts at A.", 0, 1)
+    summary = "The threshold lies between the foot of the ink's peak and the foot of the paper's."
+    use = "Use it for handwriting, where the ink has a histogram peak of its own."
+    z = number(
+        0.5, "0 puts the threshold by the paper's peak, which keeps faint strokes, and 1 by the ink's.", 0, 1
+    )
 
     def cut(self, counts: np.ndarray) -> Cut | None:
         a, c = solvers.qir.undecided_range(counts, int(solvers.otsu.otsu_statistics(counts)[0]))
@@ -26,9 +28,9 @@ class Qir(HistogramMethod):
 
 class Quantile(HistogramMethod):
     name = "quantile"
-    summary = "The level at or below which a given share of the pixels lies."
-    use = "The objects' share of the frame is known."
-    q = number(0.5, "Dark share, for two classes. More classes get equal shares.", 0, 1)
+    summary = "The threshold makes a given share of the pixels black."
+    use = "Use it when you know what share of the frame the objects cover."
+    q = number(0.5, "This share of the pixels turns black. More than two classes get equal shares.", 0, 1)
     classes = CLASSES
 
     def check(self) -> None:
@@ -44,8 +46,8 @@ class Quantile(HistogramMethod):
 
 class Valley(HistogramMethod):
     name = "valley"
-    summary = "The lowest point between two peaks, smoothed until only two are left."
-    use = "Two clear peaks of very different size."
+    summary = "The histogram is smoothed to two peaks, and the threshold is the valley between them."
+    use = "Use it when the histogram has two clear peaks of very different size."
 
     def cut(self, counts: np.ndarray) -> Cut | None:
         lowest, _, passes = solvers.peaks.two_modes(counts)
@@ -54,8 +56,8 @@ class Valley(HistogramMethod):
 
 class Intermodes(HistogramMethod):
     name = "intermodes"
-    summary = "Midway between two peaks, smoothed until only two are left."
-    use = "Two clear peaks with a long, flat valley."
+    summary = "The histogram is smoothed to two peaks, and the threshold lies midway between them."
+    use = "Use it when the histogram has two clear peaks with a long, flat valley."
 
     def cut(self, counts: np.ndarray) -> Cut | None:
         _, midway, passes = solvers.peaks.two_modes(counts)
@@ -64,8 +66,8 @@ class Intermodes(HistogramMethod):
 
 class Tsai(HistogramMethod):
     name = "tsai"
-    summary = "The cut that preserves the first three moments."
-    use = "Textures and pictures with no clear valley."
+    summary = "The threshold preserves the first three moments of the histogram."
+    use = "Use it for textures, and for histograms with no clear valley."
 
     def cut(self, counts: np.ndarray) -> Cut | None:
         return cut_at(solvers.ranks.tsai(counts))
@@ -73,8 +75,8 @@ class Tsai(HistogramMethod):
 
 class Triangle(HistogramMethod):
     name = "triangle"
-    summary = "The level furthest below the line from the peak to the end of its longer tail."
-    use = "One large background peak, and faint or few objects."
+    summary = "The threshold is where the histogram sags furthest below a line from its peak to its tail."
+    use = "Use it for faint or few objects, when the background makes one large peak."
 
     def cut(self, counts: np.ndarray) -> Cut | None:
         return cut_at(solvers.peaks.triangle(counts))

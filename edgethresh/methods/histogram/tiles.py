@@ -1,4 +1,4 @@
-"""A global method run tile by tile, for light that varies slowly across the frame."""
+"""Runs a global method tile by tile, for light that varies slowly across the frame."""
 
 from __future__ import annotations
 
@@ -14,8 +14,9 @@ from edgethresh.results.result import Threshold
 
 Region = tuple[slice, slice]
 
-# Noise alone has a separability of 0.64 and an even ramp 0.75. So has a little ink on much paper,
-# but its classes lie about as far apart as in the other tiles.
+# A tile holds two classes if its separability reaches the first limit. Noise alone has 0.64, and an even ramp
+# 0.75. A little ink on much paper scores as low, so a tile also passes if the gap between its class means
+# reaches the second limit, as a share of the largest gap in any tile.
 _ONE_CLASS_SEPARABILITY = 0.78
 _ONE_CLASS_GAP = 0.55
 
@@ -26,7 +27,7 @@ def solve_tiles(
     count: Callable[[Region], np.ndarray],
     solve: Callable[[np.ndarray], Threshold],
 ) -> tuple[np.ndarray, list[Threshold]]:
-    """Each tile's threshold, NaN where it holds one class; and the answers of the other tiles."""
+    """Returns each tile's threshold, NaN where it holds one class, and the results of the other tiles."""
     rows, columns = (
         [slice(*span) for span in pairwise(_borders(*axis))] for axis in zip(shape, tiles, strict=True)
     )
@@ -39,9 +40,9 @@ def solve_tiles(
         answers.append(solve(counts))
         gaps.append(gap)
         separabilities.append(separability)
-    least_gap = _ONE_CLASS_GAP * max(gaps)
+    min_gap = _ONE_CLASS_GAP * max(gaps)
     two_classes = [
-        not answer.low_contrast and (separability >= _ONE_CLASS_SEPARABILITY or gap >= least_gap)
+        not answer.low_contrast and (separability >= _ONE_CLASS_SEPARABILITY or gap >= min_gap)
         for answer, gap, separability in zip(answers, gaps, separabilities, strict=True)
     ]
     grid = np.where(two_classes, [answer.value for answer in answers], math.nan).reshape(
@@ -50,8 +51,8 @@ def solve_tiles(
     return grid, [answer for answer, used in zip(answers, two_classes, strict=True) if used]
 
 
-def borrow(grid: np.ndarray) -> np.ndarray:
-    """Fill each NaN with the mean of its eight neighbours, spreading outward from the known tiles."""
+def fill_from_neighbours(grid: np.ndarray) -> np.ndarray:
+    """Fills each NaN with the mean of its known neighbours, spreading outward from the known tiles."""
     while np.isnan(grid).any():
         neighbours = np.lib.stride_tricks.sliding_window_view(
             np.pad(grid, 1, constant_values=math.nan), (3, 3)
@@ -79,7 +80,7 @@ def _borders(length: int, tiles: int) -> np.ndarray:
 
 
 def _positions(length: int, tiles: int, interpolate: bool) -> np.ndarray:
-    """For each pixel along an axis, its tile's index, or its place between the tiles' centres."""
+    """Returns each pixel's tile index along an axis. With `interpolate`, it is fractional between centres."""
     borders, indices = _borders(length, tiles), np.arange(tiles, dtype=np.float64)
     if interpolate:
         return np.interp(np.arange(length), (borders[:-1] + borders[1:] - 1) / 2, indices)

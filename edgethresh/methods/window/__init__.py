@@ -1,1 +1,1 @@
-"""The local methods: each compares a pixel with a statistic of the window around it."""
+"""The local methods compare each pixel with a statistic of the window around it."""

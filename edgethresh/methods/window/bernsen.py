@@ -1,4 +1,4 @@
-"""Bernsen's method."""
+"""Bernsen's method thresholds at the midrange of each window."""
 
 import math
 
@@ -10,9 +10,11 @@ from edgethresh.settings.declaring import number
 
 class Bernsen(WindowMethod):
     name = "bernsen"
-    summary = "Midway between the window's extremes."
-    use = "Sharp, clean patterns, such as barcodes and markers."
-    contrast = number(15.0, "A window with a smaller range is all one class.", 0, 255)
+    summary = "The threshold lies midway between the window's darkest and brightest pixel."
+    use = "Use it for sharp, clean patterns, such as barcodes and markers."
+    contrast = number(
+        15.0, "A window that spans fewer grey levels than this is taken as all black or all white.", 0, 255
+    )
 
     def run(self, job: Job) -> None:
         formula = window.extremes.Bernsen(math.ceil(self.contrast), job.flip)

@@ -1,4 +1,4 @@
-"""The Gaussian-weighted local mean."""
+"""The `gaussian` method thresholds at the Gaussian-weighted local mean."""
 
 from __future__ import annotations
 
@@ -13,8 +13,8 @@ from edgethresh.methods.window.method import OFFSET, WindowMethod
 
 class Gaussian(WindowMethod):
     name = "gaussian"
-    summary = "The window's Gaussian-weighted mean, less c."
-    use = "Like mean, with rounder outlines. Its cost grows with the window."
+    summary = "The threshold is the window's Gaussian-weighted mean, minus c."
+    use = "Use it for rounder outlines than mean gives. Its cost grows with the window."
     stand_in = DegradeLevel.SIMPLER, "mean"
     c = OFFSET
 
@@ -30,5 +30,5 @@ class Gaussian(WindowMethod):
 
     @cached_property
     def _weights(self) -> np.ndarray:
-        """Those of `cv2.adaptiveThreshold`, from the centre outward."""
+        """Returns the weights of `cv2.adaptiveThreshold`, from the centre outward."""
         return cv2.getGaussianKernel(self.window, 0, cv2.CV_64F)[self.window // 2 :, 0].astype(np.float32)

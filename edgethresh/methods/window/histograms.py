@@ -1,4 +1,4 @@
-"""The local methods that run on a sliding histogram."""
+"""These local methods run on a sliding histogram."""
 
 from typing import Any
 
@@ -14,9 +14,11 @@ _COARSE_STEP = 16
 
 class LocalOtsu(WindowMethod):
     name = "local-otsu"
-    summary = "Otsu's threshold of each window."
-    use = "Every window holds both classes. Slow unless step is raised."
-    step = whole(1, "Solve once for each step x step block.", 1, 64, slider=(1, 16))
+    summary = "The threshold is Otsu's threshold of the window."
+    use = "Use it when every window holds both object and background. It is slow unless step is raised."
+    step = whole(
+        1, "One threshold is computed for each square block of this side, in pixels.", 1, 64, slider=(1, 16)
+    )
 
     def run(self, job: Job) -> None:
         grey, buffer, width = job.plane, job.workspace.buffer, job.plane.shape[1]
@@ -44,8 +46,8 @@ class LocalOtsu(WindowMethod):
 
 class LocalMedian(WindowMethod):
     name = "local-median"
-    summary = "The window's median, less c."
-    use = "Like mean, but glints and specks do not move it."
+    summary = "The threshold is the window's median, minus c."
+    use = "Use it in place of mean where glints and specks must not move the threshold."
     stand_in = DegradeLevel.SIMPLER, "mean"
     c = OFFSET
 

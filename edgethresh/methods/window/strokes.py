@@ -1,4 +1,4 @@
-"""The document methods that trust only the pixels of high contrast, which lie on the strokes' edges."""
+"""These document methods rely on the high-contrast pixels, which lie on the edges of strokes."""
 
 from __future__ import annotations
 
@@ -17,8 +17,8 @@ from edgethresh.settings.declaring import whole
 
 class ISauvola(Sauvola):
     name = "isauvola"
-    summary = "Sauvola, keeping only the ink that touches a high-contrast pixel."
-    use = "Stained pages, and ink that shows through."
+    summary = "It applies sauvola, then keeps only the black regions that hold a high-contrast pixel."
+    use = "Use it for stained pages, and for ink that shows through from the back."
     stand_in = DegradeLevel.SIMPLER, Sauvola.name
 
     def run(self, job: Job) -> None:
@@ -35,12 +35,12 @@ class ISauvola(Sauvola):
 
 class Su(WindowMethod):
     name = "su"
-    summary = "The mean plus half the deviation of the window's high-contrast pixels."
-    use = "Thin handwriting on degraded paper."
+    summary = "The threshold is the mean plus half the deviation of the window's high-contrast pixels."
+    use = "Use it for thin handwriting on degraded paper."
     stand_in = ISauvola.stand_in
     min_edges = whole(
         None,
-        "High-contrast pixels that a window needs to hold ink. Default: the window's side.",
+        "A window needs this many high-contrast pixels to hold ink. The default is the window's side.",
         1,
         1023 * 1023,
         slider=(1, 200),
@@ -61,7 +61,7 @@ class Su(WindowMethod):
 
 
 def _contrast(job: Job) -> tuple[np.ndarray, int]:
-    """Each pixel's 3x3 contrast, and the level above which it counts as high."""
+    """Returns each pixel's 3x3 contrast, and the level above which it counts as high."""
     contrast = job.scratch("contrast")
     window.extremes.over_extremes(job.plane, contrast, 3, window.extremes.Contrast(255.0), job.workspace)
     otsu = histogram.solvers.otsu.otsu_statistics(histogram.counting.count_levels(contrast, job.workspace))[0]

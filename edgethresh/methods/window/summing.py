@@ -1,4 +1,4 @@
-"""Runs a formula over every window's sums, in the quickest way that is precise enough."""
+"""Runs a formula over every window's sums, with the quickest kernel that is precise enough."""
 
 from __future__ import annotations
 
@@ -8,21 +8,21 @@ from edgethresh.kernels import window
 from edgethresh.lazy import np
 from edgethresh.methods.job import Job
 
-# Within these limits, the quicker ways to the spread keep T within 0.01 of its definition.
+# Within these limits, the quicker strategies keep T within 0.01 grey levels of its definition.
 _QUICK_WINDOW = 127
 _QUICK_GAIN = 2.0
 _INT32_WINDOW = 511
 
 
 def spread_strategy_for(side: int, gain: float) -> Any:
-    """For a formula whose T moves by `gain` for each level of deviation."""
+    """Chooses how to compute the variance, for a formula whose T moves by `gain` per level of deviation."""
     if side <= _QUICK_WINDOW and abs(gain) <= _QUICK_GAIN:
         return window.spreads.AboutPixel(side**2)
     return (window.spreads.AboutMean if side <= _INT32_WINDOW else window.spreads.InDoubles)(side**2)
 
 
 def over_sums(job: Job, side: int, formula: Any, strategy: Any = None) -> None:
-    """A formula that needs no deviation has no `strategy`."""
+    """Fills `job.out` by `formula`. `strategy` is None for a formula that needs no deviation."""
     grey, out, flip, chosen = job.plane, job.out, job.flip, strategy or window.spreads.AboutZero(side**2)
 
     def by_integrals(band: int, first: int, end: int) -> None:

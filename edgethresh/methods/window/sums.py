@@ -1,4 +1,4 @@
-"""The local methods that run on window sums. Their formulas are in `kernels/window/formulas.py`."""
+"""These local methods run on window sums. Their formulas are in `kernels/window/formulas.py`."""
 
 import math
 
@@ -9,15 +9,17 @@ from edgethresh.methods.window.method import OFFSET, WindowMethod
 from edgethresh.methods.window.summing import largest_deviation, over_sums, spread_strategy_for
 from edgethresh.settings.declaring import number
 
+_SAUVOLA_K = "A higher value lowers the threshold further where the window has little contrast."
 
-def _weight(default: float, slider: tuple[float, float]) -> float:
-    return number(default, "Weight of the local deviation.", -10, 10, slider=slider)
+
+def _weight(default: float, meaning: str, slider: tuple[float, float]) -> float:
+    return number(default, meaning, -10, 10, slider=slider)
 
 
 class Mean(WindowMethod):
     name = "mean"
-    summary = "The window's mean, less c."
-    use = "The cheapest cure for uneven light. Raise c to quieten flat areas."
+    summary = "The threshold is the window's mean, minus c."
+    use = "Use it as the cheapest remedy for uneven light. Raise c to remove noise in flat areas."
     c = OFFSET
 
     def run(self, job: Job) -> None:
@@ -26,9 +28,11 @@ class Mean(WindowMethod):
 
 class Bradley(WindowMethod):
     name = "bradley"
-    summary = "t per cent below the window's mean."
-    use = "Dark marks under changing exposure, at the cost of mean."
-    t = number(15.0, "Per cent below the mean.", -100, 100, slider=(0, 50))
+    summary = "The threshold lies t per cent below the window's mean."
+    use = "Use it for dark marks under changing exposure. It is as fast as mean."
+    t = number(
+        15.0, "The threshold lies this many per cent below the window's mean.", -100, 100, slider=(0, 50)
+    )
 
     def run(self, job: Job) -> None:
         over_sums(job, self.window, window.formulas.Bradley(self.t / 100))
@@ -36,10 +40,10 @@ class Bradley(WindowMethod):
 
 class Niblack(WindowMethod):
     name = "niblack"
-    summary = "The window's mean plus k deviations, less c."
-    use = "Dense, faint detail. Flat areas turn to noise unless c is raised."
+    summary = "The threshold is the window's mean plus k standard deviations, minus c."
+    use = "Use it for dense, faint detail. Flat areas turn to noise unless c is raised."
     stand_in = DegradeLevel.ROUGHER, Mean.name
-    k = _weight(-0.2, (-1, 1))
+    k = _weight(-0.2, "The threshold lies this many standard deviations above the window's mean.", (-1, 1))
     c = OFFSET
 
     def run(self, job: Job) -> None:
@@ -53,11 +57,17 @@ class Niblack(WindowMethod):
 
 class Sauvola(WindowMethod):
     name = "sauvola"
-    summary = "The window's mean, lowered where the deviation is small."
-    use = "Dark text or lines on a bright, unevenly lit ground."
+    summary = "The threshold is the window's mean, lowered where the standard deviation is small."
+    use = "Use it for dark text or lines on a bright, unevenly lit background."
     stand_in = DegradeLevel.ROUGHER, Bradley.name
-    k = _weight(0.2, (0, 1))
-    r = number(128.0, "Deviation that counts as full contrast.", 1, 1e6, slider=(16, 255))
+    k = _weight(0.2, _SAUVOLA_K, (0, 1))
+    r = number(
+        128.0,
+        "A standard deviation of this many grey levels counts as full contrast.",
+        1,
+        1e6,
+        slider=(16, 255),
+    )
 
     def run(self, job: Job) -> None:
         strategy = spread_strategy_for(self.window, 255 * self.k / self.r)
@@ -70,10 +80,10 @@ class Sauvola(WindowMethod):
 
 class Wolf(WindowMethod):
     name = "wolf"
-    summary = "Sauvola, scaled to the picture's darkest level and largest deviation."
-    use = "Dark text of low contrast."
+    summary = "The threshold is Sauvola's, scaled to the picture's darkest level and largest deviation."
+    use = "Use it for dark text of low contrast."
     stand_in = Sauvola.stand_in
-    k = _weight(0.5, (0, 1))
+    k = _weight(0.5, _SAUVOLA_K, (0, 1))
 
     def run(self, job: Job) -> None:
         strategy = spread_strategy_for(self.window, math.inf)
@@ -84,10 +94,10 @@ class Wolf(WindowMethod):
 
 class Nick(WindowMethod):
     name = "nick"
-    summary = "The window's mean plus k times its root mean square."
-    use = "Pale pages with little ink."
+    summary = "The threshold is the window's mean plus k times its root mean square."
+    use = "Use it for pale pages with little ink."
     stand_in = Sauvola.stand_in
-    k = _weight(-0.2, (-0.5, 0))
+    k = _weight(-0.2, "This multiple of the window's root mean square is added to its mean.", (-0.5, 0))
 
     def run(self, job: Job) -> None:
         over_sums(job, self.window, window.formulas.Nick(self.k), spread_strategy_for(self.window, self.k))
@@ -95,13 +105,15 @@ class Nick(WindowMethod):
 
 class Phansalkar(WindowMethod):
     name = "phansalkar"
-    summary = "Sauvola, with the threshold raised in dark areas."
-    use = "Dim, low-contrast pictures, such as stained cells."
+    summary = "The threshold is Sauvola's, raised in dark areas."
+    use = "Use it for dim pictures of low contrast, such as stained cells."
     stand_in = Sauvola.stand_in
-    k = _weight(0.25, (0, 1))
-    r = number(0.5, "Deviation that counts as full contrast, on 0..1.", 0.004, 10, slider=(0.05, 1))
-    p = number(2.0, "How far dark areas raise the threshold.", 0, 10)
-    q = number(10.0, "How fast that fades with brightness.", 0, 50)
+    k = _weight(0.25, _SAUVOLA_K, (0, 1))
+    r = number(
+        0.5, "This standard deviation counts as full contrast, where white is 1.", 0.004, 10, slider=(0.05, 1)
+    )
+    p = number(2.0, "A higher value raises the threshold further in dark areas.", 0, 10)
+    q = number(10.0, "A higher value confines the raised threshold to darker areas.", 0, 50)
 
     def run(self, job: Job) -> None:
         formula = window.formulas.Phansalkar(self.k, 255 * self.r, self.p, self.q / 255)

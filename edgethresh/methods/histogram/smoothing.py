@@ -1,4 +1,4 @@
-"""A global threshold that keeps pace with the light, and otherwise drifts slowly."""
+"""Smooths a global threshold over time. It keeps pace with the light, and otherwise drifts slowly."""
 
 from __future__ import annotations
 
@@ -9,13 +9,15 @@ from edgethresh.state.stage import Stage
 from edgethresh.state.stream import Memory
 
 _GAIN = 1 / 16
-_PATIENCE = 24
-"""Frames for which a leap to another split that is about as good is taken to be passing."""
+"""In each frame, the threshold closes this share of its distance to the newly computed one."""
+_JUMP_DELAY_FRAMES = 24
+"""A jump to another threshold that splits about as well is ignored for this many frames."""
 _SIMILAR_SPLIT = 0.6
+"""Two thresholds split about as well if the ratio of their between-class variances is above this."""
 
 
-class LevelFollower(Memory):
-    """The threshold in use, and the histogram of the last frame."""
+class ThresholdSmoother(Memory):
+    """Holds the threshold in use, and the histogram of the last frame."""
 
     depends_on, needs_every_frame = Stage.THRESHOLD, True
 
@@ -24,18 +26,19 @@ class LevelFollower(Memory):
         self._level = 0.0
         self._frames_apart = 0
 
-    def follow(self, value: float, counts: np.ndarray, deadband: float) -> float:
-        """The threshold to use in place of `value`, which was found from the histogram `counts`."""
+    def update(self, value: float, counts: np.ndarray, deadband: float) -> float:
+        """Returns the threshold to use in place of `value`, which was found from the histogram `counts`."""
         shares = counts / max(counts.sum(), 1)
         before, self._cumulative = self._cumulative, shares.cumsum()
         gap = value - self._level
         self._frames_apart = self._frames_apart + 1 if abs(gap) > 2 * deadband else 0
-        # Summed, the cumulative histogram's change is the mean rise; summed unsigned, the mean move.
+        # The change in the cumulative histogram sums to the rise in the mean level. Its absolute value sums
+        # to the earth mover's distance.
         if before is None or np.abs(before - self._cumulative).sum() > deadband:
             step = math.inf
         else:
             rise = float((before - self._cumulative).sum())
-            drift = 0.0 if 0 < self._frames_apart < _PATIENCE else max(abs(gap), 1) * _GAIN
+            drift = 0.0 if 0 < self._frames_apart < _JUMP_DELAY_FRAMES else max(abs(gap), 1) * _GAIN
             step = max(drift, rise if gap > 0 else -rise)
         if step >= abs(gap) or (self._frames_apart and self._is_outdated(value, shares)):
             self._level, self._frames_apart = value, 0
@@ -44,7 +47,10 @@ class LevelFollower(Memory):
         return self._level
 
     def _is_outdated(self, value: float, shares: np.ndarray) -> bool:
-        """A small object moves the histogram little, but may change where it is best split."""
+        """Returns whether `value` and the threshold in use differ clearly in how well they split.
+
+        A small object changes the histogram little, but may change where it is best split.
+        """
         worse, better = sorted(_between_class_variance(shares, level) for level in (value, self._level))
         return worse <= _SIMILAR_SPLIT * better
 
