@@ -1,1 +1,1 @@
-"""From examples to a recipe."""
+"""Teaching fits a recipe to labelled example pictures."""

@@ -1,4 +1,4 @@
-"""Labels, however they were saved, as 255 for wanted, 0 for not wanted and 128 for unsaid."""
+"""Converts labels, however they were saved, to 255 for wanted, 0 for unwanted and 128 for unlabelled."""
 
 from pathlib import Path
 from typing import Any
@@ -9,13 +9,13 @@ from PIL import Image
 from edgethresh.errors import SettingError
 from edgethresh.files.reading import read_image
 
-WANTED, UNSAID, UNWANTED = 255, 128, 0
-_COLOURED = 64
-"""The spread of the channels above which a pixel is painted in a colour, and not in grey."""
+WANTED, UNLABELLED, UNWANTED = 255, 128, 0
+_MIN_COLOUR_SPREAD = 64
+"""A pixel is painted in a colour, not in grey, if its channels differ by over this many levels."""
 
 
 def read_labels(path: Path) -> np.ndarray:
-    """Unlike a picture, it keeps its transparency, which is unsaid."""
+    """Reads a file of labels. Unlike `read_image`, it keeps transparency, which means unlabelled."""
     shown = read_image(path)
     with Image.open(path) as file:
         if not file.has_transparency_data or file.size != shown.shape[1::-1]:
@@ -43,8 +43,8 @@ def check_labels(labels: Any, shape: tuple[int, ...], name: str) -> np.ndarray:
     white = _white_of(high)
     wanted = low == white
     if not wanted.any():
-        wanted = high > low + white * _COLOURED / 255
-    return np.select([wanted, high == 0], [np.uint8(WANTED), np.uint8(UNWANTED)], np.uint8(UNSAID))
+        wanted = high > low + white * _MIN_COLOUR_SPREAD / 255
+    return np.select([wanted, high == 0], [np.uint8(WANTED), np.uint8(UNWANTED)], np.uint8(UNLABELLED))
 
 
 def _white_of(brightest: np.ndarray) -> float:

@@ -1,4 +1,4 @@
-"""A picture with its labels, and how well a mask agrees with them."""
+"""A lesson is a picture with its labels. It scores how well a mask agrees with them."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -15,11 +15,14 @@ from edgethresh.pipeline.pipeline import Pipeline
 from edgethresh.pipeline.recipe import Recipe, resolve
 from edgethresh.state.stage import Stage
 from edgethresh.steps.values import Mask
-from edgethresh.teaching.labels import UNSAID, UNWANTED, WANTED
+from edgethresh.teaching.labels import UNLABELLED, UNWANTED, WANTED
 
 _RECALL_POWER = 3.5
+"""A dabbed lesson scores 100 * sqrt(recall ** _RECALL_POWER * penalty * wanted area / white area)."""
 _MISTAKE_COST = 5.0
-_TINTED = 12
+"""The penalty is exp(-_MISTAKE_COST * the share of the unwanted pixels that is white)."""
+_MIN_COLOUR_SPREAD = 12
+"""A picture has colour if some pixel's channels differ by more than this many levels."""
 
 LEVELS = np.arange(-1.0, 256)
 
@@ -28,18 +31,18 @@ LEVELS = np.arange(-1.0, 256)
 class Lesson:
     image: Image
     labels: np.ndarray
-    """Of the part of the picture that the kept settings leave."""
+    """The labels cover the working picture, after it has been rotated and cropped."""
     is_dabbed: bool
     workspace: Workspace
     bit_depth: int | None = None
-    room: float = 0.0
-    """A cut must do as well when it is moved by this share of its distance from the ground."""
+    margin: float = 0.0
+    """A threshold is scored as if it might be off by this share of its distance from the median."""
     sizes: np.ndarray = field(init=False)
-    """How many pixels are wanted, are not wanted, and there are."""
+    """These are the numbers of wanted pixels, of unwanted pixels and of all pixels."""
 
     def __post_init__(self) -> None:
-        said = [np.count_nonzero(self.labels == label) for label in (WANTED, UNWANTED)]
-        self.sizes = np.array([*said, self.labels.size])
+        labelled = [np.count_nonzero(self.labels == label) for label in (WANTED, UNWANTED)]
+        self.sizes = np.array([*labelled, self.labels.size])
 
     def view(self, settings: Mapping[str, Any]) -> tuple[Pipeline, View]:
         """Returns the pipeline of these settings, and its view of the picture."""
@@ -62,63 +65,66 @@ class Lesson:
         return pipeline.mask_of(view)[1]
 
     def counts_above(self, plane: np.ndarray) -> np.ndarray:
-        """(3, 257): like `sizes`, of the pixels above each level from -1 on."""
+        """Counts, like `sizes`, the pixels above each level from -1 to 255. The shape is (3, 257)."""
         joint = self.workspace.buffer("labelled counts", (256, 256), np.int64)
         count_jointly(self.labels, plane, None, joint)
-        counts = np.array([joint[WANTED], joint[UNWANTED], joint[[WANTED, UNSAID, UNWANTED]].sum(axis=0)])
+        counts = np.array([joint[WANTED], joint[UNWANTED], joint[[WANTED, UNLABELLED, UNWANTED]].sum(axis=0)])
         return self.sizes[:, None] - np.pad(counts.cumsum(axis=1), ((0, 0), (1, 0)))
 
     def counts_white(self, settings: Mapping[str, Any]) -> np.ndarray:
-        """Like `sizes`, of the white pixels of a recipe's mask."""
+        """Counts, like `sizes`, the white pixels of the mask that these settings give."""
         return self.counts_above(self.mask(settings).pixels)[:, 128]
 
-    def merits_by_level(self, above: np.ndarray) -> np.ndarray:
-        """Of each cut, given `counts_above`."""
-        ground = LEVELS[np.argmax(above[2] <= self.sizes[2] / 2)]
-        room = self.room * np.abs(LEVELS - ground)
-        cuts = LEVELS + room, LEVELS - room, LEVELS - room
-        return self.merit(
+    def scores_by_level(self, above: np.ndarray) -> np.ndarray:
+        """Returns the score of each threshold in `LEVELS`, given `counts_above`."""
+        background = LEVELS[np.argmax(above[2] <= self.sizes[2] / 2)]
+        margin = self.margin * np.abs(LEVELS - background)
+        cuts = LEVELS + margin, LEVELS - margin, LEVELS - margin
+        return self.score(
             np.array([np.interp(cut, LEVELS, row) for cut, row in zip(cuts, above, strict=True)])
         )
 
-    def merit_of(self, settings: Mapping[str, Any]) -> float:
+    def score_of(self, settings: Mapping[str, Any]) -> float:
         mask = self.mask(settings)
         level = (
             mask.threshold.value if mask.threshold else 127.5 if settings.get("method") == "colour" else None
         )
-        if level is None or not self.room:  # with no single cut, the room cannot be seen
-            return float(self.merit(self.counts_above(mask.pixels)[:, 128])) * (1 - self.room / 2)
+        if level is None or not self.margin:  # the margin can be tested only on a single threshold
+            return float(self.score(self.counts_above(mask.pixels)[:, 128])) * (1 - self.margin / 2)
         above = self.counts_above(mask.plane.pixels)
         if settings.get("invert"):
             above, level = mirrored(above), 254 - level
-        return float(np.interp(level, LEVELS, self.merits_by_level(above)))
+        return float(np.interp(level, LEVELS, self.scores_by_level(above)))
 
-    def merit(self, white: np.ndarray) -> np.ndarray:
-        """0 to 100, given counts like `sizes` along the first axis. For a full mask it is the F-measure.
+    def score(self, white: np.ndarray) -> np.ndarray:
+        """Scores a mask from 0 to 100, given its counts like `sizes` along the first axis.
 
-        Dabs leave most false objects unseen. So the mask should cover the wanted dabs, miss the others, and
-        be small.
+        For full labels the score is the F-measure. Dabs leave most false objects unlabelled, so there the
+        mask should cover the wanted dabs, miss the others, and be small.
         """
-        (found, mistaken, area), (wanted, unwanted, _) = white, self.sizes
+        (true_positives, false_positives, area), (wanted, unwanted, _) = white, self.sizes
         if not wanted:
-            return 100 / (1 + 200 * mistaken / max(unwanted, 1))
+            return 100 / (1 + 200 * false_positives / max(unwanted, 1))
         if not self.is_dabbed:
-            return 200 * found / (found + mistaken + wanted)
-        clean = np.exp(-_MISTAKE_COST * mistaken / max(unwanted, 1))
-        return 100 * np.sqrt((found / wanted) ** _RECALL_POWER * clean * wanted / np.maximum(area, 1))
+            return 200 * true_positives / (true_positives + false_positives + wanted)
+        penalty = np.exp(-_MISTAKE_COST * false_positives / max(unwanted, 1))
+        return 100 * np.sqrt(
+            (true_positives / wanted) ** _RECALL_POWER * penalty * wanted / np.maximum(area, 1)
+        )
 
 
 def mirrored(above: np.ndarray) -> np.ndarray:
-    """`counts_above` of the plane's negative."""
+    """Converts a plane's `counts_above` to that of its negative."""
     return above[:, :1] - above[:, ::-1]
 
 
 def colours_of(lessons: Sequence[Lesson], kept: Mapping[str, Any]) -> dict[Lesson, np.ndarray]:
-    """Each picture in 8-bit BGR. Empty if one has a single channel, or if none has any colour."""
+    """Returns each picture in 8-bit BGR. It is empty if one has a single channel, or none has any colour."""
     if any(lesson.image.ndim == 2 for lesson in lessons):
         return {}
     colours = {lesson: lesson.view(kept)[1].to_8_bit() for lesson in lessons}
-    return colours if any((np.ptp(bgr[::4, ::4], axis=2) > _TINTED).any() for bgr in colours.values()) else {}
+    has_colour = any((np.ptp(bgr[::4, ::4], axis=2) > _MIN_COLOUR_SPREAD).any() for bgr in colours.values())
+    return colours if has_colour else {}
 
 
 def recipe_of(settings: Mapping[str, Any]) -> Recipe:
@@ -126,6 +132,7 @@ def recipe_of(settings: Mapping[str, Any]) -> Recipe:
 
 
 def is_allowed(settings: Mapping[str, Any], kept: Mapping[str, Any]) -> bool:
+    """Returns whether `settings` are valid together with the user's `kept` ones, and change none of those."""
     if any(kept.get(name, value) != value for name, value in settings.items()):
         return False
     try:
@@ -135,10 +142,13 @@ def is_allowed(settings: Mapping[str, Any], kept: Mapping[str, Any]) -> bool:
     return True
 
 
-def mean_merit(lessons: Sequence[Lesson], merits: Iterable[np.ndarray]) -> np.ndarray:
-    """Of each option. A dabbed lesson's merits have no unit, so its best option counts as 100."""
+def mean_score(lessons: Sequence[Lesson], scores: Iterable[np.ndarray]) -> np.ndarray:
+    """Averages each option's score over the lessons.
+
+    A dabbed lesson's scores have no absolute scale, so its best option counts as 100.
+    """
     scaled = [
-        merit * 100 / max(merit.max(), 1e-9) if lesson.is_dabbed and lesson.sizes[0] else merit
-        for lesson, merit in zip(lessons, merits, strict=True)
+        score * 100 / max(score.max(), 1e-9) if lesson.is_dabbed and lesson.sizes[0] else score
+        for lesson, score in zip(lessons, scores, strict=True)
     ]
     return np.mean(scaled, axis=0)

@@ -1,4 +1,4 @@
-"""What teaching says of the recipe that it chose."""
+"""Describes the recipe that teaching chose, and how well it does."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -11,9 +11,9 @@ from edgethresh.pipeline.pipeline import Pipeline
 from edgethresh.state.stage import Stage
 from edgethresh.teaching.lessons import Lesson, recipe_of
 
-_LEAST_LEAD = 0.3
-"""By how much the share of white must differ between wanted pixels and the others."""
-_LEAST_F = 10.0
+_MIN_SEPARATION = 0.3
+"""A usable recipe's recall exceeds its false-positive rate by at least this much."""
+_MIN_F_MEASURE = 10.0
 
 
 @dataclass(frozen=True)
@@ -28,7 +28,7 @@ class Report:
         facts = f"Chose {self.choice}. {self.score} A {self.size} frame takes {self.milliseconds:.2g} ms."
         warning = (
             "The wanted and the unwanted examples cannot be told apart, so this recipe is of little use. "
-            "Check the labels, or make the thing differ more in colour or brightness. "
+            "Check the labels, or make the object differ more in colour or brightness. "
         )
         return facts if self.is_usable else warning + facts
 
@@ -39,20 +39,23 @@ def judge(
     unseen: Sequence[Lesson],
     whites: Sequence[np.ndarray],
 ) -> Report:
-    """`whites` counts, for each `unseen` lesson, the mask of a recipe that was fitted without it."""
+    """Builds the report. For each `unseen` lesson, `whites` counts the mask of a recipe fitted without it."""
     sizes = np.array([lesson.sizes for lesson in unseen])
-    found = float(np.mean([white[0] for white in whites] / sizes[:, 0]))
-    mistaken = float(sum(white[1] for white in whites) / max(sizes[:, 1].sum(), 1))
+    recall = float(np.mean([white[0] for white in whites] / sizes[:, 0]))
+    false_positive_rate = float(sum(white[1] for white in whites) / max(sizes[:, 1].sum(), 1))
     if len(unseen) == 1:
         where = "On the lesson itself, as there is too little to leave any out,"
     else:
         where = "On a lesson left out," if unseen[0] in lessons else "On half of the lesson, left out,"
-    is_usable = found - mistaken >= _LEAST_LEAD
+    is_usable = recall - false_positive_rate >= _MIN_SEPARATION
     if any(lesson.is_dabbed for lesson in unseen):
-        score = f"{where} it finds {found:.0%} of what is wanted and {mistaken:.0%} of what is not."
+        score = (
+            f"{where} it finds {recall:.0%} of what is wanted and {false_positive_rate:.0%} of what is not."
+        )
     else:
-        f = np.mean([lesson.merit(white) for lesson, white in zip(unseen, whites, strict=True)])
-        score, is_usable = f"{where} its F-measure is {f:.0f} of 100.", is_usable and bool(f >= _LEAST_F)
+        f = np.mean([lesson.score(white) for lesson, white in zip(unseen, whites, strict=True)])
+        score = f"{where} its F-measure is {f:.0f} of 100."
+        is_usable = is_usable and bool(f >= _MIN_F_MEASURE)
     height, width = lessons[0].image.shape[:2]
     return Report(_in_words(recipe), score, _time(recipe, lessons[0]), f"{width}x{height}", is_usable)
 

@@ -1,4 +1,4 @@
-"""Recipes that a person could have written: a colour, or a plane with a smoothing, a top-hat and a cut."""
+"""Fits recipes that a person could have written: a colour, or a smoothing, a top-hat and a threshold."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import product
@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 
 from edgethresh.steps.plane.channel import Channel
-from edgethresh.teaching.cutting import Cutting, cuttings
 from edgethresh.teaching.labels import WANTED
-from edgethresh.teaching.lessons import Lesson, is_allowed, mean_merit
+from edgethresh.teaching.lessons import Lesson, is_allowed, mean_score
+from edgethresh.teaching.thresholds import ScoredSettings, fit_thresholds
 
 Settings = dict[str, Any]
 
@@ -17,9 +17,12 @@ _SMOOTHINGS: tuple[Settings, ...] = ({}, *({"smooth": "gaussian", "smooth_size":
 _TOPHAT_SIZES = (9, 21, 51, 121)
 _TOLERANCES = (1.0, 0.6, 1.7)
 _AUTO: tuple[Settings, ...] = ({"objects": "bright"}, {"objects": "dark", "invert": True})
-"""With a hint, so that a frame with nothing in it is ground."""
-_PRICES = {"smooth": 0.5, "tophat": 0.7, "channel": 0.3, "colour_tolerance": 0.7, "threshold": 2.0}
-"""In points of merit. A fixed threshold suits the lessons as well as any, but not the next light."""
+"""`auto` always gets a hint, so that an empty frame comes out as background."""
+_PENALTIES = {"smooth": 0.5, "tophat": 0.7, "channel": 0.3, "colour_tolerance": 0.7, "threshold": 2.0}
+"""Each setting costs this many points of score, so that simpler recipes win ties.
+
+A fixed threshold costs most, because it suits the lessons as well as any, but fails when the light changes.
+"""
 
 
 class SimpleRecipes:
@@ -33,19 +36,24 @@ class SimpleRecipes:
             lesson: [lesson.counts_above(lesson.prepared_plane(p | kept)) for p in self._planes]
             for lesson in lessons
         }
-        self._merits: dict[tuple[Lesson, str], float] = {}
+        self._scores: dict[tuple[Lesson, str], float] = {}
 
     def fit(self, lessons: Sequence[Lesson]) -> Settings | None:
-        options = [Cutting(whole, self._merits_of(whole, lessons)) for whole in self._whole_recipes(lessons)]
+        options = [
+            ScoredSettings(whole, self._scores_of(whole, lessons)) for whole in self._whole_recipes(lessons)
+        ]
         for index, plane in enumerate(self._planes):
             above = [self._above[lesson][index] for lesson in lessons]
             for is_dark in (False, True) if "tophat" not in plane else (plane["tophat"] == "dark",):
-                options += [Cutting(plane | cut, merits) for cut, merits in cuttings(lessons, above, is_dark)]
+                options += [
+                    ScoredSettings(plane | cut, scores)
+                    for cut, scores in fit_thresholds(lessons, above, is_dark)
+                ]
         if not options:
             return None
-        worth = mean_merit(lessons, np.array([option.merits for option in options]).T)
-        worth -= [sum(_PRICES.get(name, 0) for name in option.settings) for option in options]
-        ranked = (options[index].settings for index in np.argsort(-worth, kind="stable"))
+        net_scores = mean_score(lessons, np.array([option.scores for option in options]).T)
+        net_scores -= [sum(_PENALTIES.get(name, 0) for name in option.settings) for option in options]
+        ranked = (options[index].settings for index in np.argsort(-net_scores, kind="stable"))
         return next((settings for settings in ranked if is_allowed(settings, self._kept)), None)
 
     def _list_planes(self) -> Iterator[Settings]:
@@ -57,7 +65,7 @@ class SimpleRecipes:
         yield from ({"channel": name} | smoothing for name in channels for smoothing in _SMOOTHINGS[:2])
 
     def _whole_recipes(self, lessons: Sequence[Lesson]) -> list[Settings]:
-        """Those with no cut to fit."""
+        """Returns the candidate recipes that have no threshold to fit."""
         method = self._kept.get("method", "auto")
         planes = self._planes if "method" in self._kept else [{}]
         sides = _AUTO if method == "auto" else ({}, {"invert": True})
@@ -75,8 +83,8 @@ class SimpleRecipes:
                 )
         return [recipe for recipe in recipes if is_allowed(recipe, self._kept)]
 
-    def _merits_of(self, recipe: Settings, lessons: Sequence[Lesson]) -> np.ndarray:
+    def _scores_of(self, recipe: Settings, lessons: Sequence[Lesson]) -> np.ndarray:
         for lesson in lessons:
-            if (lesson, str(recipe)) not in self._merits:
-                self._merits[lesson, str(recipe)] = lesson.merit_of(recipe | self._kept)
-        return np.array([self._merits[lesson, str(recipe)] for lesson in lessons])
+            if (lesson, str(recipe)) not in self._scores:
+                self._scores[lesson, str(recipe)] = lesson.score_of(recipe | self._kept)
+        return np.array([self._scores[lesson, str(recipe)] for lesson in lessons])

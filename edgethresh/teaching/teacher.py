@@ -1,4 +1,4 @@
-"""`teach`: tries simple recipes and weighted ones, and judges each kind on lessons that it has not seen."""
+"""`teach` fits simple recipes and weighted ones, and chooses between the two by cross-validation."""
 
 import logging
 from collections.abc import Iterator, Mapping, Sequence
@@ -12,9 +12,9 @@ from edgethresh.kernels.runtime.workspace import Workspace
 from edgethresh.pictures.arrays import check_image
 from edgethresh.pictures.yuv import Image, YuvImage
 from edgethresh.settings.spelling import with_keys
-from edgethresh.teaching.dabs import grow_dabs, room_for, trim_dabs
-from edgethresh.teaching.labels import UNSAID, WANTED, check_labels
-from edgethresh.teaching.lessons import Lesson, colours_of, is_allowed, mean_merit, recipe_of
+from edgethresh.teaching.dabs import grow_dabs, margin_for, trim_dabs
+from edgethresh.teaching.labels import UNLABELLED, WANTED, check_labels
+from edgethresh.teaching.lessons import Lesson, colours_of, is_allowed, mean_score, recipe_of
 from edgethresh.teaching.report import Report, judge
 from edgethresh.teaching.simple import SimpleRecipes
 from edgethresh.teaching.weighted import WeightedRecipes
@@ -24,13 +24,15 @@ log = logging.getLogger(__name__)
 Settings = dict[str, Any]
 Fold = tuple[list[Lesson], list[Lesson]]
 
-MOST_LESSONS = 32
-_MOST_FOLDS = 3
-_FEW_SAID = 0.25
+MAX_LESSONS = 32
+_MAX_FOLDS = 3
+_MAX_DABBED_SHARE = 0.25
 """Labels that cover less of the picture than this are dabs."""
-_WEIGHTS_PRICE = 0.5
-_CLEANUP_PRICE = 1.5
-_LEAST_AREAS = (10, 30, 100, 300)
+_WEIGHTS_PENALTY = 0.5
+"""A weighted recipe must beat a simple one by this many points of score."""
+_CLEANUP_PENALTY = 1.5
+"""Removing specks must gain this many points of score."""
+_MIN_AREAS = (10, 30, 100, 300)
 
 
 @dataclass(frozen=True)
@@ -38,14 +40,14 @@ class Example:
     image: Image
     labels: Any
     name: str
-    """What an error calls it."""
+    """Error messages call the picture by this name."""
     bit_depth: int | None = None
 
 
 def teach(images: Sequence[np.ndarray], labels: Sequence[np.ndarray], **settings: Any) -> dict[str, Any]:
-    """A recipe, for `binarize(image, **recipe)`, whose mask is white on things like the labelled ones.
+    """Returns a recipe for `binarize(image, **recipe)` whose mask is white on objects like those labelled.
 
-    In `labels`, 255 is wanted, 0 is not wanted, and any other value is unsaid, so a few dabs will do.
+    In `labels`, 255 is wanted, 0 is not wanted, and any other value is unlabelled, so a few dabs will do.
     `settings`, such as `roi`, are kept. It logs what it chose, and warns if nothing tells the labels apart.
 
     >>> image = np.full((40, 60), 200, np.uint8)
@@ -85,12 +87,12 @@ def learn(examples: Sequence[Example], settings: Mapping[str, Any]) -> tuple[Set
     trials = [
         [*((fit(kind, seen), part) for seen, part in folds), (fit(kind, lessons), lessons)] for kind in kinds
     ]
-    # Three lessons left out are a noisy judge, so the fit to all of them has a say too.
-    merits = np.array(
-        [[lesson.merit_of(fitted) for fitted, part in each for lesson in part] for each in trials]
+    # A few held-out lessons give a noisy estimate, so the fit to all lessons counts too.
+    scores = np.array(
+        [[lesson.score_of(fitted) for fitted, part in each for lesson in part] for each in trials]
     )
-    worth = mean_merit(unseen + lessons, merits.T) - _WEIGHTS_PRICE * np.arange(len(kinds))
-    *checks, (best, _) = trials[int(np.argmax(worth))]
+    net_scores = mean_score(unseen + lessons, scores.T) - _WEIGHTS_PENALTY * np.arange(len(kinds))
+    *checks, (best, _) = trials[int(np.argmax(net_scores))]
     recipe = {"method": recipe_of(best).method.name}
     recipe |= {name: _plain(value) for name, value in best.items()}
     return recipe, judge(
@@ -99,15 +101,15 @@ def learn(examples: Sequence[Example], settings: Mapping[str, Any]) -> tuple[Set
 
 
 def warm_up() -> None:
-    """Compile what teaching may need, for colour and for grey."""
+    """Compiles the kernels that teaching may need, for colour and for grey."""
     labels = np.pad(np.full((8, 8), WANTED, np.uint8), 8)
     for image in (labels, np.dstack([labels, ~labels, labels])):
         learn([Example(image, labels, "a drawn picture")], {})
 
 
 def check_count(pictures: int) -> None:
-    if not 0 < pictures <= MOST_LESSONS:
-        raise SettingError(f"Teaching takes 1 to {MOST_LESSONS} pictures, not {pictures}.", "labels")
+    if not 0 < pictures <= MAX_LESSONS:
+        raise SettingError(f"Teaching takes 1 to {MAX_LESSONS} pictures, not {pictures}.", "labels")
 
 
 def _lessons_of(examples: Sequence[Example], kept: Settings) -> list[Lesson]:
@@ -122,7 +124,7 @@ def _lessons_of(examples: Sequence[Example], kept: Settings) -> list[Lesson]:
         labels = geometry.working_part(
             geometry.upright(check_labels(example.labels, image.shape, example.name))
         )
-        is_dabbed = bool(np.count_nonzero(labels != UNSAID) < _FEW_SAID * labels.size)
+        is_dabbed = bool(np.count_nonzero(labels != UNLABELLED) < _MAX_DABBED_SHARE * labels.size)
         lessons.append(Lesson(image, labels.copy(), is_dabbed, workspace, example.bit_depth))
     totals, place = (
         np.sum([lesson.sizes for lesson in lessons], axis=0),
@@ -135,44 +137,48 @@ def _lessons_of(examples: Sequence[Example], kept: Settings) -> list[Lesson]:
             raise SettingError(f"The labels mark nothing{place} as {kind}. Paint some {colour}.", "labels")
     dabbed = [lesson for lesson in lessons if lesson.is_dabbed]
     pictures = [*colours_of(dabbed, kept).values()] or [each.plane(kept).copy() for each in dabbed]
-    room = room_for([lesson.labels for lesson in dabbed])
+    margin = margin_for([lesson.labels for lesson in dabbed])
     trim_dabs(pictures, [lesson.labels for lesson in dabbed])
     for picture, lesson in zip(pictures, dabbed, strict=True):
         grow_dabs(picture, lesson.labels)
-    return [replace(lesson, room=room * lesson.is_dabbed) for lesson in lessons if lesson.sizes[:2].any()]
+    return [replace(lesson, margin=margin * lesson.is_dabbed) for lesson in lessons if lesson.sizes[:2].any()]
 
 
 def _folds(lessons: list[Lesson]) -> Iterator[Fold]:
-    """The lessons to learn from, and those to be judged on. Both hold something wanted."""
-    showing = [lesson for lesson in lessons if lesson.sizes[0]]
-    bare = [lesson for lesson in lessons if not lesson.sizes[0]]
-    if len(showing) == 1:
-        showing = _halves(showing[0])
-    count = min(len(showing), _MOST_FOLDS)
+    """Yields each fold's training lessons and held-out lessons. Both hold some wanted pixels."""
+    with_objects = [lesson for lesson in lessons if lesson.sizes[0]]
+    without_objects = [lesson for lesson in lessons if not lesson.sizes[0]]
+    if len(with_objects) == 1:
+        with_objects = _halves(with_objects[0])
+    count = min(len(with_objects), _MAX_FOLDS)
     for fold in range(count):
-        unseen = showing[fold::count]
-        seen = [lesson for lesson in showing if lesson not in unseen] or unseen
-        yield seen + bare, unseen
+        unseen = with_objects[fold::count]
+        seen = [lesson for lesson in with_objects if lesson not in unseen] or unseen
+        yield seen + without_objects, unseen
 
 
 def _halves(lesson: Lesson) -> list[Lesson]:
-    """Left and right of the middle of what is wanted, each with the other's labels unsaid."""
+    """Splits a lesson at the median column of its wanted pixels. Each half has the other half unlabelled."""
     columns = np.nonzero(lesson.labels == WANTED)[1]
     is_left = np.arange(lesson.labels.shape[1]) < np.median(columns)
-    halves = [replace(lesson, labels=np.where(side, lesson.labels, UNSAID)) for side in (is_left, ~is_left)]
+    halves = [
+        replace(lesson, labels=np.where(side, lesson.labels, UNLABELLED)) for side in (is_left, ~is_left)
+    ]
     return halves if all(half.sizes[:2].all() for half in halves) else [lesson]
 
 
 def _cleaned(recipe: Settings, lessons: list[Lesson], kept: Settings) -> Settings:
-    """With specks removed, if that is clearly better. Dabs cannot say what is a speck."""
-    cleanups = [{"min_area": area, "specks": "white"} for area in _LEAST_AREAS]
+    """Adds speck removal to the recipe if that scores clearly better. Dabs cannot show what is a speck."""
+    cleanups = [{"min_area": area, "specks": "white"} for area in _MIN_AREAS]
     options = [recipe, *(recipe | cleanup for cleanup in cleanups if is_allowed(cleanup, kept))]
     if any(lesson.is_dabbed for lesson in lessons):
         return recipe
     whites = [np.array([lesson.counts_white(option) for option in options]).T for lesson in lessons]
-    worth = mean_merit(lessons, [lesson.merit(white) for lesson, white in zip(lessons, whites, strict=True)])
-    worth[1:] -= _CLEANUP_PRICE + 0.3 * np.arange(len(options) - 1)
-    return options[int(np.argmax(worth))]
+    net_scores = mean_score(
+        lessons, [lesson.score(white) for lesson, white in zip(lessons, whites, strict=True)]
+    )
+    net_scores[1:] -= _CLEANUP_PENALTY + 0.3 * np.arange(len(options) - 1)
+    return options[int(np.argmax(net_scores))]
 
 
 def _plain(value: Any) -> Any:

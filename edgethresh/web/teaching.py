@@ -129,11 +129,12 @@ class Teaching:
 
 
 def _learn(frames: dict[int, _Frozen], strokes: list[_Stroke], now: Recipe) -> Any:
-    from edgethresh.teaching.labels import UNSAID, UNWANTED, WANTED
+    from edgethresh.teaching.labels import UNLABELLED, UNWANTED, WANTED
     from edgethresh.teaching.teacher import Example, learn
 
     labels = {
-        n: np.full(frames[n].snapshot.result.mask.shape, UNSAID, np.uint8) for n in {s.frame for s in strokes}
+        n: np.full(frames[n].snapshot.result.mask.shape, UNLABELLED, np.uint8)
+        for n in {s.frame for s in strokes}
     }
     for stroke in strokes:
         path = np.array([stroke.points[0], *stroke.points], np.int32)
