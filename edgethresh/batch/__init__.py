@@ -1,1 +1,1 @@
-"""Work on files: convert, compare, score and average."""
+"""This package converts, compares, scores and averages picture files."""

@@ -1,4 +1,4 @@
-"""The mean of many frames, kept finer than any one of them."""
+"""Averages many frames, at a finer precision than any one of them has."""
 
 import numpy as np
 
@@ -29,11 +29,11 @@ class FrameAverage:
         self.frames += 1
 
     def picture(self) -> np.ndarray:
-        """uint16, in which the source's white is 65535."""
+        """Returns the mean as uint16, in which the source's white is 65535."""
         return np.rint(self._brightness() * _WHITE).astype(np.uint16)
 
     def flaw(self) -> str | None:
-        """Why this would make a poor flat field, if it would."""
+        """Returns why the mean would make a poor flat field, or None if it would not."""
         brightness = self._brightness()
         clipped = np.count_nonzero(brightness >= 0.995) / brightness.size
         if clipped > _CLIPPED_SHARE:
@@ -47,7 +47,7 @@ class FrameAverage:
 
 
 def _white_of(image: np.ndarray, bit_depth: int | None) -> float:
-    """Black stays at 0, because only the ratios between pixels matter."""
+    """Returns the value of white. Black stays at 0, because only the ratios between pixels matter."""
     if image.dtype.kind == "f":
         return float(np.max(image, where=np.isfinite(image), initial=1))
     return 2 ** max(bit_depth or 8, int(image.max()).bit_length()) - 1

@@ -1,4 +1,4 @@
-"""Which methods and settings a comparison tries. Loads no NumPy."""
+"""Plans which methods and settings a comparison tries. It loads no NumPy."""
 
 import re
 from collections.abc import Mapping, Sequence
@@ -14,7 +14,7 @@ from edgethresh.pipeline.recipe import RECIPE_SETTINGS, methods_taking, resolve,
 from edgethresh.settings.setting import Setting
 from edgethresh.settings.spelling import key_of
 
-MOST_CANDIDATES = 144
+MAX_CANDIDATES = 144
 
 
 @dataclass(frozen=True)
@@ -22,20 +22,23 @@ class Candidate:
     method: str
     settings: Mapping[str, Any]
     note: str
-    """The settings that set it apart from the other candidates."""
+    """This lists the settings that set the candidate apart from the others."""
 
 
 @dataclass(frozen=True)
 class Plan:
     candidates: list[Candidate]
     shared: Mapping[str, Any]
-    """The settings that every candidate has."""
+    """Every candidate has these settings."""
     columns: int | None
-    """For a sweep, how many values its last setting takes."""
+    """In a sweep, the last swept setting takes this many values."""
 
 
 def plan_candidates(names: Sequence[str], settings: Mapping[str, Any], sweeps: Sequence[str]) -> Plan:
-    """Each named method, or else every one, with those of `settings` that it takes, at each swept value."""
+    """Plans a candidate for each named method, or else every method, at each swept value.
+
+    Each gets those of `settings` that its method takes.
+    """
     swept = _split_sweeps(sweeps, settings)
     methods = [find_method(name) for name in names] or _default_methods(swept, settings)
     taken = {method.name: _settings_taken(method, settings) for method in methods}
@@ -57,7 +60,7 @@ def plan_candidates(names: Sequence[str], settings: Mapping[str, Any], sweeps: S
             candidates.append(
                 Candidate(name, varied, describe({k: v for k, v in varied.items() if k not in shared}))
             )
-    if len(candidates) > MOST_CANDIDATES:
+    if len(candidates) > MAX_CANDIDATES:
         raise _too_many(len(candidates))
     return Plan(candidates, shared, columns)
 
@@ -112,15 +115,15 @@ def _settings_taken(method: type[Method], settings: Mapping[str, Any]) -> dict[s
 
 
 def _sweep_values(setting: Setting, text: str) -> list[Any]:
-    """From a list, `a,b,c`, or from evenly spaced numbers, `first:last:count`."""
+    """Parses a list, `a,b,c`, or a range of evenly spaced numbers, `first:last:count`."""
     span = re.fullmatch(r"([^:]+):([^:]+):\s*([0-9]{1,9})\s*", text)
     if not span or setting.parts or setting.kind not in ("int", "float"):
         words = [word.strip() for word in text.split(",") if word.strip()]
-        if len(words) > MOST_CANDIDATES:
+        if len(words) > MAX_CANDIDATES:
             raise _too_many(len(words))
         return [None if word == "none" and setting.default is None else setting.check(word) for word in words]
     first, last, count = setting.check(span[1]), setting.check(span[2]), max(int(span[3]), 2)
-    if count > MOST_CANDIDATES:
+    if count > MAX_CANDIDATES:
         raise _too_many(count)
     values = [float(f"{first + (last - first) * index / (count - 1):.12g}") for index in range(count)]
     if setting.kind == "int":
@@ -129,4 +132,4 @@ def _sweep_values(setting: Setting, text: str) -> list[Any]:
 
 
 def _too_many(count: int) -> SettingError:
-    return SettingError(f"A sheet holds {MOST_CANDIDATES} masks, not {count}. Sweep fewer values.", "sweep")
+    return SettingError(f"A sheet holds {MAX_CANDIDATES} masks, not {count}. Sweep fewer values.", "sweep")

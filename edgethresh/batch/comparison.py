@@ -1,4 +1,4 @@
-"""Run candidates on one picture, and score and rank their masks."""
+"""Runs candidates on one picture, and scores and ranks their masks."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -18,7 +18,7 @@ from edgethresh.pipeline.binarizer import Binarizer
 from edgethresh.pipeline.pipeline import Pipeline
 from edgethresh.pipeline.recipe import RECIPE_SETTINGS, resolve
 
-_MOST_RUNS = 5
+_MAX_RUNS = 5
 _TIMING_SECONDS = 0.15
 
 
@@ -26,19 +26,19 @@ _TIMING_SECONDS = 0.15
 class Outcome:
     candidate: Candidate
     preview: np.ndarray
-    """The mask, at the size that the sheet shows it."""
+    """This is the mask at the size that the sheet shows it."""
     milliseconds: float
     thresholds: tuple[float, ...]
     levels: tuple[float, ...]
-    """The same thresholds on the 256-level scale."""
+    """These are the same thresholds on the 256-level scale."""
     fallback: bool
     scores: dict[str, float]
-    """`f`, `psnr` and `drd`; empty without a truth."""
+    """This holds `f`, `psnr` and `drd`, or nothing if there is no ground truth."""
     rank: int | None = None
 
 
 def as_truth(picture: np.ndarray, shape: tuple[int, ...]) -> np.ndarray:
-    """0 and 255, whether the file holds those, 0 and 1, or 16-bit levels."""
+    """Converts a ground-truth picture to 0 and 255, whether it holds those, 0 and 1, or 16-bit levels."""
     if picture.shape[:2] != shape[:2]:
         sizes = f"{picture.shape[1]}x{picture.shape[0]}, but the picture is {shape[1]}x{shape[0]}"
         raise SettingError(f"The truth is {sizes}. Give a mask of the same size.", "truth")
@@ -53,7 +53,7 @@ def run_candidate(
     deadline = perf_counter() + _TIMING_SECONDS
     result = binarizer(image, still=True)
     times = [result.process_ms]
-    while len(times) < _MOST_RUNS and perf_counter() < deadline:
+    while len(times) < _MAX_RUNS and perf_counter() < deadline:
         result = binarizer(image, result.mask, still=True)
         times.append(result.process_ms)
     shares = (
@@ -74,7 +74,7 @@ def run_candidate(
 
 
 def rank(outcomes: Sequence[Outcome], measure: str) -> list[Outcome]:
-    """Number the outcomes and return them, best first."""
+    """Sets each outcome's rank, and returns them with the best first."""
     ranked = sorted(outcomes, key=lambda outcome: outcome.scores[measure], reverse=measure != "drd")
     for place, outcome in enumerate(ranked, 1):
         outcome.rank = place
@@ -82,7 +82,7 @@ def rank(outcomes: Sequence[Outcome], measure: str) -> list[Outcome]:
 
 
 def prepared_histogram(image: np.ndarray, settings: Mapping[str, Any]) -> np.ndarray:
-    """Of the picture as the methods see it, after the conversion and preparation among `settings`."""
+    """Returns the histogram of the picture as the methods see it, after conversion and preparation."""
     before = {
         name: v
         for name, v in settings.items()

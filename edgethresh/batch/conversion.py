@@ -1,4 +1,4 @@
-"""Turn picture files into mask files, several at a time."""
+"""Converts picture files to mask files, several at a time."""
 
 import threading
 from collections import deque
@@ -16,7 +16,7 @@ Outcome = tuple[Task, str | None]
 
 
 class Converter:
-    """Decoders and kernels release the GIL, so threads keep every core busy."""
+    """Converts files on several threads, which run in parallel since decoders and kernels free the GIL."""
 
     def __init__(self, method: str | None, settings: Mapping[str, Any], extension: str) -> None:
         self._method, self._settings, self._extension = method, settings, extension
@@ -24,8 +24,12 @@ class Converter:
         self._stopping = False
 
     def run(self, tasks: Sequence[Task], jobs: int) -> Generator[Outcome, None, None]:
-        """Each task as it ends, with what went wrong if anything did. Closing it drops the rest."""
-        # Not an executor: Ctrl-C can land inside the locks of its futures, and leave one held for good.
+        """Yields each task as it ends, with its error message or None.
+
+        Closing the generator drops the rest.
+        """
+        # An executor is avoided because Ctrl-C can land inside the lock of one of its futures, and leave it
+        # held for ever.
         waiting, ended = deque(tasks), SimpleQueue[Outcome]()
         workers = [
             threading.Thread(target=self._work, args=(waiting, ended), name="edgethresh-convert")
@@ -56,7 +60,7 @@ class Converter:
                 self._convert(task, binarizer)
         except PictureError as error:
             return str(error)
-        except Exception as error:  # whatever one file does, the others are still wanted
+        except Exception as error:  # one failed file must not stop the others
             return (
                 f"Cannot convert {task.source}: {str(error) or 'there is not enough memory. Try --jobs 1.'}"
             )
@@ -74,7 +78,7 @@ class Converter:
             self._idle.append(binarizer)
 
     def _convert(self, task: Task, binarizer: Binarizer) -> None:
-        """Nothing is written until every page has been read."""
+        """Converts one file. Nothing is written until every page has been read."""
         files = []
         for page, dpi in zip(read_pages(task.source), task.resolutions, strict=True):
             if self._stopping:

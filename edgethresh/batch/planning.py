@@ -1,4 +1,4 @@
-"""Which pictures a conversion reads, and the name under which each result is written."""
+"""Plans which pictures a conversion reads, and the name under which each result is written."""
 
 import os
 import re
@@ -23,9 +23,9 @@ _EXTENSIONS = {"png": (".png",), "tiff": TIFF_EXTENSIONS, "pbm": (".pbm",)}
 class Task:
     source: Path
     resolutions: list[Resolution | None]
-    """One for each page."""
+    """There is one entry for each page."""
     targets: list[Path] = field(default_factory=list)
-    """One for each page, or one TIFF for all of them."""
+    """There is one file for each page, or one TIFF for all of them."""
 
 
 @dataclass
@@ -33,13 +33,16 @@ class Batch:
     extension: str
     tasks: list[Task] = field(default_factory=list)
     problems: list[str] = field(default_factory=list)
-    """A message for each input that cannot be used."""
+    """There is a message for each input that cannot be used."""
 
 
 def plan_batch(
     inputs: Sequence[Path], output: str, file_format: str | None, also_read: Iterable[Path]
 ) -> Batch:
-    """Reads headers alone. No two targets are the same, and none is an input or among `also_read`."""
+    """Plans a batch from the files' headers.
+
+    No two targets are the same, and none is an input or among `also_read`.
+    """
     one_file = len(inputs) == 1 and not os.path.isdir(inputs[0])  # noqa: PTH112 (it never raises)
     to_file = _names_a_file(output, one_file)
     batch = Batch(_extension_of(output, file_format) if to_file else _EXTENSIONS[file_format or "png"][0])
@@ -86,9 +89,9 @@ def _extension_of(output: str, file_format: str | None) -> str:
 
 
 def _find_pictures(inputs: Sequence[Path], output: Path, problems: list[str]) -> dict[Path, Path]:
-    """Each picture once, with the folder below the output in which its result belongs."""
+    """Maps each picture, once, to the folder below the output in which its result belongs."""
     results = Path(os.path.realpath(output))
-    if results.is_dir():  # a wildcard catches it on a second run
+    if results.is_dir():  # on a second run, a wildcard matches the output folder too
         inputs = [path for path in inputs if Path(os.path.realpath(path)) != results] or inputs
     folders = {os.path.abspath(path) for path in inputs if os.path.isdir(path)}  # noqa: PTH100, PTH112
     found: dict[Path, tuple[Path, Path]] = {}
@@ -108,7 +111,7 @@ def _find_pictures(inputs: Sequence[Path], output: Path, problems: list[str]) ->
 
 
 def _earlier_results(pictures: Collection[Path], output: Path) -> set[Path]:
-    """The masks in the output that bear the name of another input, as one that was made from it would."""
+    """Returns the masks in the output folder that are named after another input, so were made from it."""
     stems = Counter(path.stem for path in pictures)
 
     def has_original(path: Path) -> bool:
@@ -132,7 +135,7 @@ def _is_mask(path: Path) -> bool:
 
 
 def _walk(top: Path, output: Path, problems: list[str]) -> Iterator[Path]:
-    """Leaves out hidden names, links to folders, and the output folder with its earlier results."""
+    """Yields the pictures below `top`, except hidden ones, linked folders and the output folder."""
 
     def complain(error: OSError) -> None:
         problems.append(f"Cannot list {error.filename}: {error.strerror}. Check its permissions.")
@@ -153,26 +156,26 @@ _STEMS: tuple[Callable[[Path], str], ...] = (
 
 
 def _name_targets(batch: Batch, folders: dict[Path, Path]) -> None:
-    """Give each task the plainest name that no other one wants, and a number if there is none."""
+    """Gives each task the simplest name that no other task would take, or else a numbered one."""
     taken: Counter[str] = Counter()
 
     def keys(task: Task, stem: str) -> list[str]:
         task.targets = _targets(task, folders[task.source] / stem, batch.extension)
-        return [str(target).casefold() for target in task.targets]  # a memory card ignores case
+        return [str(target).casefold() for target in task.targets]  # FAT file systems ignore case
 
     unnamed = batch.tasks
     for stem_of in _STEMS:
-        wishes = [(task, keys(task, stem_of(task.source))) for task in unnamed]
-        demand = taken + Counter(key for _, wish in wishes for key in wish)
+        proposals = [(task, keys(task, stem_of(task.source))) for task in unnamed]
+        demand = taken + Counter(key for _, proposal in proposals for key in proposal)
         unnamed = []
-        for task, wish in wishes:
-            if all(demand[key] == 1 for key in wish):
-                taken.update(wish)
+        for task, proposal in proposals:
+            if all(demand[key] == 1 for key in proposal):
+                taken.update(proposal)
             else:
                 unnamed.append(task)
     for task in unnamed:
         numbered = (keys(task, f"{task.source.stem}-{number}") for number in count(1))
-        taken.update(next(wish for wish in numbered if not any(taken[key] for key in wish)))
+        taken.update(next(proposal for proposal in numbered if not any(taken[key] for key in proposal)))
 
 
 def _targets(task: Task, base: Path, extension: str) -> list[Path]:

@@ -1,4 +1,4 @@
-"""How close a mask is to the truth, by the measures of the DIBCO contests.
+"""Scores a mask against its ground truth, by the measures of the DIBCO contests.
 
 Both pictures are grey (H, W) and of one size. Ink is black: any level under 128.
 """
@@ -12,24 +12,24 @@ _BLOCK = 8
 
 
 def f_measure(mask: np.ndarray, truth: np.ndarray) -> float:
-    """The harmonic mean of the ink's precision and recall, 0..100. Higher is better."""
+    """Returns the harmonic mean of the ink's precision and recall, from 0 to 100. Higher is better."""
     found, wanted = _ink(mask, truth)
     both_counts = int(np.count_nonzero(found)) + int(np.count_nonzero(wanted))
     return 200 * int(np.count_nonzero(found & wanted)) / both_counts if both_counts else 100.0
 
 
 def psnr(mask: np.ndarray, truth: np.ndarray) -> float:
-    """Peak signal-to-noise ratio in dB, infinite for a perfect mask. Higher is better."""
+    """Returns the peak signal-to-noise ratio in dB, which is infinite for a perfect mask."""
     found, wanted = _ink(mask, truth)
     wrong = np.count_nonzero(found != wanted)
     return 10 * math.log10(mask.size / wrong) if wrong else math.inf
 
 
 def drd(mask: np.ndarray, truth: np.ndarray) -> float:
-    """Distance-reciprocal distortion: how visible the wrong pixels are. Lower is better.
+    """Returns the distance-reciprocal distortion, which says how visible the errors are. Lower is better.
 
-    Each costs the weighted share of its 5x5 neighbours in the truth that it contradicts. The sum is divided
-    by the number of whole 8x8 blocks of the truth that hold both colours.
+    Each wrong pixel costs the weighted share of its 5x5 neighbours in the truth that it contradicts. The sum
+    is divided by the number of whole 8x8 blocks of the truth that hold both colours.
     """
     found, wanted = _ink(mask, truth)
     distance = np.hypot(*np.mgrid[-2:3, -2:3])

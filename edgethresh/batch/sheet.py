@@ -13,6 +13,7 @@ from PIL import Image, ImageDraw, ImageFont
 _PAPER, _PLOT, _FRAME, _BARS = "#e9ecf1", "#ffffff", "#9aa3b0", "#b4bcc8"
 _INK, _FAINT = "#14181f", "#505a69"
 _MARK_COLOURS = ("#c2281e", "#1463c4", "#14803c", "#a35a00", "#8a36c0", "#007d86", "#c01f7c", "#5c6a00")
+# All lengths are in pixels.
 _MARGIN, _GAP, _LINE, _LABEL_LINE = 24, 16, 21, 17
 _GRID_WIDTH = 2000
 _NARROWEST_CELL, _WIDEST_CELL, _NARROWEST_PLOT = 260, 640, 900
@@ -22,13 +23,13 @@ _HEAD_HEIGHT = 400
 @dataclass(frozen=True)
 class Panel:
     picture: np.ndarray
-    """8-bit grey or BGR, of any size."""
+    """The picture is 8-bit grey or BGR, of any size."""
     title: str
     corner: str = ""
-    """Shown at the right of the title."""
+    """This text is shown to the right of the title."""
     lines: tuple[str, ...] = ()
     marks: tuple[float, ...] = ()
-    """Thresholds to draw in the histogram, on the 256-level scale."""
+    """These thresholds, on the 256-level scale, are drawn in the histogram."""
     mark_label: str = ""
 
 
@@ -36,7 +37,7 @@ class Panel:
 class Grid:
     columns: int
     cell: tuple[int, int]
-    """The width and height of the room for one mask."""
+    """Each mask gets this width and height."""
 
     @classmethod
     def fitting(cls, shape: tuple[int, ...], count: int, columns: int | None = None) -> "Grid":
@@ -48,7 +49,7 @@ class Grid:
 
 
 def shrink(picture: np.ndarray, room: tuple[int, int]) -> np.ndarray:
-    """Scaled to fit: averaged on the way down, and with square pixels on the way up."""
+    """Scales a picture to fit `room`. It averages when reducing, and keeps square pixels when enlarging."""
     height, width = picture.shape[:2]
     scale = min(room[0] / width, room[1] / height)
     size = (max(round(width * scale), 1), max(round(height * scale), 1))
@@ -58,7 +59,7 @@ def shrink(picture: np.ndarray, room: tuple[int, int]) -> np.ndarray:
 def draw_sheet(
     heading: str, originals: Sequence[Panel], counts: np.ndarray, panels: Sequence[Panel], grid: Grid
 ) -> np.ndarray:
-    """The sheet, as BGR."""
+    """Returns the sheet as a BGR picture."""
     step_x = grid.cell[0] + _GAP
     step_y = _caption_height(panels) + grid.cell[1] + _GAP
     head_cell = (min(grid.cell[0], 480), min(grid.cell[1], _HEAD_HEIGHT))
@@ -89,15 +90,15 @@ class _Mark(NamedTuple):
     panel: int
     colour: str
     places: list[float]
-    """Of its lines, from the left of the plot."""
+    """The threshold lines lie this many pixels from the left of the plot."""
     text: str
     text_span: tuple[float, float]
     row: int
-    """Counted upward from the bars."""
+    """The label's row is counted upward from the bars."""
 
 
 def _place_marks(panels: Sequence[Panel], width: int) -> list[_Mark]:
-    """Labels point outward and rise towards the middle, so that no line runs through one."""
+    """Lays out the labels. They point outward and rise towards the middle, so that no line crosses one."""
     marked = sorted((panel.marks[0], index) for index, panel in enumerate(panels) if panel.marks)
     half = len(marked) // 2
     marks: list[_Mark] = []
