@@ -98,8 +98,11 @@ install_system_packages() {
 }
 
 add_account() {
-    getent group video >/dev/null || groupadd --system video
-    getent group dialout >/dev/null || groupadd --system dialout
+    local group
+    # systemd refuses to start the unit if one of its SupplementaryGroups does not exist.
+    for group in video dialout plugdev; do
+        getent group $group >/dev/null || groupadd --system $group
+    done
     if ! getent passwd $ACCOUNT >/dev/null; then
         getent group $ACCOUNT >/dev/null || groupadd --system $ACCOUNT
         useradd --system --gid $ACCOUNT --groups video --home-dir "$STATE" --shell /usr/sbin/nologin $ACCOUNT

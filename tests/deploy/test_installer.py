@@ -107,6 +107,11 @@ def test_it_compiles_as_the_service_user_before_the_first_start(installed):
     assert "apt-get" not in installed.calls and "--system-site-packages" not in installed.calls
 
 
+def test_it_creates_every_group_that_the_unit_joins(installed):
+    groups = re.search("^SupplementaryGroups=(.*)", installed.unit.read_text(), re.MULTILINE)[1].split()
+    assert {"dialout", "plugdev"} <= set(groups) <= set(re.findall("groupadd --system (.*)", installed.calls))
+
+
 def test_the_first_config_is_private_and_listens_on_loopback_only(installed):
     config = tomli.loads(installed.config.read_text())
     assert (config["http"], config["output"]) == (8080, ["tcp://127.0.0.1:5556"])

@@ -124,14 +124,17 @@ def reloads(service):
 
 
 def speaks_serial_and_mqtt(service):
-    """The kernel's own UART, and a listener that takes the first bytes of a connection."""
+    """Uses the kernel's own UART, and a listener that takes the first bytes of a connection."""
     listen = "import socket; print(socket.create_server(('127.0.0.1', 1883)).accept()[0].recv(99))"
-    service.reload(
-        LIGHT_CONFIG.replace("output = [", 'output = ["serial:/dev/ttyS1", "mqtt://127.0.0.1/a", ')
-    )
+    service.reload(LIGHT_CONFIG.replace("output = [", 'output = ["mqtt://127.0.0.1/a", '))
     assert "a/status" in service.guest.run(f'timeout 300 python3 -c "{listen}"', 400)
-    written = r'output_written_total{output="serial:/dev/ttyS1"} [1-9]'
-    eventually(lambda: re.search(written, service.get("/metrics")[1]), "lines on the serial port")
+    for group, baud in (("dialout", 115200), ("plugdev", 9600)):
+        output = f"serial:/dev/ttyS1?baud={baud}"
+        service.guest.run(f"chgrp {group} /dev/ttyS1")
+        service.reload(LIGHT_CONFIG.replace("output = [", f'output = ["{output}", '))
+        written = re.escape(f'output_written_total{{output="{output}"}} ') + "[1-9]"
+        eventually(lambda line=written: re.search(line, service.get("/metrics")[1]), f"lines on {output}")
+        assert service.guest.run("stty -F /dev/ttyS1 speed") == str(baud)
     service.reload(LIGHT_CONFIG)
     service.await_masks()
 
@@ -287,7 +290,7 @@ INSTALLED = (
     ("the unit is hardened and unprivileged", is_hardened),
     ("a reload changes the source, method and outputs", reloads),
     ("a taught recipe runs from the config file", runs_a_taught_recipe),
-    ("the unit can use a serial port and MQTT", speaks_serial_and_mqtt),
+    ("the unit can use MQTT, and serial ports of dialout and plugdev", speaks_serial_and_mqtt),
     ("a bad reload leaves the old settings running", survives_a_bad_reload),
     ("a bad config stops the restarts", stays_down_on_a_bad_config),
     ("real-time priority works under the hardening", runs_in_real_time),
