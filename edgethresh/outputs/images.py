@@ -4,13 +4,14 @@ import logging
 from pathlib import Path
 
 from edgethresh.files.writing import encode, write_atomically
+from edgethresh.outputs.output import Output
 from edgethresh.outputs.series import Series, explaining_failure
 from edgethresh.results.result import Result
 
 log = logging.getLogger(__name__)
 
 
-class PngFolder:
+class PngFolder(Output):
     """A file's number is the frame's `seq`, plus whatever puts it after the files of earlier runs."""
 
     def __init__(self, name: str, folder: Path, overwrite: bool, cap_bytes: int | None, live: bool) -> None:
@@ -37,9 +38,3 @@ class PngFolder:
             self.series.make_room(len(data))
             write_atomically(self.series.path(self._offset + result.seq), data)
             self.series.keep(self._offset + result.seq)
-
-    def report_offline(self, reason: str) -> None:
-        pass
-
-    def close(self) -> None:
-        pass

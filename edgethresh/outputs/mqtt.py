@@ -13,7 +13,7 @@ from paho.mqtt.client import Client, MQTTMessageInfo
 from paho.mqtt.enums import CallbackAPIVersion
 
 from edgethresh.errors import EdgethreshError, SettingError
-from edgethresh.outputs.output import OutputBusy
+from edgethresh.outputs.output import Output, OutputBusy
 from edgethresh.results.result import Result
 from edgethresh.settings.addresses import without_secrets
 from edgethresh.settings.setting import Setting
@@ -31,7 +31,7 @@ _CONNECTING_S, _FAREWELL_S = 3.0, 1.0
 _CHECK_BROKER = "Check the address, and that the broker runs."
 
 
-class MqttOutput:
+class MqttOutput(Output):
     _client: Client | None = None
 
     def __init__(self, spec: str, live: bool = True) -> None:

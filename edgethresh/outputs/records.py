@@ -6,7 +6,7 @@ from pathlib import Path
 
 import msgspec
 
-from edgethresh.outputs.output import OutputGone
+from edgethresh.outputs.output import Output, OutputGone
 from edgethresh.outputs.series import Parts, explaining_failure, write_all
 from edgethresh.results.result import Result
 
@@ -20,7 +20,7 @@ def _write_line(descriptor: int, result: Result) -> int:
     return len(line)
 
 
-class RecordFile:
+class RecordFile(Output):
     def __init__(self, name: str, path: Path, overwrite: bool, cap_bytes: int | None, live: bool) -> None:
         self.name = name
         self.series = Parts(path, overwrite, cap_bytes)
@@ -45,9 +45,6 @@ class RecordFile:
                     os.ftruncate(self._descriptor, self._size)  # a full disk may have taken half the line
                 raise
 
-    def report_offline(self, reason: str) -> None:
-        pass
-
     def close(self) -> None:
         descriptor, self._descriptor = self._descriptor, None
         if descriptor is not None:
@@ -55,7 +52,7 @@ class RecordFile:
                 self.series.end(descriptor, is_empty=not self._size)
 
 
-class StandardOutput:
+class StandardOutput(Output):
     def __init__(self, name: str, live: bool = True) -> None:
         self.name = name
 
@@ -68,9 +65,3 @@ class StandardOutput:
                 _write_line(_STDOUT, result)
             except BrokenPipeError:
                 raise OutputGone from None
-
-    def report_offline(self, reason: str) -> None:
-        pass
-
-    def close(self) -> None:
-        pass

@@ -5,13 +5,14 @@ from array import array
 from typing import Any
 
 from edgethresh import ros
+from edgethresh.outputs.output import Output
 from edgethresh.results.result import Result
 
 # A reliable publisher reaches every subscriber; a best-effort one never reaches a reliable subscriber.
 _OPTIONS = (ros.FRAME_ID, ros.reliability("reliable"), ros.DURABILITY, ros.DEPTH)
 
 
-class Ros2Output:
+class Ros2Output(Output):
     _node: Any = None
 
     def __init__(self, spec: str, live: bool = True) -> None:

@@ -12,7 +12,7 @@ from operator import xor
 import serial
 
 from edgethresh.errors import EdgethreshError, SettingError
-from edgethresh.outputs.output import OutputBusy
+from edgethresh.outputs.output import Output, OutputBusy
 from edgethresh.results.result import Result
 from edgethresh.settings.setting import Setting
 from edgethresh.settings.url_options import options_of
@@ -30,7 +30,7 @@ _REMEDIES = {
 }
 
 
-class SerialOutput:
+class SerialOutput(Output):
     _port: serial.Serial | None = None
 
     def __init__(self, spec: str, live: bool = True) -> None:

@@ -13,6 +13,7 @@ import av
 import numpy as np
 
 from edgethresh.errors import EdgethreshError
+from edgethresh.outputs.output import Output
 from edgethresh.outputs.series import Parts, explaining_failure, write_all
 from edgethresh.results.result import Result
 
@@ -25,7 +26,7 @@ _FRAMES_BETWEEN_KEYS = 60
 _CAN_DEFRAGMENT = av.library_versions["libavformat"] >= (61, 7, 0)
 
 
-class VideoFile:
+class VideoFile(Output):
     """A new part starts when the frames change size or colour, and at the limits of size and length."""
 
     def __init__(
@@ -57,9 +58,6 @@ class VideoFile:
             except av.FFmpegError as error:
                 size = f"{picture.shape[1]}x{picture.shape[0]}"
                 raise EdgethreshError(f"Cannot encode {size} for {self.name}: {error}. Try PNGs.") from None
-
-    def report_offline(self, reason: str) -> None:
-        pass
 
     def close(self) -> None:
         part, self._part = self._part, None

@@ -10,6 +10,7 @@ import zmq
 
 from edgethresh.errors import EdgethreshError
 from edgethresh.kernels.masks import packing
+from edgethresh.outputs.output import Output
 from edgethresh.results import wire
 from edgethresh.results.result import Result
 
@@ -27,12 +28,16 @@ _REMEDIES = {
 }
 
 
-class ZmqOutput:
+class ZmqOutput(Output):
     _socket: zmq.Socket | None = None
 
     def __init__(self, address: str, live: bool = True) -> None:
         self.name = address
         self._endpoint = wire.endpoint(address)
+        if self._endpoint.startswith("ipc://"):
+            self.resource = os.path.realpath(self._endpoint.removeprefix("ipc://"))
+        else:  # The host is left out, because a socket on 0.0.0.0 holds its port on every address.
+            self.resource = f"TCP port {self._endpoint.rpartition(':')[2]}"
 
     def open(self, fps: float | None) -> None:
         packing.warm_up()

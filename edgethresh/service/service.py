@@ -17,7 +17,7 @@ from edgethresh.results.result import Result
 from edgethresh.service.budget.plan import Plan
 from edgethresh.service.control import OutputStatus, Snapshot, Status
 from edgethresh.service.loop import Loop
-from edgethresh.service.output_workers import close_workers, make_workers
+from edgethresh.service.output_workers import WorkerChange, close_workers, make_workers, wait_until_ready
 from edgethresh.service.reload import saving
 from edgethresh.service.reload.configuration import Configuration
 from edgethresh.service.scheduling import Scheduling, limit_opencv_threads
@@ -69,8 +69,11 @@ class Service:
             self.loop.plan.compile()
             warm()
             self.loop.watched.connect()
+            source = self.loop.watched.source
             for worker in self.workers:
-                worker.start(self.loop.watched.source.fps, must_open=not self._unattended)
+                worker.start(source.fps, must_open=not self._unattended)
+            if self.config.frames is not None or source.length is not None:
+                wait_until_ready(self.workers)
             self.configuration.forget_outdated_tuning(self._untuned)
             self._thread = threading.current_thread()
             self._scheduling.prioritise(self.config.priority, self._thread)
@@ -107,18 +110,30 @@ class Service:
             source = None if _source_of(new) == _source_of(old) else self._make_source(new)
             plan = _plan(new)
             plan.compile(None if source else self.loop.sample(plan.recipe))
-            workers = self._start_workers(new, source or self.loop.watched.source, undo)
+            next_source = source or self.loop.watched.source
+            workers = make_workers(new, next_source.live, self._reusable_workers(new, next_source))
+            change = WorkerChange(self.workers, workers, next_source.fps or new.source_settings.fps, undo)
+            change.start_independent()
             self._scheduling.pin(new.cpus)
             undo.callback(self._scheduling.pin, old.cpus)
             self.listen(new.listener)
             undo.callback(self.listen, old.listener)
-            retired = [worker for worker in self.workers if worker not in workers]
-            self._between_frames(lambda: self._switch(new, source, plan, workers))
+
+            def hand_over_and_switch() -> None:
+                change.hand_over()
+                self._switch(new, source, plan, workers)
+
+            # The handover interrupts outputs, so it comes after everything else that can be refused.
+            if self.loop.watched.source.live:
+                change.hand_over()
+                self._between_frames(lambda: self._switch(new, source, plan, workers))
+            else:  # A file can wait for the handover, and then loses no frame to it.
+                self._between_frames(hand_over_and_switch)
             undo.pop_all()
             self._untuned = untuned
             self._note_change()
             self.configuration.forget_outdated_tuning(untuned)
-            close_workers(retired)
+            close_workers(change.retired)
 
     def status(self) -> Status:
         loop, watched, latest = self.loop, self.loop.watched, self.loop.latest
@@ -219,17 +234,12 @@ class Service:
         if self.loop.watched.source.live:
             time.sleep(0)  # the outputs' threads get the GIL now, not after the loop's bookkeeping
 
-    def _start_workers(self, config: Config, source: Source, undo: ExitStack) -> list[OutputWorker]:
+    def _reusable_workers(self, config: Config, source: Source) -> list[OutputWorker]:
+        """A recording depends on its size cap and on whether the source is live; other outputs do not."""
         files_differ = (
             config.rotate_mb != self.config.rotate_mb or source.live != self.loop.watched.source.live
         )
-        running = [worker for worker in self.workers if not (files_differ and is_on_disk(worker.name))]
-        workers = make_workers(config, source.live, running)
-        for worker in workers:
-            if worker not in running:
-                worker.start(source.fps or config.source_settings.fps)
-                undo.callback(close_workers, [worker])
-        return workers
+        return [worker for worker in self.workers if not (files_differ and is_on_disk(worker.name))]
 
     def _switch(self, config: Config, source: Source | None, plan: Plan, workers: list[OutputWorker]) -> None:
         watched, locked = self.loop.watched, config.source_settings.lock_exposure
@@ -239,7 +249,7 @@ class Service:
             watched.source.lock_exposure(locked)
         limit_opencv_threads(config.recipe.threads)
         for worker in workers:
-            worker.lossless = not watched.source.live
+            worker.set_live(watched.source.live)
         self.config, self.loop.plan, self.workers, self._exposure_locked = config, plan, workers, locked
 
     def _note_change(self) -> None:

@@ -22,7 +22,7 @@ import numpy as np
 import pytest
 from scipy.ndimage import uniform_filter
 
-from edgethresh.service.output_workers import CLOSING_PATIENCE_S
+from edgethresh.service.output_workers import CLOSE_TIMEOUT_S
 from tests.outputs.results import read_records, read_video
 from tests.service.fakes import eventually
 
@@ -256,7 +256,7 @@ def test_a_file_waits_for_a_slow_reader_and_loses_nothing(launch):
     os.close(writer)
     eventually(lambda: has_records(50))
     with pytest.raises(subprocess.TimeoutExpired):
-        process.wait(2 * CLOSING_PATIENCE_S + 0.5)
+        process.wait(2 * CLOSE_TIMEOUT_S + 0.5)
     with os.fdopen(reader) as lines:
         assert [json.loads(line)["seq"] for line in lines] == list(range(50))
     assert process.wait(60) == 0

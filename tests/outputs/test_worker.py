@@ -1,17 +1,21 @@
+"""The thread that feeds an output: its queue, its retries and what it reports."""
+
 import threading
 
 import pytest
 
 from edgethresh.errors import EdgethreshError
 from edgethresh.outputs import worker as worker_module
-from edgethresh.outputs.output import OutputGone
-from edgethresh.outputs.worker import MOST_WAITING, OutputWorker
+from edgethresh.outputs.output import Output, OutputBusy, OutputGone, OutputStalled, OutputUnreachable
+from edgethresh.outputs.worker import MAX_BACKLOG, OutputWorker
 from edgethresh.service import output_workers
 from tests.outputs.results import noise_result
 from tests.service.fakes import eventually
 
 
-class Sink:
+class Sink(Output):
+    """An output that keeps what it gets. It can be made to block, or to raise `error`."""
+
     name = "the sink"
 
     def __init__(self, is_stuck=False):
@@ -21,7 +25,7 @@ class Sink:
             self.may_go.set()
 
     def open(self, fps):
-        if isinstance(self.error, EdgethreshError):
+        if type(self.error) in (EdgethreshError, OutputUnreachable):
             raise self.error
         self.is_open = True
 
@@ -46,7 +50,7 @@ def started(sink, **options):
     return worker
 
 
-def stuck_on_its_first(**options):
+def stuck_on_first_result(**options):
     worker = started(sink := Sink(is_stuck=True), **options)
     worker.put(noise_result(0))
     assert sink.entered.wait(60)
@@ -60,9 +64,9 @@ def finish(worker):
     assert not worker.output.is_open
 
 
-@pytest.mark.parametrize(("urgent", "room"), [(False, MOST_WAITING), (True, 2)])
+@pytest.mark.parametrize(("urgent", "room"), [(False, MAX_BACKLOG), (True, 2)])
 def test_a_slow_output_drops_the_oldest_and_counts_them_in_its_records(urgent, room):
-    worker, sink = stuck_on_its_first(urgent=urgent)
+    worker, sink = stuck_on_first_result(urgent=urgent)
     for seq in range(1, 200):
         worker.put(shared := noise_result(seq, dropped=5))
     finish(worker)
@@ -73,7 +77,7 @@ def test_a_slow_output_drops_the_oldest_and_counts_them_in_its_records(urgent, r
 
 
 def test_large_frames_wait_in_smaller_numbers():
-    worker, _ = stuck_on_its_first()
+    worker, _ = stuck_on_first_result()
     large = noise_result(1, 1920, 1080)
     for _ in range(20):
         worker.put(large)
@@ -82,7 +86,7 @@ def test_large_frames_wait_in_smaller_numbers():
 
 
 def test_for_a_file_it_holds_the_loop_back_and_loses_nothing():
-    worker, sink = stuck_on_its_first(lossless=True)
+    worker, sink = stuck_on_first_result(lossless=True)
     loop = threading.Thread(target=lambda: [worker.put(noise_result(seq)) for seq in range(1, 200)])
     loop.start()
     loop.join(0.2)
@@ -94,7 +98,7 @@ def test_for_a_file_it_holds_the_loop_back_and_loses_nothing():
 
 
 def test_a_robot_gets_no_old_mask_once_the_camera_is_offline():
-    worker, sink = stuck_on_its_first(urgent=True)
+    worker, sink = stuck_on_first_result(urgent=True)
     worker.put(noise_result(1))
     worker.report_offline("unplugged")
     sink.may_go.set()
@@ -136,6 +140,66 @@ def test_an_output_that_cannot_open_stops_the_start_only_if_it_must():
     finish(worker)
 
 
+def test_an_unreachable_output_never_stops_the_start():
+    sink = Sink()
+    sink.error = OutputUnreachable("The broker is away.")
+    worker = started(sink)
+    assert worker.problem == "The broker is away."
+    finish(worker)
+
+
+def test_a_stall_is_one_failure_and_leaves_the_output_open():
+    worker = started(sink := Sink())
+    sink.error = OutputStalled("Nobody reads.")
+    for seq in range(5):
+        worker.put(noise_result(seq))
+    eventually(lambda: worker.dropped == 5)
+    assert (worker.problem, worker.failures, sink.is_open) == ("Nobody reads.", 1, True)
+    sink.error = None
+    worker.put(noise_result(5))
+    finish(worker)
+    assert (worker.problem, worker.written) == ("", 1)
+
+
+def test_an_output_that_blocks_is_reported_until_it_goes_on(monkeypatch):
+    monkeypatch.setattr(worker_module, "BLOCKED_AFTER_S", 0.05)
+    worker, sink = stuck_on_first_result()
+    eventually(lambda: "taken no data" in worker.problem)
+    sink.may_go.set()
+    eventually(lambda: not worker.problem)
+    finish(worker)
+
+
+@pytest.mark.parametrize("why_nothing_is_written", ["no camera", "a low rate"])
+def test_a_link_that_is_back_counts_as_working_before_any_result_is_written(why_nothing_is_written):
+    sink = Sink()
+    sink.error = OutputUnreachable("The broker is away.")
+    worker = started(sink, urgent=True)
+    sink.error = OutputBusy(is_by_choice=True)
+    if why_nothing_is_written == "no camera":
+        eventually(lambda: worker.report_offline("unplugged") or not worker.problem)
+    else:
+        eventually(lambda: worker.put(noise_result(0)) or not worker.problem)
+    finish(worker)
+    assert worker.written == 0
+
+
+def test_a_robot_gets_no_result_that_grew_old_while_the_output_reopened():
+    worker = started(sink := Sink(), urgent=True)
+    finish(worker)
+
+    def open_slowly(fps):
+        worker.put(noise_result(1))
+        sink.is_open = True
+
+    sink.open = open_slowly
+    worker.resume()
+    worker.put(noise_result(0))
+    eventually(lambda: sink.got)
+    finish(worker)
+    assert ([result.seq for result in sink.got], worker.dropped) == ([1], 1)
+
+
 def test_a_reader_that_left_is_no_failure():
     worker = started(sink := Sink())
     sink.error = OutputGone()
@@ -145,9 +209,9 @@ def test_a_reader_that_left_is_no_failure():
 
 
 def test_a_stuck_output_is_abandoned_at_the_end_and_the_others_are_closed(monkeypatch):
-    monkeypatch.setattr(output_workers, "CLOSING_PATIENCE_S", 0.05)
+    monkeypatch.setattr(output_workers, "CLOSE_TIMEOUT_S", 0.05)
     healthy = started(Sink())
-    worker, sink = stuck_on_its_first()
+    worker, sink = stuck_on_first_result()
     worker.put(noise_result(1))
     assert not output_workers.close_workers([worker, healthy])
     assert (worker.dropped, worker.problem) == (1, "the sink takes no data, so it was left unfinished.")

@@ -10,6 +10,7 @@ import pytest
 import tomli
 from prometheus_client.parser import text_string_to_metric_families
 
+from edgethresh import subscribe
 from edgethresh.errors import EdgethreshError, SettingError
 from edgethresh.kernels.runtime.compiler import Kernel
 from edgethresh.pipeline.pipeline import Pipeline
@@ -18,6 +19,7 @@ from edgethresh.service.budget import governor
 from edgethresh.service.reload.configuration import Configuration
 from edgethresh.service.service import Service
 from tests.outputs.results import read_records
+from tests.publishing import free_port
 from tests.service.fakes import Camera, eventually, on_a_thread, picture
 
 OTSU = "method = 'otsu'\n"
@@ -212,6 +214,26 @@ def test_a_reload_changes_method_and_outputs_between_frames_and_loses_none(
     )
     assert ({r["method"] for r in old}, {r["method"] for r in new}) == ({"otsu"}, {"sauvola"})
     assert len(camera.opened_at) == 1
+
+
+def test_a_reload_moves_zeromq_to_another_spelling_of_the_port_that_it_holds(serve, configure):
+    port = free_port()
+    with serve(OTSU + f"output = 'tcp://127.0.0.1:{port}'") as service:
+        configure(OTSU + f"output = 'tcp://localhost:{port}'")
+        service.reload()
+        assert [output.name for output in service.status().outputs] == [f"tcp://localhost:{port}"]
+        with subscribe(f"tcp://127.0.0.1:{port}", 30) as results:
+            assert next(results).method == "otsu"
+
+
+def test_a_refused_handover_gives_the_port_back_to_the_old_output(serve, configure):
+    port = free_port()
+    with serve(OTSU + f"output = 'tcp://127.0.0.1:{port}'") as service:
+        configure(f"method = 'sauvola'\noutput = ['tcp://localhost:{port}', 'tcp://{port}']")
+        with pytest.raises(EdgethreshError, match="already in use"):
+            service.reload()
+        with subscribe(f"tcp://127.0.0.1:{port}", 30) as results:
+            assert next(results).method == "otsu"
 
 
 def test_a_reload_can_change_the_source(serve, configure, camera):
