@@ -34,7 +34,7 @@ _ELSEWHERE = (  # made from the name and `live`
     _Kind(r"(tcp|ipc)://.*", "zmq:ZmqOutput", "tcp://HOST:PORT, ipc://PATH"),
     _Kind(r"ros2:.*", "ros2:Ros2Output", "ros2:/topic"),
     _Kind(r"serial:.*|" + SERIAL_PORT, "serial.output:SerialOutput", "serial:/dev/ttyUSB0"),
-    _Kind(r"mqtts?://.*", "mqtt:MqttOutput", "mqtt://HOST/topic"),
+    _Kind(r"mqtts?://.*", "mqtt.output:MqttOutput", "mqtt://HOST/topic"),
 )
 _EXAMPLES = ", ".join(kind.example for kind in (*_ON_DISK, *_ELSEWHERE))
 _PICTURE_SUFFIXES = (".png", ".jpg", ".jpeg", ".tif", ".tiff", ".pbm", ".bmp")

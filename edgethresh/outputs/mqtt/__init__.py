@@ -1,0 +1,1 @@
+"""The MQTT output: its address, its client id, the connection, and what it publishes."""
