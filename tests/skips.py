@@ -29,6 +29,8 @@ ALLOWED = [
     AllowedSkip("the project's history"),
     # Many containers forbid new namespaces, even to root.
     AllowedSkip("the right to make a network namespace"),
+    # Only root can give a serial port to another group.
+    AllowedSkip("needs root", os.geteuid() != 0),
     # Older x86 processors have no fused multiply-add.
     AllowedSkip("needs FMA"),
     # PyPI has ROS 2 only for Python 3.11 on x86-64, and Doxa for other processors only from Python 3.12.
