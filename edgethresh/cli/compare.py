@@ -1,4 +1,4 @@
-"""`edgethresh compare`: many methods, or many settings of one, on a single sheet."""
+"""`edgethresh compare` draws the masks of many methods, or of many settings of one, on a single sheet."""
 
 import logging
 import unicodedata
@@ -20,13 +20,18 @@ if TYPE_CHECKING:
 
 log = logging.getLogger(__name__)
 
-_MEASURES = {"f": "F", "psnr": "PSNR", "drd": "DRD"}
+_SCORE_TITLES = {"f": "F", "psnr": "PSNR", "drd": "DRD"}
 
 
 @click.command(cls=Command)
 @click.argument("image", type=Path)
 @click.option(
-    "-o", "--output", required=True, metavar="FILE", type=Path, help="The sheet: .png, .jpg or .tif."
+    "-o",
+    "--output",
+    required=True,
+    metavar="FILE",
+    type=Path,
+    help="Write the sheet to this .png, .jpg or .tif file.",
 )
 @click.option(
     "-m",
@@ -35,18 +40,26 @@ _MEASURES = {"f": "F", "psnr": "PSNR", "drd": "DRD"}
     "methods",
     multiple=True,
     metavar="NAMES",
-    help="Methods to try, such as otsu,sauvola. Default: all.",
+    help="Try these methods, such as otsu,sauvola. Default: all.",
 )
 @click.option(
     "--sweep",
     "sweeps",
     multiple=True,
     metavar="NAME=VALUES",
-    help="Vary a setting over a list, window=15,31,63, or over first:last:count, k=0.1:0.5:5. Up to twice.",
+    help="Vary a setting over a list, as in window=15,31,63, or over first:last:count, as in k=0.1:0.5:5. "
+    "A second --sweep makes a grid.",
 )
-@click.option("--truth", type=Path, metavar="MASK", help="The right mask, objects black, to score against.")
 @click.option(
-    "--rank-by", type=click.Choice(list(_MEASURES), False), help="The score that ranks. Default: f."
+    "--truth",
+    type=Path,
+    metavar="MASK",
+    help="Score against this ground-truth mask, whose objects are black.",
+)
+@click.option(
+    "--rank-by",
+    type=click.Choice(list(_SCORE_TITLES), False),
+    help="Rank the masks by this score. Default: f, the F-measure.",
 )
 @overwrite_option
 @options.method_options(exclude=("method", *options.STREAM_ONLY))
@@ -87,7 +100,7 @@ def command(
 def _make_sheet(
     path: Path, truth_path: Path | None, plan: Plan, rank_by: str, output: Path
 ) -> list["Outcome"]:
-    """Returns the outcomes, best first where there is a truth."""
+    """Writes the sheet and returns the outcomes. With a ground truth, the best comes first."""
     from edgethresh.batch import comparison
     from edgethresh.batch.sheet import Grid, Panel, draw_sheet
     from edgethresh.files.reading import read_image
@@ -114,7 +127,7 @@ def _make_sheet(
     ranked = outcomes if truth is None else comparison.rank(outcomes, rank_by)
     panels = [_panel(outcome) for outcome in (outcomes if plan.columns else ranked)]
     facts = [path.name, f"{image.shape[1]}x{image.shape[0]}", describe(plan.shared)]
-    facts.append("" if truth is None else f"ranked by {_MEASURES[rank_by]}")
+    facts.append("" if truth is None else f"ranked by {_SCORE_TITLES[rank_by]}")
     heading = _in_ascii("   |   ".join(filter(None, facts)))
     write_picture(output, draw_sheet(heading, originals, counts, panels, grid), durable=True)
     return ranked
@@ -125,7 +138,7 @@ def _panel(outcome: "Outcome") -> "Panel":
 
     candidate = outcome.candidate
     threshold = f"threshold {_thresholds(outcome)}" if outcome.thresholds else ""
-    scores = "   ".join(f"{_MEASURES[name]} {value:.1f}" for name, value in outcome.scores.items())
+    scores = "   ".join(f"{_SCORE_TITLES[name]} {value:.1f}" for name, value in outcome.scores.items())
     return Panel(
         outcome.preview,
         f"{outcome.rank}. {candidate.method}" if outcome.rank else candidate.method,
@@ -142,13 +155,13 @@ def _thresholds(outcome: "Outcome") -> str:
 
 
 def _in_ascii(text: str) -> str:
-    """The sheet's font has no other letters."""
+    """Drops accents and replaces other non-ASCII letters, which the sheet's font lacks."""
     letters = (letter for letter in unicodedata.normalize("NFKD", text) if not unicodedata.combining(letter))
     return "".join(letter if " " <= letter <= "~" else "?" for letter in letters)
 
 
 def _print_table(outcomes: Sequence["Outcome"]) -> None:
-    rows = [["method", "threshold", "ms", *(_MEASURES[name] for name in outcomes[0].scores)]]
+    rows = [["method", "threshold", "ms", *(_SCORE_TITLES[name] for name in outcomes[0].scores)]]
     for outcome in outcomes:
         name = _in_ascii(f"{outcome.candidate.method} {outcome.candidate.note}".strip())
         figures = (outcome.milliseconds, *outcome.scores.values())

@@ -1,4 +1,4 @@
-"""`edgethresh warm-up`: fill the compile cache, so that the first start is as quick as the rest."""
+"""`edgethresh warm-up` fills the compile cache, so that the first start is as quick as later ones."""
 
 import logging
 import time
@@ -15,12 +15,15 @@ log = logging.getLogger(__name__)
 @click.command()
 @click.argument("configs", nargs=-1, metavar="[CONFIG]...", type=click.Path(path_type=Path, readable=False))
 @click.option(
-    "--all", "every_method", is_flag=True, help="Also compile every method and teaching, for quick tuning."
+    "--all",
+    "every_method",
+    is_flag=True,
+    help="Also compile every method and teaching, so that the tuning page need not wait for them.",
 )
 def command(configs: tuple[Path, ...], every_method: bool) -> None:
     """Compile the kernels ahead of the first start.
 
-    Compiles what each CONFIG file needs, or else the default method. Run it as the user who will
+    This compiles what each CONFIG file needs, or else the default method. Run it as the user who will
     run the service, and with the same NUMBA_CACHE_DIR.
     """
     import numpy as np
@@ -39,7 +42,7 @@ def command(configs: tuple[Path, ...], every_method: bool) -> None:
         if any(spec.startswith(("tcp://", "ipc://")) for spec in config.outputs):
             packing.warm_up()
         if config.listener:
-            Colours(np.zeros((1, 1, 3), np.uint8), Workspace()).to_bgr()  # for the page's picture
+            Colours(np.zeros((1, 1, 3), np.uint8), Workspace()).to_bgr()  # The page's picture needs this.
         with configuration.locating_errors():
             Plan(config.recipe, on_overrun=config.on_overrun).compile()
     for name, method in METHODS.items() if every_method else ():
