@@ -1,7 +1,9 @@
-"""Steer a two-wheeled robot along a dark line, through corners, crossings and gaps.
+"""Steer a two-wheeled robot along a line. docs/guides/follow-a-line.md explains it.
 
-edgethresh run demo --objects dark --invert --measure line -o tcp://127.0.0.1:5556
-python examples/line_follower.py tcp://127.0.0.1:5556
+Start the service in one terminal, and this program in another:
+
+    edgethresh run demo --objects dark --invert --measure line -o tcp://127.0.0.1:5556
+    python examples/line_follower.py tcp://127.0.0.1:5556
 """
 
 import math
@@ -9,26 +11,31 @@ import sys
 
 import edgethresh as et
 
-SPEED = 0.5
-LOOK_AHEAD = 0.45  # of the frame's height
-TURN_GAIN = 0.5  # for each radian between straight ahead and the aim
+# A wheel's speed runs from -1, full reverse, to 1, full forward.
+SPEED = 0.5  # wheel speed on a straight line
+TURN_GAIN = 0.5  # wheel speed per radian between straight ahead and the aiming point
+LOOK_AHEAD = 0.45  # distance to the aiming point, as a share of the frame's height
 
 
-def drive(left, right, why):
-    """Set your motors here."""
-    print(f"left {left:+.2f} right {right:+.2f}  {why}", flush=True)
+def drive(left, right, reason):
+    """Replace this with the code that sets your motors' speeds."""
+    print(f"left {left:+.2f} right {right:+.2f}  {reason}", flush=True)
 
 
 def wheels_for(result):
-    """Aims at the place where the path gets a set distance from the robot. None without a line."""
+    """Returns the left and right wheels' speeds, or None if no line is in view.
+
+    This is pure pursuit: the robot aims at the first point of the path that lies beyond LOOK_AHEAD.
+    """
     line = result.measurements.line
     if not line.valid:
         return None
     height, width = result.mask.shape
-    ahead = [(x - (width - 1) / 2, height - y) for x, y in line.path]
-    right, forward = next((place for place in ahead if math.hypot(*place) > LOOK_AHEAD * height), ahead[-1])
+    # Each point becomes (right, forward), measured from the middle of the frame's bottom edge.
+    path = [(x - (width - 1) / 2, height - y) for x, y in line.path]
+    right, forward = next((point for point in path if math.hypot(*point) > LOOK_AHEAD * height), path[-1])
     angle = math.atan2(right, forward)
-    speed = SPEED * max(math.cos(angle), 0)  # slower into a corner
+    speed = SPEED * max(math.cos(angle), 0)  # Slow down into a corner.
     return speed + TURN_GAIN * angle, speed - TURN_GAIN * angle
 
 

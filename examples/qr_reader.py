@@ -1,6 +1,9 @@
-"""Print each new QR code or barcode that comes into view. Needs `pip install zxing-cpp`.
+"""Print each new QR code or barcode that comes into view. docs/guides/read-a-label.md explains it.
 
-python examples/qr_reader.py demo
+Usage: python examples/qr_reader.py [SOURCE]
+
+SOURCE is a camera, a video, a picture or `demo`. The default is the first camera.
+It needs `pip install zxing-cpp`.
 """
 
 import sys
@@ -10,11 +13,17 @@ import zxingcpp
 
 import edgethresh as et
 
-seen = set()
-with suppress(KeyboardInterrupt):
-    for result in et.stream(sys.argv[1] if len(sys.argv) > 1 else None):
-        # BoolCast takes the mask as it is, in place of ZXing's own thresholding.
+
+def main(source=None):
+    seen = set()
+    for result in et.stream(source):
+        # BoolCast makes ZXing take the mask as it is, and skip its own thresholding.
         for code in zxingcpp.read_barcodes(result.mask, binarizer=zxingcpp.Binarizer.BoolCast):
             if code.text not in seen:
                 seen.add(code.text)
                 print(f"frame {result.seq}: {code.text!r}", flush=True)
+
+
+if __name__ == "__main__":
+    with suppress(KeyboardInterrupt):
+        main(*sys.argv[1:])

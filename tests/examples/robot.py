@@ -21,7 +21,7 @@ class Robot:
         self.place += self.heading * (left + right) / 2
 
     def project(self, place, height=0):
-        """The pixel, and the depth, of a point above the floor."""
+        """Returns the pixel's x and y, and the depth, of a point at this height above the floor."""
         ahead = (place - self.place) / self.heading + 40  # the camera sits behind the axle
         drop, focal = self.height - height, SIZE[0] / 2 / np.tan(np.radians(FOV / 2))
         depth = ahead.real * np.cos(self.tilt) + drop * np.sin(self.tilt)

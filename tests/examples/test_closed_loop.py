@@ -1,4 +1,4 @@
-"""The examples' own steering, on a simulated robot."""
+"""Drives a simulated robot with the examples' own steering code."""
 
 import runpy
 from pathlib import Path
@@ -41,7 +41,7 @@ def test_the_line_follower_completes_a_course(aside, degrees):
 @pytest.mark.parametrize("bearing", [-25, 20, 140])
 def test_the_ball_chaser_turns_to_the_red_ball(bearing):
     example, robot = runpy.run_path(str(EXAMPLES / "ball_chaser.py")), Robot(0j, 1 + 0j, height=60, tilt=0)
-    binarizer, chaser = et.Binarizer(colour="red", **example["BALL"]), example["Chaser"]()
+    binarizer, chaser = et.Binarizer(colour="red", **example["BALL_SETTINGS"]), example["Chaser"]()
     balls = {(40, 40, 200): 700 * np.exp(1j * np.radians(bearing)), (200, 90, 30): 500 + 30j}
     for _ in range(120):
         picture = np.full((*SIZE[::-1], 3), 150, np.uint8)

@@ -1,3 +1,5 @@
+"""Runs the example programs as a user would."""
+
 import signal
 import subprocess
 import sys
@@ -12,16 +14,16 @@ import pytest
 from tests.publishing import opened, repeating
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
-PATIENCE = 180
+TIMEOUT_SECONDS = 180
 
 
 @contextmanager
 def running(*words):
-    """Its lines of output. Ctrl-C must end it cleanly."""
-    # Whatever runs the tests in the background hands down an ignored SIGINT.
+    """Runs Python with these arguments and yields its output. Ctrl-C must then end it with status 0."""
+    # A test run that was started in the background ignores SIGINT, and its children would inherit that.
     command = ["env", "--default-signal=INT", sys.executable, *map(str, words)]
     with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as process:
-        limit = threading.Timer(PATIENCE, process.kill)
+        limit = threading.Timer(TIMEOUT_SECONDS, process.kill)
         limit.start()
         try:
             yield process.stdout
