@@ -140,7 +140,8 @@ def test_a_subclass_and_a_caller_may_keep_attributes_of_their_own():
 
 
 @pytest.mark.parametrize(
-    "settings", [{"colour": "red"}, {"method": "hsv", "brightness": (90, 255)}, {"method": "otsu", "deadband": 4}]
+    "settings",
+    [{"colour": "red"}, {"method": "hsv", "brightness": (90, 255)}, {"method": "otsu", "deadband": 4}],
 )
 def test_after_a_reset_it_gives_the_masks_of_a_new_one(settings):
     picture, _ = ball(PAINTS["red"])
