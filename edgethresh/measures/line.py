@@ -1,4 +1,4 @@
-"""A line that starts near the bottom of the mask, followed through its bends, gaps and junctions."""
+"""Follows a line that starts near the bottom of the mask through its bends, gaps and junctions."""
 
 from __future__ import annotations
 
@@ -9,7 +9,7 @@ from edgethresh.errors import SettingError
 from edgethresh.kernels import line
 from edgethresh.lazy import np
 from edgethresh.measures.measure import DECIMALS, Mark, Measure
-from edgethresh.pictures.geometry import Geometry
+from edgethresh.pictures.geometry import Geometry, Point
 from edgethresh.pictures.view import View
 from edgethresh.results.measurements import Junction, Line
 from edgethresh.settings.declaring import choice, numbers, whole
@@ -21,9 +21,11 @@ if TYPE_CHECKING:
     from edgethresh.kernels.runtime.workspace import Workspace
 
 _THINNEST = 1.4
-# Over the frame's width.
+"""The least width of a line, in working pixels."""
 _WIDEST, _WIDEST_IF_SOFT, _TAPE_WIDTH = 1 / 4, 1 / 12, 1 / 32
+"""As shares of the frame's width: the widest line, the widest one with blurred edges, and usual tape."""
 _PATH_SPACING = 1 / 80
+"""The distance between the points of `path`, as a share of the frame's longer side."""
 _MOST_POINTS = 512
 _FRAMES_REMEMBERED = 10
 _SIDES = {"straight": 0, "left": -1, "right": 1}
@@ -48,13 +50,15 @@ class _LastSeen(Memory):
 
 class FindLine(Measure):
     name, nothing = "line", Line()
-    line_bands = whole(
-        5, "Horizontal bands, in each of which the line's centre is given.", 2, 32, of_streams=True
-    )
+    line_bands = whole(5, "Report the line's centre in this many horizontal bands.", 2, 32, of_streams=True)
     line_width = numbers(
-        ("low", "high"), "The line's width in pixels.", minimum=0, maximum=1e5, of_streams=True
+        ("low", "high"),
+        "Follow only a line whose width in pixels is within these bounds.",
+        minimum=0,
+        maximum=1e5,
+        of_streams=True,
     )
-    branch = choice("straight", "Which way the line goes on at a junction.", *_SIDES, of_streams=True)
+    branch = choice("straight", "Follow this branch of the line at a junction.", *_SIDES, of_streams=True)
 
     def check(self) -> None:
         super().check()
@@ -75,29 +79,32 @@ class FindLine(Measure):
     def _follow(
         self, mask: np.ndarray, plane: np.ndarray, geometry: Geometry, last: _LastSeen, workspace: Workspace
     ) -> Line:
-        wanted = self._wanted(geometry.size[0], last.start)
+        wanted = self._wanted(geometry.size[0] * geometry.zoom, last.start)
         path, junctions = line.search.find_line(mask, plane, wanted, last.junctions, workspace)
         last.note_junctions(junctions)
         if not len(path):
             return self.nothing
         last.start = complex(path[0, 0])
         even, points = workspace.buffer("line places", (2, _MOST_POINTS), complex)
-        spacing = max(_PATH_SPACING * max(geometry.size), 4.0)
+        spacing = max(_PATH_SPACING * max(geometry.size) * geometry.zoom, 4.0)
         evens, count, width, x, slope = line.summary.summarise(
             path, len(mask), mask.shape[1], self.line_bands, spacing, even, points
         )
-        origin = complex(*geometry.box[:2])
+        across, down = geometry.pixel_size
+        slope *= across / down
+        # The region's bottom row lies below the centre of the last row of larger working pixels.
+        bottom_x = geometry.point_to_frame(x, 0)[0] + slope * (down - 1) / 2
         return Line(
             True,
-            round(origin.real + x - (geometry.size[0] - 1) / 2, DECIMALS),
+            round(bottom_x - (geometry.size[0] - 1) / 2, DECIMALS),
             round(0.0 - math.degrees(math.atan(slope)), DECIMALS),
-            _pairs(points[:count] + origin, DECIMALS),
-            _pairs(even[:evens] + origin, 1),
-            round(width, 1),
-            tuple(_junction_of(row, origin) for row in junctions.tolist()),
+            _points_in_frame(points[:count], geometry, DECIMALS),
+            _points_in_frame(even[:evens], geometry, 1),
+            round(width * across, 1),
+            tuple(_junction_of(row, geometry) for row in junctions.tolist()),
         )
 
-    def _wanted(self, frame_width: int, start: complex) -> line.search.Wanted:
+    def _wanted(self, frame_width: float, start: complex) -> line.search.Wanted:
         usual = (_THINNEST, *(share * frame_width for share in (_WIDEST, _WIDEST_IF_SOFT, _TAPE_WIDTH)))
         widths = (*self.line_width, math.inf, 1e-9) if self.line_width else usual
         return line.search.Wanted._make((_SIDES[self.branch], *widths, start))
@@ -114,13 +121,15 @@ class FindLine(Measure):
         return words, [*marks, ("spot", [junction.point for junction in found.junctions])]
 
 
-def _pairs(places: np.ndarray, decimals: int) -> tuple[tuple[float, float], ...]:
-    numbers = iter(places.view(float).round(decimals).tolist())
-    return tuple(zip(numbers, numbers, strict=True))
+def _points_in_frame(places: np.ndarray, geometry: Geometry, decimals: int) -> tuple[Point, ...]:
+    """Maps places of the working picture, given as x + iy, to points of the upright frame."""
+    xs, ys = geometry.point_to_frame(places.real, places.imag)
+    return tuple(zip(xs.round(decimals).tolist(), ys.round(decimals).tolist(), strict=True))
 
 
-def _junction_of(row: list[complex], origin: complex) -> Junction:
-    point, first = row[line.tracing.POINT] + origin, line.tracing.BRANCHES
+def _junction_of(row: list[complex], geometry: Geometry) -> Junction:
+    place, first = row[line.tracing.POINT], line.tracing.BRANCHES
+    x, y = geometry.point_to_frame(place.real, place.imag)
     ways = row[first : first + int(row[line.tracing.COUNT].real)]
     headings = sorted(round(math.degrees(math.atan2(way.real, -way.imag)), 1) for way in ways)
-    return Junction((round(point.real, 1), round(point.imag, 1)), tuple(headings))
+    return Junction((round(x, 1), round(y, 1)), tuple(headings))

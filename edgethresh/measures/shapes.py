@@ -25,9 +25,10 @@ class Shape(NamedTuple):
 
     def in_frame(self, geometry: Geometry) -> Shape:
         """Maps a shape of the working picture to the upright frame."""
-        (x, y), (left, top, width, height) = geometry.point_to_frame(self.x, self.y), self.box
-        box = left + geometry.box[0], top + geometry.box[1], width, height
-        return Shape(self.area, box, x, y, self.xx, self.xy, self.yy)
+        (x, y), (across, down) = geometry.point_to_frame(self.x, self.y), geometry.pixel_size
+        covariance = self.xx * across**2, self.xy * across * down, self.yy * down**2
+        area = max(round(self.area * across * down), 1)
+        return Shape(area, geometry.box_to_frame(self.box), x, y, *covariance)
 
     @property
     def angle(self) -> float:

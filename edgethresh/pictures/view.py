@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import partial
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from edgethresh.lazy import np
@@ -50,7 +51,9 @@ class View:
             turn = geometry.upright
             frame = frame.rearranged(turn) if isinstance(frame, YuvImage) else turn(frame)
         self._upright = frame
-        self._picture = frame[geometry.region] if geometry.roi else frame
+        picture = frame[geometry.region] if geometry.roi else frame
+        # YUV is scaled later, since most recipes need only its luma.
+        self._picture = picture if isinstance(picture, YuvImage) else geometry.scaled(picture)
 
     @property
     def has_colour(self) -> bool:
@@ -70,7 +73,8 @@ class View:
         if self._luma is None:
             picture = self._picture
             if isinstance(picture, YuvImage):
-                self._luma = picture.luma(self.scratch)
+                scratch = partial(self.workspace.buffer, shape=picture.shape[:2], dtype=np.uint8)
+                self._luma = self.geometry.scaled(picture.luma(scratch))
             elif picture.ndim == 3:
                 self._luma = luma_of(picture, self.decoding.luma, self.decoding.order, self.workspace)
             else:
@@ -81,7 +85,10 @@ class View:
         """Returns the working picture of a colour frame, in 8 bits."""
         if self._colours is None:
             picture = self._picture
-            if not isinstance(picture, YuvImage) and (scale := self.range()):
+            if isinstance(picture, YuvImage):
+                if self.geometry.is_scaled:
+                    picture = picture.resampled(self.geometry.work_shape[::-1])
+            elif scale := self.range():
                 # Black must stay black, or hues would gain strength.
                 if not self.decoding.levels and scale.low and scale.high > 0:
                     scale = Scale.spanning(0, scale.high, scale.whole)

@@ -1,13 +1,14 @@
-"""A camera's YUV frame, left as it came."""
+"""A camera's YUV frame, kept in the format in which it came."""
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import TypeAlias, Union
 
 from edgethresh.kernels.colour.packing import Packing
 from edgethresh.lazy import cv2, np
+from edgethresh.pictures.resizing import resized
 
 _WIDENING = 255 / 219
 _LUMA_STEP = {Packing.YUV: 3, Packing.YUYV: 2}
@@ -15,7 +16,7 @@ _LUMA_STEP = {Packing.YUV: 3, Packing.YUYV: 2}
 
 @dataclass(frozen=True)
 class YuvImage:
-    """It stands in for a BGR array: it has that shape, and is cropped by a pair of slices."""
+    """A YUV picture that stands in for a BGR array: it has that shape, and a pair of slices crops it."""
 
     packing: Packing
     planes: tuple[np.ndarray, ...]
@@ -26,9 +27,9 @@ class YuvImage:
     matrix: str = "bt601"
     v_first: bool = False
     luma_second: bool = False
-    """As in UYVY."""
+    """Whether each pixel's luma follows its chroma, as in UYVY."""
     row_shift: int = 0
-    """1 if two rows share their chroma."""
+    """It is 1 if two rows share their chroma, and otherwise 0."""
     left: int = 0
     top: int = 0
 
@@ -47,43 +48,55 @@ class YuvImage:
         return replace(self, planes=tuple(plane.copy() for plane in self.planes))
 
     def scaled(self, size: tuple[int, int]) -> YuvImage:
-        """Of a whole, planar picture."""
+        """Returns a whole, planar picture at another size. It stays planar."""
         (width, height), way = size, cv2.INTER_AREA if size[0] < self.shape[1] else cv2.INTER_LINEAR
         sizes = (size, *[(-(-width >> 1), -(-height >> self.row_shift))] * 2)
         planes = (cv2.resize(p, each, interpolation=way) for p, each in zip(self.planes, sizes, strict=True))
         return replace(self, planes=tuple(planes), shape=(height, width, 3))
 
-    def rearranged(self, move: Callable[[np.ndarray], np.ndarray]) -> YuvImage:
-        """Of a whole picture. Each pixel first gets its own chroma, so `move` may put it anywhere."""
-        (height, width, _), first = self.shape, self.planes[0]
-        if self.packing is Packing.YUV:
-            triples = first.reshape(height, width, 3)
-        else:
-            luma, pairs = first, self.planes[-1]
-            if self.packing is Packing.YUYV:
-                halves = cv2.split(first.reshape(height, -1, 2))
-                luma, pairs = halves[::-1] if self.luma_second else halves
-            chromas = (
-                self.planes[1:]
-                if self.packing is Packing.PLANAR
-                else cv2.split(pairs[:, : pairs.shape[1] & ~1].reshape(len(pairs), -1, 2))
-            )
-            triples = cv2.merge(
-                [luma[:, :width], *(self._full_size(c) for c in chromas[:: -1 if self.v_first else 1])]
-            )
-        moved = move(triples)
-        shape = (moved.shape[0], moved.shape[1], 3)
-        return YuvImage(Packing.YUV, (moved.reshape(len(moved), -1),), shape, self.limited, self.matrix)
+    def resampled(self, size: tuple[int, int]) -> YuvImage:
+        """Returns this part of the picture at another size, with its own chroma for each pixel."""
+        (height, width, _), (luma, *chromas) = self.shape, self._channels()
+        across, down = int(self.packing is not Packing.YUV), self.row_shift
+        if (self.left | width) & across or (self.top | height) & down:  # the part splits shared chroma
+            chromas = [_full_size(chroma, (len(luma), self.left + width), down) for chroma in chromas]
+            across = down = 0
 
-    def _full_size(self, chroma: np.ndarray) -> np.ndarray:
-        wide = cv2.resize(chroma, None, fx=2, fy=1 << self.row_shift, interpolation=cv2.INTER_NEAREST)
-        missing = max(self.shape[1] - wide.shape[1], 0)
-        return cv2.copyMakeBorder(wide, 0, 0, 0, missing, cv2.BORDER_REPLICATE)[
-            : self.shape[0], : self.shape[1]
-        ]
+        def part(channel: np.ndarray, across: int, down: int) -> np.ndarray:
+            top, left = self.top >> down, self.left >> across
+            return resized(channel[top : top + (height >> down), left : left + (width >> across)], size)
+
+        return self._of_triples(cv2.merge([part(luma, 0, 0), *(part(c, across, down) for c in chromas)]))
+
+    def rearranged(self, move: Callable[[np.ndarray], np.ndarray]) -> YuvImage:
+        """Moves the pixels of a whole picture. Each first gets its own chroma, so it may go anywhere."""
+        height, width, _ = self.shape
+        if self.packing is Packing.YUV:
+            return self._of_triples(move(self.planes[0].reshape(height, width, 3)))
+        luma, *chromas = self._channels()
+        chromas = [_full_size(chroma, (height, width), self.row_shift) for chroma in chromas]
+        return self._of_triples(move(cv2.merge([luma[:, :width], *chromas])))
+
+    def _channels(self) -> Sequence[np.ndarray]:
+        """Returns the whole frame's Y, U and V, each at the size at which it is stored."""
+        luma, pairs = self.planes[0], self.planes[-1]
+        if self.packing is Packing.YUV:
+            return cv2.split(luma.reshape(len(luma), -1, 3))
+        if self.packing is Packing.YUYV:
+            halves = cv2.split(luma.reshape(len(luma), -1, 2))
+            luma, pairs = halves[::-1] if self.luma_second else halves
+        if self.packing is Packing.PLANAR:
+            chromas: Sequence[np.ndarray] = self.planes[1:]
+        else:
+            chromas = cv2.split(pairs[:, : pairs.shape[1] & ~1].reshape(len(pairs), -1, 2))
+        return luma, *chromas[:: -1 if self.v_first else 1]
+
+    def _of_triples(self, triples: np.ndarray) -> YuvImage:
+        shape = (triples.shape[0], triples.shape[1], 3)
+        return YuvImage(Packing.YUV, (triples.reshape(len(triples), -1),), shape, self.limited, self.matrix)
 
     def luma(self, scratch: Callable[[str], np.ndarray]) -> np.ndarray:
-        """Full-range grey: the frame's own memory, or else a scratch plane."""
+        """Returns full-range grey: the frame's own memory if that will do, or else a scratch plane."""
         (height, width, _), step = self.shape, _LUMA_STEP.get(self.packing, 1)
         grey = self.planes[0][self.top : self.top + height, self.left * step : (self.left + width) * step]
         if step == 1 and not self.limited:
@@ -97,7 +110,14 @@ class YuvImage:
 Image: TypeAlias = Union["np.ndarray", YuvImage]
 
 
+def _full_size(chroma: np.ndarray, shape: tuple[int, int], row_shift: int) -> np.ndarray:
+    """Repeats shared chroma, so that each pixel of a picture of that shape has its own."""
+    wide = cv2.resize(chroma, None, fx=2, fy=1 << row_shift, interpolation=cv2.INTER_NEAREST)
+    missing = max(shape[1] - wide.shape[1], 0)
+    return cv2.copyMakeBorder(wide, 0, 0, 0, missing, cv2.BORDER_REPLICATE)[: shape[0], : shape[1]]
+
+
 def widened(image: np.ndarray, bit_depth: int, out: np.ndarray) -> np.ndarray:
-    """From 16..235, at that depth, to the full range."""
+    """Maps video levels (16 to 235 in 8 bits) to the full range of that depth."""
     wide = cv2.addWeighted(image, _WIDENING, image, 0, -_WIDENING * (16 << bit_depth - 8), out)
     return wide if bit_depth in (8, 16) else np.minimum(wide, (1 << bit_depth) - 1, out=wide)

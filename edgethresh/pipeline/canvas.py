@@ -6,6 +6,7 @@ import numpy as np
 
 from edgethresh.pictures.arrays import check_out, has_adjacent_columns
 from edgethresh.pictures.geometry import Geometry
+from edgethresh.pictures.resizing import resize_nearest
 from edgethresh.pictures.view import View
 from edgethresh.steps.values import Plane
 
@@ -20,11 +21,11 @@ class Canvas:
         geometry = view.geometry
         self.answer: np.ndarray
         if out is None:
-            self.answer, self._is_scratch = np.empty(geometry.shape, dtype), False
+            self.answer, self._is_scratch = np.empty(geometry.shape, dtype), geometry.is_scaled
         else:
             self.answer = check_out(out, geometry.shape, dtype)
             is_plain = type(out) is np.ndarray and has_adjacent_columns(out)
-            self._is_scratch = not is_plain or np.may_share_memory(out, plane.pixels)
+            self._is_scratch = geometry.is_scaled or not is_plain or np.may_share_memory(out, plane.pixels)
         if self._is_scratch:
             self.working = view.scratch("canvas", dtype)
         else:
@@ -33,7 +34,9 @@ class Canvas:
     def finish(self, geometry: Geometry, outside: float) -> np.ndarray:
         """Returns the whole frame's answer, which holds the value `outside` beyond the region of interest."""
         answer = self.answer
-        if self._is_scratch:
+        if geometry.is_scaled:
+            resize_nearest(self.working, answer[geometry.region])
+        elif self._is_scratch:
             answer[geometry.region] = self.working
         if geometry.roi:
             rows, columns = geometry.region

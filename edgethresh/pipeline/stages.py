@@ -17,6 +17,7 @@ from edgethresh.steps.clean.specks import Specks
 from edgethresh.steps.counted_mask import CountedMask
 from edgethresh.steps.frame.crop import Crop
 from edgethresh.steps.frame.turn import Turn
+from edgethresh.steps.frame.work_width import WorkWidth
 from edgethresh.steps.plane.channel import Channel
 from edgethresh.steps.plane.grey import Grey
 from edgethresh.steps.plane.likeness import Likeness
@@ -33,7 +34,7 @@ from edgethresh.steps.thresholding import Thresholding
 STAGES: dict[Stage, tuple[type[Step], ...]] = {
     # The camera's frame becomes a View of the working picture. These steps are of the kind Framing.
     Stage.TURN: (Turn,),
-    Stage.CROP: (Crop,),
+    Stage.CROP: (Crop, WorkWidth),
     # The View becomes a Plane of 8 bits. The first PlaneMaker that is on makes it.
     Stage.SELECT: (CountedMask,),
     Stage.PLANE: (Likeness, Channel, MethodsOwnPlane, Grey),

@@ -9,7 +9,7 @@ class Stage(IntEnum):
     TURN = 0
     """Puts the camera's frame upright."""
     CROP = 1
-    """Cuts the working picture out of the upright frame."""
+    """Cuts the working picture out of the upright frame, and scales it."""
     SELECT = 2
     """Marks the pixels that decide the range of a deep picture and a global threshold."""
     PLANE = 3

@@ -11,7 +11,7 @@ from edgethresh.methods.method import Method
 from edgethresh.pictures.geometry import Geometry
 from edgethresh.pictures.view import Decoding, View
 from edgethresh.settings.declaring import picture
-from edgethresh.steps.overlays import load_overlay, working_part
+from edgethresh.steps.overlays import check_size, load_overlay
 from edgethresh.steps.step import Step
 
 
@@ -39,7 +39,8 @@ class CountedMask(Step):
 
 
 def _counted_part(marks: np.ndarray, geometry: Geometry) -> np.ndarray:
-    counted = working_part("mask", marks, geometry)
+    check_size("mask", marks, geometry)
+    counted = geometry.working_labels(marks)
     if not counted.any():
         raise SettingError("mask leaves no pixel to count. Make it white where they count.", "mask")
     return counted

@@ -30,9 +30,8 @@ def load_overlay(name: str, picture: Any, decoding: Decoding) -> np.ndarray:
     return picture if picture.ndim == 2 else luma_of(picture, decoding.luma, order, Workspace())
 
 
-def working_part(name: str, overlay: np.ndarray, geometry: Geometry) -> np.ndarray:
-    """Returns the part of an upright overlay that lies over the working picture."""
+def check_size(name: str, overlay: np.ndarray, geometry: Geometry) -> None:
+    """Refuses an upright overlay that is not of the upright frame's size."""
     if overlay.shape != geometry.shape:
         sizes = "{}x{} but the picture is {}x{}".format(*overlay.shape[::-1], *geometry.size)
         raise SettingError(f"{name} is {sizes}. Make it again at the picture's size.", name)
-    return geometry.working_part(overlay)

@@ -121,7 +121,7 @@ def _lessons_of(examples: Sequence[Example], kept: Settings) -> list[Lesson]:
             example.image if isinstance(example.image, YuvImage) else check_image(example.image, example.name)
         )
         geometry = recipe.geometry_for((image.shape[1], image.shape[0]))
-        labels = geometry.working_part(
+        labels = geometry.working_labels(
             geometry.upright(check_labels(example.labels, image.shape, example.name))
         )
         is_dabbed = bool(np.count_nonzero(labels != UNLABELLED) < _MAX_DABBED_SHARE * labels.size)

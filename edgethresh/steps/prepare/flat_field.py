@@ -11,7 +11,7 @@ from edgethresh.lazy import np
 from edgethresh.pictures.geometry import Geometry
 from edgethresh.pictures.view import Decoding, View
 from edgethresh.settings.declaring import picture
-from edgethresh.steps.overlays import load_overlay, working_part
+from edgethresh.steps.overlays import check_size, load_overlay
 from edgethresh.steps.step import Preparation
 from edgethresh.steps.values import Plane
 
@@ -35,7 +35,9 @@ class FlatField(Preparation):
         gain = np.ascontiguousarray(mean / np.maximum(blank.astype(np.float64), mean / _MAX_GAIN), np.float32)
 
         def gain_for(geometry: Geometry) -> np.ndarray:
-            return working_part("flat_field", geometry.upright(gain), geometry)  # it is a camera's frame
+            upright = geometry.upright(gain)  # a flat field is stored as the camera gave it
+            check_size("flat_field", upright, geometry)
+            return geometry.scaled(upright[geometry.region])
 
         self._gain_for = lru_cache(maxsize=1)(gain_for)
 
