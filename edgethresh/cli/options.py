@@ -26,6 +26,7 @@ _PLACEHOLDERS = {
     "picture": "FILE",
     "choices": "NAMES",
     "colours": "COLOUR",
+    "polygons": "X,Y,X,Y,X,Y",
 }
 _METAVARS = {"http": "[HOST:]PORT", "fov": "DEGREES"}
 _LONGEST_METAVAR = 32
@@ -108,7 +109,8 @@ def _parse(candidates: Sequence[Setting], given: str | bool | tuple[str, ...]) -
     """Reads a flag's value by the first declaration that accepts it. `none` turns an optional setting off."""
     if isinstance(given, bool):
         return given
-    text = given if isinstance(given, str) else ",".join(given)
+    separator = ";" if candidates[0].kind == "polygons" else ","
+    text = given if isinstance(given, str) else separator.join(given)
     if candidates[0].is_unset_by(text) or (candidates[0].kind == "text" and text == "none"):
         return None
     refusals = []
@@ -141,7 +143,7 @@ def _option(setting: Setting, section: str, description: str | None = None) -> O
             else ",".join(setting.parts).upper() or _PLACEHOLDERS[setting.kind]
         )
         metavar = "|".join([metavar, *setting.choices]) if setting.kind == "float" else metavar
-    multiple = setting.kind in ("choices", "colours")
+    multiple = setting.kind in ("choices", "colours", "polygons")
     return Option(
         [setting.flag, setting.name], section=section, metavar=metavar, multiple=multiple, help=description
     )
@@ -152,6 +154,8 @@ def _describe(setting: Setting) -> str:
         return f"{setting.help} Any of: {', '.join(setting.choices)}."
     if setting.kind == "colours":
         return f"{setting.help} Any of: {', '.join(setting.choices)}, or a quoted '#rrggbb'."
+    if setting.kind == "polygons":
+        return f"{setting.help} Repeat the flag for each polygon."
     if setting.default is None or setting.default is False:
         return setting.help
     return f"{setting.help} Default: {_default_of(setting)}."

@@ -10,6 +10,7 @@ from edgethresh.measures.line import FindLine
 from edgethresh.measures.measure import Measure
 from edgethresh.state.stage import Stage
 from edgethresh.steps.clean.blob_filter import BlobFilter
+from edgethresh.steps.clean.exclude import Exclude
 from edgethresh.steps.clean.holes import FillHoles
 from edgethresh.steps.clean.morphology import Morphology
 from edgethresh.steps.clean.separate import Separate
@@ -42,8 +43,9 @@ STAGES: dict[Stage, tuple[type[Step], ...]] = {
     Stage.PREPARE: (FlatField, Smooth, TopHat, Stretch, Weights, StrongEdges),
     # The method turns the Plane into a Mask.
     Stage.THRESHOLD: (Thresholding,),
-    # Each Cleaning filters the Mask.
-    Stage.CLEAN: (Morphology, FillHoles, Specks, Separate, BlobFilter),
+    # Each Cleaning filters the Mask. Exclude runs first so that nothing grows out of an excluded area, and
+    # again after the steps that can add white.
+    Stage.CLEAN: (Exclude, Morphology, FillHoles, Specks, Exclude, Separate, BlobFilter),
     # Each Measure reads the Mask and gives one field of the Measurements.
     Stage.MEASURE: (FindCentroid, FindBlobs, FindLine),
     # Each Locating step adds to the Measurements.

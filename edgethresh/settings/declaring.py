@@ -12,6 +12,7 @@ from dataclasses import replace
 from typing import Any, ClassVar, TypeVar, overload
 
 from edgethresh.settings.colour_names import NAMES
+from edgethresh.settings.polygons import Polygon
 from edgethresh.settings.setting import Kind, Setting
 
 Whole = TypeVar("Whole", int, None)
@@ -81,6 +82,10 @@ def subset(help: str, *choices: str, **more: Any) -> tuple[str, ...]:
 
 def colours(help: str) -> tuple[str, ...]:
     return _declare("colours", (), help, choices=NAMES)
+
+
+def polygons(help: str, **more: Any) -> tuple[Polygon, ...]:
+    return _declare("polygons", (), help, tunable=False, **more)
 
 
 def picture(help: str) -> Any:

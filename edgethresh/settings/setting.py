@@ -8,12 +8,19 @@ from numbers import Integral, Real
 from typing import Any, Literal
 
 from edgethresh.errors import SettingError, brief, suggest
+from edgethresh.settings import polygons
 from edgethresh.settings.colour_names import check_colours
 from edgethresh.settings.spelling import means_nothing, number_in, parts_of, truth_in, word_among
 
-Kind = Literal["int", "float", "bool", "choice", "choices", "colours", "text", "path", "picture"]
+Kind = Literal["int", "float", "bool", "choice", "choices", "colours", "text", "path", "picture", "polygons"]
 
-_EXPECTED = {"bool": "true or false", "text": "text", "path": "a path", "picture": "the path of a picture"}
+_EXPECTED = {
+    "bool": "true or false",
+    "text": "text",
+    "path": "a path",
+    "picture": "the path of a picture",
+    "polygons": polygons.EXPECTED,
+}
 
 
 @dataclass(frozen=True)
@@ -81,6 +88,8 @@ class Setting:
             return self.default
         if self.kind == "picture" and hasattr(value, "shape"):
             return value
+        if self.kind == "polygons":
+            return polygons.check_polygons(self.name, value)
         if hasattr(value, "tolist"):
             value = value.tolist()
         if self.parts:
@@ -111,6 +120,8 @@ class Setting:
 
     def format(self, value: Any) -> str:
         """The text that `check` turns back into `value`."""
+        if self.kind == "polygons":
+            return polygons.format_polygons(value)
         if isinstance(value, tuple | list):
             return ",".join(map(str, value))
         return str(value).lower() if isinstance(value, bool) else str(value)

@@ -43,6 +43,11 @@ def parts_of(text: str) -> list[str]:
     return re.split(r"\s*[,x:*\u00d7]\s*|\s+", _plain(text).strip("()[] "))
 
 
+def numbers_in(text: str) -> list[float | None]:
+    """Returns the numbers of a list such as 0,0 10,5 or (0, 0), (10, 5), with None for any other word."""
+    return [number_in(word) for word in re.findall(r"[^\s,()\[\]]+", _plain(text))]
+
+
 def truth_in(value: object) -> bool | None:
     return _TRUTH.get(_plain(str(value))) if isinstance(value, str | int) else None
 

@@ -182,4 +182,4 @@ def _cleaned(recipe: Settings, lessons: list[Lesson], kept: Settings) -> Setting
 
 
 def _plain(value: Any) -> Any:
-    return list(value) if isinstance(value, tuple) else value
+    return [_plain(item) for item in value] if isinstance(value, tuple) else value
