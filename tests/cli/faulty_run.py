@@ -1,4 +1,4 @@
-"""The real command on a test camera whose fault is named in the file `fault`, read at every use."""
+"""Runs the real command on a test camera. The file `fault`, read at every use, names how the camera fails."""
 
 from pathlib import Path
 

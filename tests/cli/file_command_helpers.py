@@ -1,4 +1,4 @@
-"""Pictures, and a way to call the commands that work on files."""
+"""Draws test pictures, and calls the commands that work on files."""
 
 import logging
 
@@ -10,7 +10,7 @@ from edgethresh.cli.main import cli
 
 
 def edgethresh(*arguments, status=0):
-    """What the command printed, once it has ended with `status` and without a traceback."""
+    """Returns what the command printed. It must end with `status`, and without a traceback."""
     root = logging.getLogger()
     handlers = root.handlers[:]
     try:
@@ -22,7 +22,7 @@ def edgethresh(*arguments, status=0):
 
 
 def page(seed=0):
-    """Dark marks on noisy paper, and the mask that is right for them."""
+    """Returns a picture of dark marks on noisy paper, and its true mask."""
     random = np.random.default_rng(seed)
     truth = np.where(random.random((10, 13)) < 0.3, 0, 255).astype(np.uint8).repeat(4, 0).repeat(4, 1)
     return (truth // 2 + random.integers(40, 70, truth.shape)).astype(np.uint8), truth

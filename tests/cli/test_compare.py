@@ -1,3 +1,5 @@
+"""Tests `edgethresh compare`."""
+
 from pathlib import Path
 
 import cv2

@@ -1,3 +1,5 @@
+"""Tests `edgethresh convert`."""
+
 import os
 import signal
 import subprocess

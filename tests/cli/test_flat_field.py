@@ -1,3 +1,5 @@
+"""Tests `edgethresh flat-field`."""
+
 from pathlib import Path
 
 import cv2

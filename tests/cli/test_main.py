@@ -1,4 +1,4 @@
-"""The command's front door, its flags, check-config, bench and warm-up."""
+"""Tests the entry point, the flags and the help pages, and `check-config`, `bench` and `warm-up`."""
 
 import json
 import logging

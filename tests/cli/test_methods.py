@@ -1,3 +1,5 @@
+"""Tests `edgethresh methods`."""
+
 import pytest
 
 from edgethresh.methods.catalogue import METHODS

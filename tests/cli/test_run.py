@@ -1,4 +1,4 @@
-"""`edgethresh run` as a process: its files, its signals, and what it tells systemd."""
+"""Tests `edgethresh run` as a process: its files, its signals, and what it tells systemd."""
 
 import fcntl
 import http.client
@@ -52,7 +52,7 @@ def launch(tmp_path, monkeypatch):
 
 @pytest.fixture
 def systemd(monkeypatch):
-    """The lines that arrive at a notification socket."""
+    """Collects the lines that arrive at a notification socket."""
     lines, name = [], f"edgethresh-test-{os.getpid()}-{os.urandom(4).hex()}"
     with socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM) as listener:
         listener.bind("\0" + name)

@@ -1,3 +1,5 @@
+"""Tests `edgethresh teach`."""
+
 import json
 from pathlib import Path
 
