@@ -1,4 +1,4 @@
-"""Fills the black that white encloses."""
+"""Fills the holes of a mask: the black regions that white encloses."""
 
 from __future__ import annotations
 
@@ -10,7 +10,7 @@ from edgethresh.steps.step import Cleaning
 
 
 class FillHoles(Cleaning):
-    fill_holes = switch("Fill the black that white encloses.")
+    fill_holes = switch("Fill the holes in white regions.")
 
     def is_on(self) -> bool:
         return self.fill_holes
