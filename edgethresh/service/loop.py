@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import DTypeLike
 
 from edgethresh.errors import SettingError
+from edgethresh.measures.angles import CropWarning
 from edgethresh.pipeline.recipe import Recipe
 from edgethresh.results.result import Result
 from edgethresh.service.budget.plan import Plan
@@ -42,6 +43,7 @@ class Loop:
         self._last_good_plan = plan
         self._state = StreamState()
         self._recipe_of_state = plan.recipe
+        self._crop_warning = CropWarning()
         self._unattended = unattended
         self._problem = ""
         self._format: tuple[tuple[int, ...], DTypeLike, int | None] | None = None
@@ -101,6 +103,8 @@ class Loop:
         if plan.recipe.needs_colour and frame.image.ndim == 2 and self.watched.source.colour < Colour.NEEDED:
             return None  # the plan changed while this frame was awaited
         self._forget_outdated(plan.recipe)
+        if frame.crop:
+            self._crop_warning.check(plan.recipe.given, *frame.crop)
         try:
             result = plan.process(frame, self._state)
         except SettingError as error:

@@ -3,7 +3,7 @@
 import logging
 import math
 import time
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from edgethresh.errors import EdgethreshError, SettingError
@@ -171,9 +171,7 @@ class WatchedSource:
         self.beats += 1
         self._seq_offset = max(self._seq_offset, self._seq + 1 - frame.seq)
         self._seq = frame.seq + self._seq_offset
-        return Frame(
-            frame.image, self._seq, frame.captured_ns, frame.bit_depth, frame.still, frame.ros_header
-        )
+        return replace(frame, seq=self._seq)
 
     def _endure_silence(self, seconds: float) -> None:
         link = self._link

@@ -46,6 +46,8 @@ class Frame:
     """The frame is a separate picture, unrelated to the frame before it."""
     ros_header: tuple[str, int] | None = None
     """A ROS image came with this `frame_id` and this stamp in nanoseconds."""
+    crop: tuple[float, float] | None = None
+    """The frame shows this share of the sensor's width, and the widest mode would show the second share."""
 
 
 class Source(Protocol):

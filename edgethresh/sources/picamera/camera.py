@@ -143,12 +143,14 @@ class PiCamera:
         self._stamp_ns: int | None = None
         self._seq = 0
         camera.start()
+        self._crop = mode.view_at(self._size)[0], max(each.view_at(self._size)[0] for each in self._modes)
         view = f"mode {mode.name} with {describe_view(mode.view_at(self._size))}"
         self.description = describe(self._name, self._size, self.fps, self._place, view)
 
     def _choose_mode(self, fps: float) -> SensorMode:
         settings, size = self._settings, self._settings.size or DEFAULT_SIZE
-        if not (modes := modes_of(self._camera)):
+        self._modes = modes = modes_of(self._camera)
+        if not modes:
             raise EdgethreshError(f"{self._name} is a USB camera. Use its name from `edgethresh cameras`.")
         modes = modes_of_size(modes, settings.sensor_mode) if settings.sensor_mode else modes
         mode = choose_mode(modes, size, fps, rate_comes_first=settings.fps is not None)
@@ -189,10 +191,10 @@ class PiCamera:
         planes = self._held.enter_context(self._library.MappedArray(request, "main", write=False)).array
         rows, (width, height) = np.asarray(_Lease(planes, self._camera.allocator)), self._size
         if not self.colour:
-            return Frame(rows[:height, :width], self._seq, captured_ns)
+            return Frame(rows[:height, :width], self._seq, captured_ns, crop=self._crop)
         u, v = rows[height:].reshape(2, height // 2, -1)
         yuv = YuvImage(Packing.PLANAR, (rows[:height], u, v), (height, width, 3), limited=False, row_shift=1)
-        return Frame(yuv, self._seq, captured_ns)
+        return Frame(yuv, self._seq, captured_ns, crop=self._crop)
 
 
 class _Lease:

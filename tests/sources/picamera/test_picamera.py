@@ -21,6 +21,7 @@ from edgethresh.sources.opening import make_source
 from edgethresh.sources.picamera import camera as picamera
 from edgethresh.sources.picamera import closing
 from edgethresh.sources.source import Colour, SourceLost
+from tests.measures.calibration.samples import ros_yaml
 from tests.service.fakes import eventually
 from tests.sources.picamera.board import Heap
 
@@ -104,6 +105,32 @@ def test_a_rate_that_costs_detail_is_warned_of_and_an_unknown_mode_refused(senso
     with pytest.raises(SettingError, match="Choose from: 640x480, 1640x1232"):
         opened("picam", sensor_mode=(800, 600))
     assert not sensor.camera.is_acquired
+
+
+@pytest.mark.parametrize(
+    ("model", "settings", "warning"),
+    [
+        ("imx219", {"fps": 60, "fov": 62.2}, "set fov = 26.5"),  # 2 atan(1280 / 3280 tan(31.1))
+        ("imx219", {"fps": 60, "calibration": "lens.yaml"}, "crops its view to 39%"),
+        ("imx219", {"fps": 60}, None),
+        ("imx219", {"fov": 62.2}, None),
+        ("imx708", {"fov": 66}, "set fov = 51.9"),  # A 4:3 frame is cut from a 16:9 sensor.
+        ("imx708", {"calibration": "lens.yaml"}, None),
+        ("imx708", {"fps": 100, "calibration": "lens.yaml"}, "crops its view to 50%"),
+    ],
+)
+def test_a_crop_that_may_make_angles_wrong_is_warned_of_once(
+    pi, tmp_path, monkeypatch, caplog, model, settings, warning
+):
+    monkeypatch.chdir(tmp_path)
+    Path("lens.yaml").write_text(ros_yaml())
+    pi.Sensor(model, runs=True)
+    assert (
+        len(list(et.stream("picam", "fixed", measure="centroid", frames=3, timeout=PATIENCE, **settings)))
+        == 3
+    )
+    warnings = [message for message in caplog.messages if "crops" in message]
+    assert [warning in message for message in warnings] == ([True] if warning else [])
 
 
 @pytest.mark.parametrize(("platform", "denoising"), [("VC4", 3), ("PISP", 0)])
