@@ -18,6 +18,10 @@ class SettingError(EdgethreshError, ValueError):
         self.name = name
 
 
+class UserFunctionError(EdgethreshError, ValueError):
+    """A function given as `prepare` or `clean` raised an error, or returned something unusable."""
+
+
 def suggest(word: object, known: Iterable[str]) -> str:
     """Returns a sentence that offers the known word closest to `word`, or lists them all if none is close."""
     known = list(known)

@@ -10,7 +10,7 @@ from edgethresh.errors import brief
 from edgethresh.pictures.yuv import Image
 from edgethresh.pipeline.config_file import resolve_with_config
 from edgethresh.pipeline.pipeline import Pipeline
-from edgethresh.pipeline.recipe import RECIPE_SETTINGS, Recipe
+from edgethresh.pipeline.recipe import PYTHON_SETTINGS, Recipe
 from edgethresh.pipeline.warm_up import warm_up
 from edgethresh.results.result import Result
 from edgethresh.settings.spelling import key_of
@@ -39,7 +39,7 @@ class Binarizer:
 
         def __setattr__(self, name: str, value: object) -> None:
             # A subclass may keep attributes of its own under these names.
-            if name[0] != "_" and type(self) is Binarizer and key_of(name) in (*RECIPE_SETTINGS, "method"):
+            if name[0] != "_" and type(self) is Binarizer and key_of(name) in (*PYTHON_SETTINGS, "method"):
                 raise AttributeError(f"A Binarizer's settings are fixed. Create a new one to change {name}.")
             super().__setattr__(name, value)
 

@@ -9,7 +9,7 @@ from typing import Any
 
 from edgethresh.errors import SettingError, suggest
 from edgethresh.methods.catalogue import default_method, find_method
-from edgethresh.pipeline.recipe import RECIPE_SETTINGS, Recipe, resolve, settings_of
+from edgethresh.pipeline.recipe import FUNCTION_SETTINGS, RECIPE_SETTINGS, Recipe, resolve, settings_of
 from edgethresh.settings.addresses import is_on_disk, is_path, spelled
 from edgethresh.settings.of_runs import RUN_SETTINGS
 from edgethresh.settings.of_sources import SourceSettings
@@ -25,6 +25,8 @@ _UNDECODED = re.compile("[\udc80-\udcff]")
 
 
 def check_key(key: str) -> None:
+    if key in FUNCTION_SETTINGS:
+        raise SettingError(f"{key} takes a function, so only Python can set it. Remove it here.", key)
     if key not in KEYS:
         advice = suggest(key, KEYS)
         advice = advice if advice.endswith("?") else "`edgethresh run --help-all` lists the settings."

@@ -151,6 +151,13 @@ def _unknown_setting(name: str, method: type[Method]) -> SettingError:
 _STAGE_OF = {name: stage for stage, kinds in STAGES.items() for kind in kinds for name in kind.declared}
 """The stage of each step's settings. The settings of methods are not listed."""
 _SETTINGS = {method: _gather_settings(method) for method in METHODS.values()}
-RECIPE_SETTINGS = {name: setting for taken in _SETTINGS.values() for name, setting in taken.items()}
+PYTHON_SETTINGS = {name: setting for taken in _SETTINGS.values() for name, setting in taken.items()}
 """The settings of all methods. Where several methods declare a name, one declaration stands for all."""
+FUNCTION_SETTINGS = frozenset(
+    name for name, setting in PYTHON_SETTINGS.items() if setting.kind == "functions"
+)
+RECIPE_SETTINGS = {
+    name: setting for name, setting in PYTHON_SETTINGS.items() if name not in FUNCTION_SETTINGS
+}
+"""Those of them that are also flags and config keys."""
 PICTURE_SETTINGS = frozenset(name for name, setting in RECIPE_SETTINGS.items() if setting.kind == "picture")

@@ -31,6 +31,7 @@ from edgethresh.steps.prepare.tophat import TopHat
 from edgethresh.steps.prepare.weights import Weights
 from edgethresh.steps.step import Step
 from edgethresh.steps.thresholding import Thresholding
+from edgethresh.steps.user_functions import UserCleaning, UserPreparation
 
 STAGES: dict[Stage, tuple[type[Step], ...]] = {
     # The camera's frame becomes a View of the working picture. These steps are of the kind Framing.
@@ -40,12 +41,12 @@ STAGES: dict[Stage, tuple[type[Step], ...]] = {
     Stage.SELECT: (CountedMask,),
     Stage.PLANE: (Likeness, Channel, MethodsOwnPlane, Grey),
     # Each Preparation filters the Plane.
-    Stage.PREPARE: (FlatField, Smooth, TopHat, Stretch, Weights, StrongEdges),
+    Stage.PREPARE: (FlatField, Smooth, TopHat, Stretch, Weights, UserPreparation, StrongEdges),
     # The method turns the Plane into a Mask.
     Stage.THRESHOLD: (Thresholding,),
     # Each Cleaning filters the Mask. Exclude runs first so that nothing grows out of an excluded area, and
     # again after the steps that can add white.
-    Stage.CLEAN: (Exclude, Morphology, FillHoles, Specks, Exclude, Separate, BlobFilter),
+    Stage.CLEAN: (Exclude, Morphology, FillHoles, UserCleaning, Specks, Exclude, Separate, BlobFilter),
     # Each Measure reads the Mask and gives one field of the Measurements.
     Stage.MEASURE: (FindCentroid, FindBlobs, FindLine),
     # Each Locating step adds to the Measurements.

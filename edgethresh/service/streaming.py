@@ -7,7 +7,7 @@ from typing import Any
 
 from edgethresh.errors import EdgethreshError, SettingError, suggest
 from edgethresh.pipeline.config_file import configured
-from edgethresh.pipeline.recipe import RECIPE_SETTINGS, resolve
+from edgethresh.pipeline.recipe import PYTHON_SETTINGS, resolve
 from edgethresh.results.result import Result
 from edgethresh.service.budget.plan import Plan
 from edgethresh.service.loop import Loop
@@ -60,14 +60,14 @@ def stream(
         (240, 320)
     """
     settings = with_keys(settings)
-    config, known = settings.pop("config", None), [*RECIPE_SETTINGS, *SourceSettings.declared, *_OF_THE_LOOP]
+    config, known = settings.pop("config", None), [*PYTHON_SETTINGS, *SourceSettings.declared, *_OF_THE_LOOP]
     for name in settings:
         if name not in known:
             raise SettingError(f"stream has no setting {name!r}. {suggest(name, [*known, 'config'])}", name)
     named = zip(_OF_THE_LOOP, (source, frames, timeout, budget_ms, on_overrun), strict=True)
     settings |= {name: value for name, value in named if value is not None and value is not _SKIP}
     with configured(config, method, settings, known) as given:
-        of_recipe = {name: value for name, value in given.items() if name in RECIPE_SETTINGS}
+        of_recipe = {name: value for name, value in given.items() if name in PYTHON_SETTINGS}
         of_source = {name: value for name, value in given.items() if name in SourceSettings.declared}
         budget = BUDGET.check(given.get("budget_ms")), ON_OVERRUN.check(given.get("on_overrun"))
         plan = Plan(resolve(given.get("method"), of_recipe), *budget)

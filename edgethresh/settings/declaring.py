@@ -7,7 +7,7 @@
 """
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import Any, ClassVar, TypeVar, overload
 
@@ -86,6 +86,11 @@ def colours(help: str) -> tuple[str, ...]:
 
 def polygons(help: str, **more: Any) -> tuple[Polygon, ...]:
     return _declare("polygons", (), help, tunable=False, **more)
+
+
+def functions(help: str) -> tuple[Callable[[Any], Any], ...]:
+    """Declares a setting that only Python can give, so it has no flag and no config key."""
+    return _declare("functions", (), help, tunable=False)
 
 
 def picture(help: str) -> Any:

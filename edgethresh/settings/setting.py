@@ -12,7 +12,9 @@ from edgethresh.settings import polygons
 from edgethresh.settings.colour_names import check_colours
 from edgethresh.settings.spelling import means_nothing, number_in, parts_of, truth_in, word_among
 
-Kind = Literal["int", "float", "bool", "choice", "choices", "colours", "text", "path", "picture", "polygons"]
+Kind = Literal[
+    "int", "float", "bool", "choice", "choices", "colours", "text", "path", "picture", "polygons", "functions"
+]
 
 _EXPECTED = {
     "bool": "true or false",
@@ -20,6 +22,7 @@ _EXPECTED = {
     "path": "a path",
     "picture": "the path of a picture",
     "polygons": polygons.EXPECTED,
+    "functions": "a function from array to array, or a list of them",
 }
 
 
@@ -102,6 +105,10 @@ class Setting:
                 return word_among(value, self.choices) or self._check_number(value, value)
             case "colours":
                 return check_colours(self.name, value)
+            case "functions":
+                functions = tuple(value) if isinstance(value, tuple | list) else (value,)
+                if all(map(callable, functions)):
+                    return functions
             case "choice":
                 return self._check_choice(value)
             case "choices" if isinstance(value, str | tuple | list | set | frozenset):

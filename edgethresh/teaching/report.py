@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from edgethresh.pipeline.pipeline import Pipeline
-from edgethresh.pipeline.recipe import RECIPE_SETTINGS
+from edgethresh.pipeline.recipe import PYTHON_SETTINGS
 from edgethresh.state.stage import Stage
 from edgethresh.teaching.lessons import Lesson, recipe_of
 
@@ -66,7 +66,7 @@ def _in_words(recipe: Mapping[str, Any]) -> str:
     plain = [
         f"{name}={value}"
         for name, value in recipe.items()
-        if name != "method" and "weights" not in name and RECIPE_SETTINGS[name].tunable
+        if name != "method" and "weights" not in name and PYTHON_SETTINGS[name].tunable
     ]
     details = ", ".join([*[f"{fitted} fitted weights"] * bool(fitted), *plain])
     return recipe["method"] + (f" with {details}" if details else "")

@@ -55,5 +55,5 @@ def test_numpy_numbers_lists_and_aliases_are_taken():
 @pytest.mark.parametrize("method", METHODS.values(), ids=METHODS)
 def test_every_default_survives_being_written_as_a_flag(method):
     for setting in settings_of(method).values():
-        if setting.default is not None:
+        if setting.default is not None and setting.kind != "functions":
             assert setting.check(setting.format(setting.default)) == setting.default

@@ -8,7 +8,7 @@ from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from edgethresh.errors import SettingError
-from edgethresh.pipeline.recipe import Recipe
+from edgethresh.pipeline.recipe import FUNCTION_SETTINGS, Recipe
 from edgethresh.results.result import Result
 from edgethresh.service.budget.degrading import degraded_recipes, describe
 from edgethresh.service.budget.governor import Governor
@@ -72,11 +72,12 @@ class Plan:
     def _try(self, level: int, frame: Frame, budget_ms: float) -> Future[float]:
         """Starts to time a level on another thread, with a copy of the frame and a state of its own."""
         cost: Future[float] = Future()
-        pipeline, kept = self._pipelines[level], replace(frame, image=frame.image.copy())
+        kept = replace(frame, image=frame.image.copy())
 
         def measure() -> None:
             worst_ms, state = 0.0, StreamState()
             try:
+                pipeline = _without_user_functions(self._pipelines[level])
                 _process(pipeline, kept, state)  # the first frame of a stream does extra work
                 for _ in range(_TRIAL_FRAMES):
                     worst_ms = max(worst_ms, _process(pipeline, kept, state).process_ms)
@@ -89,6 +90,13 @@ class Plan:
         # It is no daemon, because the interpreter must not free a kernel's code while that runs.
         threading.Thread(target=measure, name="edgethresh-trial", daemon=False).start()
         return cost
+
+
+def _without_user_functions(pipeline: "Pipeline") -> "Pipeline":
+    """A user's function may keep state, so it must not see a trial's frames, nor run on another thread."""
+    if FUNCTION_SETTINGS.isdisjoint(pipeline.recipe.given):
+        return pipeline
+    return type(pipeline)(pipeline.recipe.changed(dict.fromkeys(FUNCTION_SETTINGS)))
 
 
 def _process(pipeline: "Pipeline", frame: Frame, state: StreamState) -> Result:
