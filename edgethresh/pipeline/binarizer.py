@@ -13,14 +13,17 @@ from edgethresh.pipeline.pipeline import Pipeline
 from edgethresh.pipeline.recipe import PYTHON_SETTINGS, Recipe
 from edgethresh.pipeline.warm_up import warm_up
 from edgethresh.results.result import Result
+from edgethresh.settings.setting import Setting
 from edgethresh.settings.spelling import key_of
 from edgethresh.state.stream import StreamState
+
+_TIME = Setting("time", "float", None, "The frame's time in seconds.")
 
 
 class Binarizer:
     """Turns the frames of one stream into results, keeping its buffers and history between them.
 
-    It takes the same method and settings as `binarize`. Making one compiles every kernel that it
+    It takes the same method and settings as `binarize`. Creating one compiles every kernel that it
     needs, so that no frame waits for the compiler.
 
     >>> binarizer = Binarizer("sauvola", window=51)
@@ -48,25 +51,33 @@ class Binarizer:
         frame: Image,
         out: np.ndarray | None = None,
         *,
+        time: float | None = None,
         still: bool = False,
         bit_depth: int | None = None,
     ) -> Result:
-        """The next frame's result. Its mask is a new array, unless `out` is given.
+        """Returns the next frame's result.
 
-        `still` marks a picture unrelated to those around it. `bit_depth` is that of a uint16 camera.
+        Args:
+            frame: A grey or BGR array of uint8, uint16 or float.
+            out: An array to write the mask to. Without it, each result has a new one.
+            time: The frame's time in seconds, on any steady clock. Without it, frames are 1/30 s apart.
+            still: Whether the picture has nothing to do with those around it.
+            bit_depth: The number of bits that a uint16 camera uses.
         """
+        if time is not None:
+            time = _TIME.check(time)
         if bit_depth is not None and bit_depth not in range(1, 17):
             raise ValueError(f"bit_depth must be a whole number from 1 to 16, not {brief(bit_depth)}.")
         captured_ns = monotonic_ns()
         with self._lock:
-            self._state.begin_frame(None, still)
+            self._state.begin_frame(time, still)
             result = self._pipeline.run(frame, self._state, out, bit_depth)
             result.seq, result.captured_ns = self._frames, captured_ns
             self._frames += 1
         return result
 
     def reset(self) -> None:
-        """Forget the frames so far, as after a cut or a reconnection."""
+        """Forgets the frames so far, as after a cut or a reconnection."""
         with self._lock:
             self._state.reset()
             self._pipeline.last = None
@@ -78,7 +89,7 @@ class Binarizer:
 
     @property
     def grey(self) -> np.ndarray | None:
-        """The last frame as 8-bit grey, before preparation. Valid until the next call."""
+        """The last frame's whole plane before its preparation. It is valid until the next call."""
         if self._pipeline.last is None:
             return None
         view, plane = self._pipeline.last
@@ -88,5 +99,5 @@ class Binarizer:
 
     @property
     def stage_ms(self) -> dict[str, float]:
-        """How long the last frame spent in each stage."""
+        """The milliseconds that the last frame spent in each stage."""
         return self._pipeline.stage_ms()

@@ -82,7 +82,7 @@ class Pipeline:
         measurements = self._measure(mask, view, state) if self._measures else None
         result = self._result_of(canvas.finish(view.geometry, 0), mask)
         finished = perf_counter()
-        result.measurements, result.frame = measurements, frame
+        result.measurements, result.frame, result.time = measurements, frame, state.time
         result.process_ms = result.latency_ms = (finished - started) * 1000
         self._clock, self.last = (started, had_plane, prepared, thresholded, finished), (view, plane)
         return result

@@ -78,6 +78,8 @@ class Result:
     """The `frame_id`, and the stamp in nanoseconds, of the ROS image that it was made from."""
     frame: np.ndarray | None = None
     """With `keep_frame`, the upright picture that it was made from: BGR or grey."""
+    time: float | None = None
+    """The frame's time in seconds: as given, as its video states, or of its capture. Subscribers get None."""
 
     @property
     def threshold(self) -> float | None:

@@ -32,6 +32,7 @@ class Pictures:
     fps: float | None = None
     bit_depth: int | None = None
     still = True
+    timestamp: float | None = None
 
     def __init__(self, path: Path) -> None:
         self._is_folder = path.is_dir()

@@ -28,6 +28,8 @@ class Recording(Protocol):
     length: int | None
     bit_depth: int | None
     still: bool
+    timestamp: float | None
+    """The time in seconds that the file states for the frame last yielded, if it states one."""
 
     def open(self) -> Iterator[LazyFrame]:
         """Returns the frames from the start."""
@@ -61,6 +63,8 @@ class Playback:
         self._pictures: Iterator[LazyFrame] = iter(())
         self._upcoming = 0
         self._ready: Frame | None = None
+        self._time = 0.0
+        self._last_timestamp: float | None = None
 
     def open(self) -> None:
         self.close()
@@ -111,8 +115,19 @@ class Playback:
             )
         if picture is None:
             raise EOFError
+        self._advance_time()
         self._upcoming += 1
         return picture
+
+    def _advance_time(self) -> None:
+        """Follows the file's timestamps while they rise, unless `fps` is set. Otherwise a period passes."""
+        assert self.fps
+        before, self._last_timestamp = self._last_timestamp, self._recording.timestamp
+        now = None if self._settings.fps else self._last_timestamp
+        if before is not None and now is not None and now > before:
+            self._time += now - before
+        elif self._upcoming:
+            self._time += 1 / self.fps
 
     def _next_frame(self) -> Frame | None:
         image = self._advance()(self.colour is Colour.NEEDED)
@@ -121,7 +136,8 @@ class Playback:
             return None
         self._any_good = True
         image, recording = scaled(image, self._settings.size), self._recording
-        return Frame(image, self._upcoming - 1, time.monotonic_ns(), recording.bit_depth, recording.still)
+        seq, captured_ns = self._upcoming - 1, time.monotonic_ns()
+        return Frame(image, seq, captured_ns, recording.bit_depth, recording.still, time=self._time)
 
     def _catch_up(self) -> None:
         """Skips the frames that are overdue, as a camera would have dropped them."""

@@ -48,6 +48,8 @@ class Frame:
     """A ROS image came with this `frame_id` and this stamp in nanoseconds."""
     crop: tuple[float, float] | None = None
     """The frame shows this share of the sensor's width, and the widest mode would show the second share."""
+    time: float | None = None
+    """A recording's own time for the frame, in seconds from its start. It is None for a camera."""
 
 
 class Source(Protocol):

@@ -29,7 +29,7 @@ AnyMemory = TypeVar("AnyMemory", bound=Memory)
 class StreamState:
     """The memories and the clock of one stream. It serves one caller at a time."""
 
-    __slots__ = ("_last_blob_id", "_memories", "frames", "is_still", "period", "time")
+    __slots__ = ("_last_blob_id", "_memories", "elapsed", "frames", "is_still", "period", "time")
 
     def __init__(self) -> None:
         self.frames = 0
@@ -38,17 +38,20 @@ class StreamState:
         """The current frame's time, in seconds."""
         self.period = ASSUMED_PERIOD_S
         """The seconds since the frame before. It is always positive."""
+        self.elapsed = 0.0
+        """The sum of the periods so far. Unlike `time`, it never runs backward."""
         self.is_still = True
         """Whether the current frame has nothing to do with those around it."""
         self._memories: dict[type[Memory], Any] = {}
         self._last_blob_id = 0
 
     def begin_frame(self, time: float | None = None, is_still: bool = False) -> None:
-        """Advances the clock. A time that does not rise, as when a video loops, counts as a usual period."""
+        """Advances the clock. A time that does not rise counts as one assumed period later."""
         if time is None:
             time = self.time + ASSUMED_PERIOD_S if self.frames else 0.0
         self.period = time - self.time if self.frames and time > self.time else ASSUMED_PERIOD_S
         self.time, self.is_still = time, is_still
+        self.elapsed += self.period
         self.frames += 1
         if is_still:
             self.reset()

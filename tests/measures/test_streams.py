@@ -64,3 +64,30 @@ def test_a_faint_disc_is_still_found_and_a_value_may_fill_the_frame():
     assert et.Binarizer("fixed", measure="blobs")(noisy(scene(ground=200))).measurements.blobs.valid
     red = noisy(np.full((48, 64, 3), (30, 30, 200)))
     assert et.Binarizer(colour="red", measure="blobs")(red).measurements.blobs.largest[0].area == 48 * 64
+
+
+def test_a_blob_is_sought_where_its_speed_and_the_frames_time_put_it():
+    """Frames are dropped while a blob moves 100 pixels a second, and a second one appears just behind it."""
+    for offset in (0, 1.7e9):
+        binarizer = et.Binarizer("fixed", measure="blobs")
+        for number in range(4):
+            binarizer(noisy(scene((20 + 10 * number, 100, 8))), time=offset + number / 10)
+        late = binarizer(noisy(scene((250, 100, 8), (55, 100, 8))), time=offset + 2.3)
+        assert late.time == offset + 2.3
+        assert {round(blob.centroid[0]): blob.id for blob in late.measurements.blobs.largest} == {
+            250: 1,
+            55: 2,
+        }
+
+
+def test_without_a_time_there_are_30_frames_a_second_and_a_time_may_stand_still():
+    binarizer, frame = et.Binarizer("fixed", measure="blobs"), noisy(scene((50, 50, 10)))
+    assert [binarizer(frame).time for _ in range(3)] == pytest.approx([0, 1 / 30, 2 / 30])
+    results = [binarizer(frame, time=time) for time in (np.float32(5), 5, 0)]
+    assert [result.measurements.blobs.largest[0].id for result in results] == [1, 1, 1]
+
+
+@pytest.mark.parametrize("time", [float("nan"), float("inf"), "noon", True])
+def test_a_time_must_be_a_finite_number(time):
+    with pytest.raises(ValueError, match="time must be a number"):
+        et.Binarizer("fixed")(noisy(scene()), time=time)

@@ -1,5 +1,7 @@
 import time
+from fractions import Fraction
 
+import av
 import cv2
 import numpy as np
 import pytest
@@ -63,3 +65,27 @@ def test_it_goes_on_after_an_unplug_or_gives_up_at_the_timeout(camera):
 def test_a_bad_setting_is_refused_at_the_call(settings, advice):
     with pytest.raises(ValueError, match=advice):
         et.stream("demo", "sauvola", **settings)
+
+
+def test_a_video_supplies_its_own_times_however_fast_it_is_read(tmp_path):
+    path, milliseconds = tmp_path / "uneven.mkv", [500, 540, 580, 900, 940]
+    with av.open(str(path), "w") as container:
+        video = container.add_stream("ffv1", rate=25)
+        video.width, video.height, video.pix_fmt = 64, 48, "gray"
+        video.codec_context.time_base = Fraction(1, 1000)
+        for stamp in milliseconds:
+            frame = av.VideoFrame.from_ndarray(picture(), "gray")
+            frame.pts, frame.time_base = stamp, Fraction(1, 1000)
+            container.mux(video.encode(frame))
+        container.mux(video.encode())
+
+    def times(**settings):
+        return [result.time for result in et.stream(path, "otsu", **settings)]
+
+    assert times() == pytest.approx([0, 0.04, 0.08, 0.4, 0.44])
+    assert times(fps=10) == pytest.approx([0, 0.1, 0.2, 0.3, 0.4])
+    assert np.diff(times(loop=True, frames=12)).min() > 0.01
+
+
+def test_a_cameras_frames_have_the_time_of_their_capture(camera):
+    assert all(result.time == result.captured_ns / 1e9 for result in et.stream("picam", "otsu", frames=3))

@@ -100,5 +100,5 @@ def _without_user_functions(pipeline: "Pipeline") -> "Pipeline":
 
 
 def _process(pipeline: "Pipeline", frame: Frame, state: StreamState) -> Result:
-    state.begin_frame(None, frame.still)
+    state.begin_frame(frame.captured_ns / 1e9 if frame.time is None else frame.time, frame.still)
     return pipeline.run(frame.image, state, bit_depth=frame.bit_depth)

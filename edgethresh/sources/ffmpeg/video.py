@@ -25,6 +25,7 @@ class Video:
         self.fps: float | None = None
         self.length: int | None = None
         self.bit_depth: int | None = None
+        self.timestamp: float | None = None
         self._path = path
         self._container: Any = None
         self._convert = Converter()
@@ -55,6 +56,7 @@ class Video:
             for frame in decoder.frames():
                 whole += frame is not None
                 failed |= frame is None
+                self.timestamp = frame.time if frame else None
                 yield partial(self._convert, frame) if frame else lambda _: None
         except av.FFmpegError:
             failed = True
