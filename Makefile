@@ -7,7 +7,7 @@ HTTP ?= 8080
 BENCH_PYTHON ?= $(shell sh scripts/newer-python.sh $(PYTHON))
 BENCH := .venv-bench
 
-.PHONY: run test lint format bench bench-arm quality soak test-vm test-arm test-compat wheel clean
+.PHONY: run test lint format bench bench-arm quality soak test-vm test-arm test-arduino test-compat wheel clean
 
 run: $(VENV)/.installed
 	@if [ -n "$$($(BIN)/edgethresh cameras --names)" ]; then source=; else \
@@ -44,6 +44,9 @@ test-vm: $(VENV)/.test-installed
 
 test-arm: $(VENV)/.test-installed
 	$(BIN)/python -m tests.arm $(ARGS)
+
+test-arduino: $(VENV)/.test-installed
+	$(BIN)/python -m tests.arduino $(ARGS)
 
 test-compat:
 	tests/compat/run.sh $(ARGS)

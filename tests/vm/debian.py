@@ -28,12 +28,17 @@ def run(*command):
 def need(tools):
     """Install the Debian package of each missing tool, or say how to."""
     search = f"{os.environ['PATH']}:/usr/sbin:/sbin"
-    missing = [package for tool, package in tools.items() if not shutil.which(tool, path=search)]
+    missing = [package for tool, package in tools.items() if not _is_present(tool, search)]
     if missing and (os.geteuid() or not shutil.which("apt-get")):
         sys.exit(f"Install what this needs: sudo apt-get install {' '.join(missing)}")
     if missing:
         run("apt-get", "update")
         run("apt-get", "install", "--yes", "--no-install-recommends", *missing)
+
+
+def _is_present(tool, search):
+    """A tool is a command's name, or the absolute path of any file."""
+    return Path(tool).exists() if tool.startswith("/") else shutil.which(tool, path=search)
 
 
 def cached(name, recipe, build):
