@@ -14,15 +14,29 @@ from edgethresh.errors import EdgethreshError
 log = logging.getLogger(__name__)
 
 PARTS_UNDER_CAP = 8
+"""A capped recording is cut into this many parts, so deleting the oldest loses only an eighth of it."""
+
+_FREE_SPACE = "Free some space, or set rotate_mb."
+_CHOOSE_WRITABLE = "Choose a place this user may write to."
+_REMEDIES = {
+    errno.ENOSPC: _FREE_SPACE,
+    errno.EDQUOT: _FREE_SPACE,
+    errno.EFBIG: _FREE_SPACE,
+    errno.EACCES: _CHOOSE_WRITABLE,
+    errno.EPERM: _CHOOSE_WRITABLE,
+    errno.EROFS: "Choose another place. The installed service may write only below /var/lib/edgethresh.",
+    errno.EPIPE: "Start the program that reads the pipe again.",
+    errno.EIO: "Check the disk and its connection.",
+}
 
 
 @contextmanager
 def explaining_failure(name: object) -> Iterator[None]:
+    """Turns an `OSError` into an `EdgethreshError` that names the output and a remedy."""
     try:
         yield
     except OSError as error:
-        is_full = error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
-        remedy = "Free some space, or set rotate_mb." if is_full else "Choose a place this user may write to."
+        remedy = _REMEDIES.get(error.errno or 0, "Check that its folder and its disk are still there.")
         raise EdgethreshError(f"Cannot write {name}: {error.strerror or error}. {remedy}") from error
 
 

@@ -217,6 +217,17 @@ def test_a_named_pipe_is_written_to_as_it_is():
     os.close(reader)
 
 
+def test_a_pipe_whose_reader_left_is_not_blamed_on_permissions():
+    os.mkfifo("run.jsonl")
+    reader, output = os.open("run.jsonl", os.O_RDONLY | os.O_NONBLOCK), make_output("run.jsonl")
+    output.open(25)
+    output.write(noise_result(0))
+    os.close(reader)
+    with pytest.raises(EdgethreshError, match="program that reads the pipe"):
+        output.write(noise_result(1))
+    output.close()
+
+
 def test_an_empty_file_is_no_earlier_result():
     Path("run.jsonl").touch()
     record("run.jsonl", [noise_result(0)])
