@@ -1,1 +1,1 @@
-"""Where results go."""
+"""The destinations of results: files, sockets, serial ports, MQTT brokers and ROS topics."""

@@ -1,4 +1,4 @@
-"""A folder with one PNG a frame."""
+"""Writes one PNG for each frame into a folder."""
 
 import logging
 from pathlib import Path
@@ -12,7 +12,7 @@ log = logging.getLogger(__name__)
 
 
 class PngFolder(Output):
-    """A file's number is the frame's `seq`, plus whatever puts it after the files of earlier runs."""
+    """A file's number is the frame's `seq`, plus an offset that puts it after the files of earlier runs."""
 
     def __init__(self, name: str, folder: Path, overwrite: bool, cap_bytes: int | None, live: bool) -> None:
         self.name = name

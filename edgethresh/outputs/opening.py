@@ -1,4 +1,4 @@
-"""From the name of an output to the output. Each kind is imported only when it is asked for."""
+"""Creates an output from its name. Each kind is imported only when it is needed."""
 
 import os
 import re
@@ -19,24 +19,26 @@ if TYPE_CHECKING:
 
 class _Kind(NamedTuple):
     pattern: str
-    maker: str
-    """`module:class` under `edgethresh.outputs`."""
+    class_path: str
+    """The class, as `module:class` below `edgethresh.outputs`."""
     example: str
 
 
-_ON_DISK = (  # made from the name, the path, `overwrite`, the cap in bytes and `live`
+# These classes take the name, the path, `overwrite`, the size cap in bytes and `live`.
+_DISK_KINDS = (
     _Kind(r".*/", "images:PngFolder", "folder/ (with the slash)"),
     _Kind(r"(?i).*\.(mkv|mp4)", "video:VideoFile", "x.mkv, x.mp4"),
     _Kind(r"(?i).*\.(jsonl|ndjson)", "records:RecordFile", "x.jsonl"),
 )
-_ELSEWHERE = (  # made from the name and `live`
+# These classes take the name and `live`.
+_OTHER_KINDS = (
     _Kind(r"-", "records:StandardOutput", "-"),
     _Kind(r"(tcp|ipc)://.*", "zmq:ZmqOutput", "tcp://HOST:PORT, ipc://PATH"),
     _Kind(r"ros2:.*", "ros2:Ros2Output", "ros2:/topic"),
     _Kind(r"serial:.*|" + SERIAL_PORT, "serial.output:SerialOutput", "serial:/dev/ttyUSB0"),
     _Kind(r"mqtts?://.*", "mqtt.output:MqttOutput", "mqtt://HOST/topic"),
 )
-_EXAMPLES = ", ".join(kind.example for kind in (*_ON_DISK, *_ELSEWHERE))
+_EXAMPLES = ", ".join(kind.example for kind in (*_DISK_KINDS, *_OTHER_KINDS))
 _PICTURE_SUFFIXES = (".png", ".jpg", ".jpeg", ".tif", ".tiff", ".pbm", ".bmp")
 
 
@@ -48,12 +50,12 @@ def make_output(
     live: bool = False,
     source: str | None = None,
 ) -> Output:
-    """The output that `spec` names, not yet open. One that could harm `source` is refused."""
+    """Returns the output that `spec` names, not yet open. One that could overwrite `source` is refused."""
     if not is_on_disk(spec):
         return _other_output(spec, live)
     try:
         output = _disk_output(spec, overwrite, round(rotate_mb * 1e6) if rotate_mb else None, live)
-        if source is not None and _endangers(output, Path(source), deletes=overwrite or bool(rotate_mb)):
+        if source is not None and _would_destroy(output, Path(source), deletes=overwrite or bool(rotate_mb)):
             raise SettingError(f"The output {spec} would write over the source. Choose another.", "output")
     except OSError as error:
         raise SettingError(
@@ -63,19 +65,20 @@ def make_output(
 
 
 def check_distinct(specs: Sequence[str]) -> None:
+    """Refuses a list that names one output twice, even by different paths."""
     places = [os.path.realpath(spec) if is_on_disk(spec) else spec for spec in specs]
     for index, spec in enumerate(specs):
         if places[index] in places[:index]:
             raise SettingError(f"The output {without_secrets(spec)} is named twice. Keep one.", "output")
 
 
-def _maker(kinds: tuple[_Kind, ...], name: str) -> Any:
+def _class_for(kinds: tuple[_Kind, ...], name: str) -> Any:
     kind = next((kind for kind in kinds if re.fullmatch(kind.pattern, name, re.DOTALL)), None)
-    return kind and resolve_name(f"edgethresh.outputs.{kind.maker}")
+    return kind and resolve_name(f"edgethresh.outputs.{kind.class_path}")
 
 
 def _other_output(spec: str, live: bool) -> Output:
-    if not (make := _maker(_ELSEWHERE, spec)):
+    if not (make := _class_for(_OTHER_KINDS, spec)):
         raise SettingError(f"An output cannot be {spec.partition(':')[0]}://. Write {_EXAMPLES}.", "output")
     try:
         return make(spec, live)
@@ -91,13 +94,13 @@ def _disk_output(
     for folder in (path, *path.parents) if is_folder else path.parents:
         if folder.exists() and not folder.is_dir():
             raise SettingError(f"Cannot write {spec}: {folder} is a file. Choose another place.", "output")
-    if make := _maker(_ON_DISK, spec + "/" * is_folder):
+    if make := _class_for(_DISK_KINDS, spec + "/" * is_folder):
         return make(spec, path, overwrite, cap_bytes, live)
     hint = " For one picture, use `edgethresh convert`." if path.suffix.lower() in _PICTURE_SUFFIXES else ""
-    raise SettingError(f"{spec} is no kind of output. Write {_EXAMPLES}.{hint}", "output")
+    raise SettingError(f"{spec} is not a known kind of output. Write {_EXAMPLES}.{hint}", "output")
 
 
-def _endangers(output: "PngFolder | RecordFile | VideoFile", source: Path, deletes: bool) -> bool:
+def _would_destroy(output: "PngFolder | RecordFile | VideoFile", source: Path, deletes: bool) -> bool:
     if not os.path.exists(source):  # noqa: PTH110
         return False
     target = Path(output.name)

@@ -1,4 +1,4 @@
-"""JSON Lines: one record a frame, in a file or on standard output."""
+"""Writes one line of JSON for each frame, to a file or to standard output."""
 
 import os
 from contextlib import suppress
@@ -14,7 +14,7 @@ _STDOUT = 1
 
 
 def _write_line(descriptor: int, result: Result) -> int:
-    """Unbuffered, so a reader sees it at once and a kill loses nothing. Returns its length."""
+    """Writes the record and returns its length. Nothing is buffered, so a kill loses nothing."""
     line = msgspec.json.encode(result.record(), enc_hook=lambda scalar: scalar.item()) + b"\n"
     write_all(descriptor, line)
     return len(line)
@@ -42,7 +42,7 @@ class RecordFile(Output):
                 self._size += _write_line(self._descriptor, result)
             except OSError:
                 with suppress(OSError):
-                    os.ftruncate(self._descriptor, self._size)  # a full disk may have taken half the line
+                    os.ftruncate(self._descriptor, self._size)  # A full disk may have taken half the line.
                 raise
 
     def close(self) -> None:

@@ -1,4 +1,4 @@
-"""Publish masks as `sensor_msgs/Image`, with each one's record on a second topic."""
+"""Publishes masks as `sensor_msgs/Image`, with each one's record on a second topic."""
 
 import json
 from array import array
@@ -28,7 +28,7 @@ class Ros2Output(Output):
         name, qos = self._topic.name, self._topic.qos()
         self._images = self._node.create_publisher(Image, name, qos)
         self._records = self._node.create_publisher(String, f"{name}/record", qos)
-        self._outages = self._node.create_publisher(String, f"{name}/offline", 1)
+        self._offline_notices = self._node.create_publisher(String, f"{name}/offline", 1)
 
     def write(self, result: Result) -> None:
         frame_id, stamp_ns = result.ros_header or ("", 0)
@@ -44,7 +44,9 @@ class Ros2Output(Output):
         self._records.publish(self._records.msg_type(data=json.dumps(record)))
 
     def report_offline(self, reason: str) -> None:
-        self._outages.publish(self._outages.msg_type(data=reason.encode(errors="replace").decode()))
+        self._offline_notices.publish(
+            self._offline_notices.msg_type(data=reason.encode(errors="replace").decode())
+        )
 
     def close(self) -> None:
         node, self._node = self._node, None

@@ -1,4 +1,4 @@
-"""The numbered files of one recording: which is next, and which to delete to stay under a cap."""
+"""Numbers the files of a recording, and deletes the oldest to keep it under a size cap."""
 
 import errno
 import logging
@@ -47,7 +47,7 @@ def write_all(descriptor: int, data: bytes) -> None:
 
 
 class Series:
-    """Files named `prefix`, a number, `suffix`. No other file is ever touched."""
+    """The files in `folder` whose names are `prefix`, a number and `suffix`. It touches no other file."""
 
     def __init__(
         self, folder: Path, prefix: str, digits: int, suffix: str, overwrite: bool, cap_bytes: int | None
@@ -69,7 +69,7 @@ class Series:
         return int(found[1]) if found else None
 
     def check_folder(self) -> None:
-        """Makes it if need be. A full disk is no reason to refuse: it may have room later."""
+        """Creates the folder if needed. A full disk is not an error here, since it may have room later."""
         try:
             self.folder.mkdir(parents=True, exist_ok=True)
         except OSError as error:
@@ -80,7 +80,7 @@ class Series:
                 raise PermissionError(errno.EACCES, "its folder is read-only")
 
     def resume(self) -> int:
-        """Take stock of the folder, and return the first number after every file in it."""
+        """Returns the next unused number. With `overwrite`, it first empties the series."""
         self.folder.mkdir(parents=True, exist_ok=True)
         with os.scandir(self.folder) as entries:
             numbers = sorted(n for entry in entries if (n := self.number_of(entry.name)) is not None)
@@ -94,12 +94,13 @@ class Series:
         return numbers[-1] + 1 if numbers else 0
 
     def keep(self, number: int) -> None:
-        """Count a finished file towards the cap."""
+        """Counts a finished file towards the cap."""
         if self.cap_bytes:
             self._kept.append(number)
             self._kept_bytes += self._size(number)
 
     def make_room(self, wanted_bytes: int) -> None:
+        """Deletes the oldest files until this many more bytes fit under the cap."""
         while self.cap_bytes and self._kept and self._kept_bytes + wanted_bytes > self.cap_bytes:
             if size := self._size(self._kept[0]):
                 self._kept_bytes -= size
@@ -108,9 +109,9 @@ class Series:
                 self._recount()
 
     def _recount(self) -> None:
-        """Somebody has taken files away, so the total is too high."""
+        """Adds up the sizes again, because something else has removed files."""
         with suppress(OSError):
-            self.path(self._kept[0]).unlink()  # if it is there, it is empty
+            self.path(self._kept[0]).unlink()  # If it still exists, it is empty.
         self._kept.popleft()
         self._kept = deque(number for number in self._kept if self._size(number))
         self._kept_bytes = sum(map(self._size, self._kept))
@@ -123,18 +124,18 @@ class Series:
 
 
 class Parts(Series):
-    """`run.mkv`, then `run.part000001.mkv` and so on."""
+    """A recording in parts, which are named `run.mkv`, `run.part000001.mkv` and so on."""
 
     def __init__(self, first: Path, overwrite: bool, cap_bytes: int | None) -> None:
         super().__init__(first.parent, f"{first.stem}.part", 6, first.suffix, overwrite, cap_bytes)
         self.first = first
         self.current: Path | None = None
         self._number: int | None = None
-        self._last_size = self._growth = 0
+        self._last_size = self._largest_write = 0
 
     @property
     def is_pipe(self) -> bool:
-        """Or a device. It holds no earlier results, so it is written to as it is."""
+        """Whether it is a pipe or a device, which is written to directly and never split."""
         return self.first.is_fifo() or self.first.is_char_device()
 
     def path(self, number: int) -> Path:
@@ -148,7 +149,7 @@ class Parts(Series):
             super().check_folder()
 
     def begin(self) -> int:
-        """The descriptor of a new, empty file."""
+        """Creates the next part, and returns its file descriptor."""
         if self.is_pipe:
             return os.open(self.first, os.O_WRONLY)
         is_first = self._number is None
@@ -164,17 +165,17 @@ class Parts(Series):
         return descriptor
 
     def has_room(self, size: int) -> bool:
-        """Whether the current part, now of `size` bytes, may grow. If so, older ones make way."""
+        """Returns whether the current part may grow beyond `size` bytes, and if so makes room for it."""
         if not self.cap_bytes or self.current is None:
             return True
-        self._growth, self._last_size = max(self._growth, size - self._last_size), size
+        self._largest_write, self._last_size = max(self._largest_write, size - self._last_size), size
         if size >= self.cap_bytes / PARTS_UNDER_CAP:
             return False
-        self.make_room(self.cap_bytes // PARTS_UNDER_CAP + 3 * self._growth)
+        self.make_room(self.cap_bytes // PARTS_UNDER_CAP + 3 * self._largest_write)
         return True
 
     def end(self, descriptor: int, is_empty: bool) -> None:
-        """Closes the file, and sees that it is on the disk."""
+        """Flushes the current part to the disk and closes it. An empty part is deleted."""
         path, self.current = self.current, None
         try:
             if path and is_empty:

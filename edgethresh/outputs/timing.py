@@ -1,4 +1,4 @@
-"""A histogram of durations that costs a microsecond a sample and never grows."""
+"""A histogram of durations, with fixed buckets so that its memory never grows."""
 
 from bisect import bisect_left
 from itertools import accumulate
@@ -21,5 +21,5 @@ class Timing:
         self.longest_ms = max(self.longest_ms, milliseconds)
 
     def cumulative(self) -> list[int]:
-        """How many took at most each of `BOUNDS_MS`, and then how many there are."""
+        """Returns how many durations were at most each of `BOUNDS_MS`, followed by the total count."""
         return list(accumulate(self._counts))

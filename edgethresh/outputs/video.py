@@ -1,6 +1,6 @@
-"""Video files: lossless FFV1 in Matroska, or H.264 in MP4 for watching.
+"""Writes video files: lossless FFV1 in Matroska, or H.264 in MP4 for watching.
 
-Both go to the disk frame by frame in a form that needs no index, so a file that was cut off still plays.
+Both are written frame by frame in a form that needs no index, so a file that was cut off still plays.
 """
 
 import os
@@ -17,13 +17,14 @@ from edgethresh.outputs.output import Output
 from edgethresh.outputs.series import Parts, explaining_failure, write_all
 from edgethresh.results.result import Result
 
-LIVE_FRAMES_A_FILE = 100_000
+MAX_LIVE_FRAMES_PER_FILE = 100_000
 """A file's index stays in memory until it is closed, so an endless source must change files."""
 
 _DEFAULT_FPS = 30
-_TICKS_A_SECOND = 1000  # Matroska's own
-_FRAMES_BETWEEN_KEYS = 60
-_CAN_DEFRAGMENT = av.library_versions["libavformat"] >= (61, 7, 0)
+_TICKS_PER_SECOND = 1000  # Matroska counts time in milliseconds.
+_KEYFRAME_INTERVAL = 60
+_HAS_HYBRID_MP4 = av.library_versions["libavformat"] >= (61, 7, 0)
+"""Whether FFmpeg can turn a fragmented MP4 into an ordinary one when it is closed."""
 
 
 class VideoFile(Output):
@@ -39,7 +40,7 @@ class VideoFile(Output):
         self._part: _Part | None = None
 
     def open(self, fps: float | None) -> None:
-        self._rate = Fraction(min(fps or _DEFAULT_FPS, _TICKS_A_SECOND)).limit_denominator(1001)
+        self._rate = Fraction(min(fps or _DEFAULT_FPS, _TICKS_PER_SECOND)).limit_denominator(1001)
         with explaining_failure(self.name):
             self.series.check_folder()
 
@@ -69,16 +70,16 @@ class VideoFile(Output):
                     self.series.end(part.file.descriptor, is_empty=not part.is_playable)
 
     def _fits(self, part: "_Part", picture: np.ndarray) -> bool:
-        is_long = self._live and part.frames >= LIVE_FRAMES_A_FILE and not self.series.is_pipe
-        return picture.shape == part.shape and not is_long and self.series.has_room(part.file.whole_size)
+        is_long = self._live and part.frames >= MAX_LIVE_FRAMES_PER_FILE and not self.series.is_pipe
+        return picture.shape == part.shape and not is_long and self.series.has_room(part.file.intact_size)
 
 
 class _File:
-    """What FFmpeg writes to. An error waits for `check`, since one raised inside FFmpeg gets garbled."""
+    """The file object for FFmpeg. It keeps an error for `check`, because FFmpeg would garble it."""
 
     def __init__(self, descriptor: int, is_pipe: bool) -> None:
         self.descriptor = descriptor
-        self.whole_size = 0
+        self.intact_size = 0
         self._is_pipe = is_pipe
         self._error: OSError | None = None
 
@@ -100,16 +101,16 @@ class _File:
         return self.seek(0, os.SEEK_CUR)
 
     def check(self) -> None:
-        """After an error, cuts off the torn frame and raises."""
+        """If a write has failed, removes the incomplete frame and raises the error."""
         if self._error:
             with suppress(OSError):
-                os.ftruncate(self.descriptor, self.whole_size)
+                os.ftruncate(self.descriptor, self.intact_size)
             raise self._error
-        self.whole_size = os.fstat(self.descriptor).st_size
+        self.intact_size = os.fstat(self.descriptor).st_size
 
 
 class _Part:
-    """One file. A live source's frames keep their times of capture, so gaps play as pauses."""
+    """One video file. A live source's frames keep their capture times, so gaps play as pauses."""
 
     def __init__(
         self, file: _File, shape: tuple[int, ...], is_lossless: bool, rate: Fraction, live: bool
@@ -117,19 +118,19 @@ class _Part:
         self.file, self.shape, self.frames = file, shape, 0
         self.is_playable = False
         self._is_lossless, self._rate, self._live = is_lossless, rate, live
-        self._tick = Fraction(1, _TICKS_A_SECOND) if live else 1 / rate
+        self._tick = Fraction(1, _TICKS_PER_SECOND) if live else 1 / rate
         self._container: Any = None
         self._stream: Any = None
         self._first_ns, self._last_tick = 0, -1
 
     def add(self, picture: np.ndarray, captured_ns: int) -> None:
-        if not self._is_lossless and (self.shape[0] % 2 or self.shape[1] % 2):  # players need even sides
+        if not self._is_lossless and (self.shape[0] % 2 or self.shape[1] % 2):  # Players need even sides.
             padding = [(0, self.shape[0] % 2), (0, self.shape[1] % 2), (0, 0)]
             picture = np.pad(picture, padding[: picture.ndim], mode="edge")
         if self._container is None:
             self._start(picture)
             self._first_ns = captured_ns
-        elapsed = round((captured_ns - self._first_ns) * _TICKS_A_SECOND / 1e9) if self._live else 0
+        elapsed = round((captured_ns - self._first_ns) * _TICKS_PER_SECOND / 1e9) if self._live else 0
         self._last_tick = max(self._last_tick + 1, elapsed)
         frame = av.VideoFrame.from_ndarray(picture, "gray" if picture.ndim == 2 else "bgr24")
         frame.pts, frame.time_base = self._last_tick, self._tick
@@ -147,10 +148,10 @@ class _Part:
         self._check()
 
     def _check(self) -> None:
-        """The first frame brings only the header: a muxer holds each frame back until the next."""
-        before = self.file.whole_size
+        """Notes when the file becomes playable. The muxer holds each frame back until the next one."""
+        before = self.file.intact_size
         self.file.check()
-        self.is_playable |= self.frames > 0 and self.file.whole_size > before
+        self.is_playable |= self.frames > 0 and self.file.intact_size > before
 
     def _mux(self, frame: av.VideoFrame | None) -> None:
         for packet in self._stream.encode(frame):
@@ -159,18 +160,22 @@ class _Part:
 
     def _start(self, picture: np.ndarray) -> None:
         if self._is_lossless:
-            layout, muxing = "matroska", {"cluster_size_limit": "0"}
-            codec, pixels, coding = "ffv1", "gray" if picture.ndim == 2 else "bgr0", {}
+            container, muxer_options = "matroska", {"cluster_size_limit": "0"}
+            codec, pixel_format, codec_options = "ffv1", "gray" if picture.ndim == 2 else "bgr0", {}
         else:
-            flags = "hybrid_fragmented" if _CAN_DEFRAGMENT and self.file.seekable() else "empty_moov"
-            layout, muxing = "mp4", {"movflags": f"{flags}+frag_every_frame"}
-            codec, pixels, coding = "libx264", "yuv420p", {"preset": "ultrafast", "tune": "zerolatency"}
+            flags = "hybrid_fragmented" if _HAS_HYBRID_MP4 and self.file.seekable() else "empty_moov"
+            container, muxer_options = "mp4", {"movflags": f"{flags}+frag_every_frame"}
+            codec, pixel_format, codec_options = (
+                "libx264",
+                "yuv420p",
+                {"preset": "ultrafast", "tune": "zerolatency"},
+            )
             if codec not in av.codecs_available:
-                codec, coding = "mpeg4", {"qmax": "6"}
-        options = muxing | {"flush_packets": "1"}
-        self._container = av.open(self.file, "w", format=layout, container_options=options)
-        self._stream = self._container.add_stream(codec, rate=self._rate, options=coding)
+                codec, codec_options = "mpeg4", {"qmax": "6"}
+        options = muxer_options | {"flush_packets": "1"}
+        self._container = av.open(self.file, "w", format=container, container_options=options)
+        self._stream = self._container.add_stream(codec, rate=self._rate, options=codec_options)
         encoder = self._stream.codec_context
         encoder.height, encoder.width = picture.shape[:2]
-        encoder.pix_fmt, encoder.time_base = pixels, self._tick
-        encoder.gop_size, encoder.thread_count = _FRAMES_BETWEEN_KEYS, 1
+        encoder.pix_fmt, encoder.time_base = pixel_format, self._tick
+        encoder.gop_size, encoder.thread_count = _KEYFRAME_INTERVAL, 1

@@ -1,4 +1,4 @@
-"""Publish each result as one ZeroMQ message."""
+"""Publishes each result as one ZeroMQ message."""
 
 import errno
 import logging
@@ -16,7 +16,7 @@ from edgethresh.results.result import Result
 
 log = logging.getLogger(__name__)
 
-# ZeroMQ queues for each subscriber apart, and drops for that one alone when its queue is full.
+# ZeroMQ keeps a queue for each subscriber, so a slow one loses only its own messages.
 _QUEUED_MESSAGES = 8
 _MAX_INCOMING_BYTES = 4096
 _LINGER_MS = 200
@@ -75,7 +75,7 @@ class ZmqOutput(Output):
 
 
 def _check_free(path: Path) -> None:
-    """ZeroMQ would delete whatever is at the path: another service's socket, or somebody's file."""
+    """Raises if the path holds a file or a socket in use, either of which ZeroMQ would delete."""
     if path.is_socket():
         with socket.socket(socket.AF_UNIX) as probe:
             probe.setblocking(False)

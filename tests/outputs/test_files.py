@@ -1,3 +1,5 @@
+"""Recordings: PNG folders, JSON Lines and videos, with their size caps and their failures."""
+
 import json
 import os
 import resource
@@ -107,7 +109,7 @@ def test_a_change_of_size_starts_a_new_part(name):
 
 @pytest.mark.parametrize(("live", "lengths"), [(True, [4, 4, 2]), (False, [10])])
 def test_only_an_endless_video_is_split_by_length(monkeypatch, live, lengths):
-    monkeypatch.setattr(video, "LIVE_FRAMES_A_FILE", 4)
+    monkeypatch.setattr(video, "MAX_LIVE_FRAMES_PER_FILE", 4)
     record("run.mkv", map(noise_result, range(10)), live=live)
     assert list(map(frames_in, files())) == lengths
 
@@ -228,7 +230,7 @@ def test_a_pipe_whose_reader_left_is_not_blamed_on_permissions():
     output.close()
 
 
-def test_an_empty_file_is_no_earlier_result():
+def test_an_empty_file_is_reused():
     Path("run.jsonl").touch()
     record("run.jsonl", [noise_result(0)])
     assert files() == [Path("run.jsonl")]
@@ -263,7 +265,7 @@ def test_an_output_never_destroys_the_source(spec, source):
     ],
     ids=range(5),
 )
-def test_what_is_no_output_is_refused_with_advice(spec, advice):
+def test_an_unknown_kind_of_output_is_refused_with_advice(spec, advice):
     Path("file").touch()
     with pytest.raises(SettingError, match=advice):
         make_output(spec)

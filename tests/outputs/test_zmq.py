@@ -1,3 +1,5 @@
+"""The ZeroMQ output, with real subscribers in Python and C++."""
+
 import json
 import shutil
 import socket

@@ -1,3 +1,5 @@
+"""The rate limit on log messages, and their form for a terminal and for journald."""
+
 import logging
 import os
 import subprocess
