@@ -32,14 +32,15 @@ log = logging.getLogger(__name__)
 
 T = TypeVar("T")
 
-_ERRAND_TIMEOUT_S = 20.0
-_COPIED = ("rotate_mb", "budget_ms", "on_overrun", "cpus", "priority", "http")
+_LOOP_CALL_TIMEOUT_S = 20.0
+_RUN_SETTINGS_IN_COMMAND = ("rotate_mb", "budget_ms", "on_overrun", "cpus", "priority", "http")
 
 
 class Service:
-    """Implements `Control`. One thread calls `prepare` and then `run`; any other calls the rest.
+    """Implements `Control`. One thread calls `prepare` and then `run`. Other threads call the rest.
 
-    An `unattended` service has nobody to read an error and try again, so it waits out what it can.
+    An `unattended` service runs under systemd, where nobody would read an error and try again. It waits
+    for a missing camera or output instead of failing.
     """
 
     def __init__(self, configuration: Configuration, unattended: bool = False) -> None:
@@ -48,6 +49,7 @@ class Service:
         """Moves the HTTP server, or raises and leaves it where it was."""
         self._unattended = unattended
         self._untuned = configuration.load()
+        """The config as the file and the flags give it, without saved tuning."""
         self.config = config = configuration.with_saved_tuning(self._untuned)
         self._scheduling = Scheduling()
         with configuration.locating_errors():
@@ -57,14 +59,14 @@ class Service:
         self.loop = Loop(WatchedSource(source, config.source_settings.exposure), _plan(config), unattended)
         self._exposure_locked = config.source_settings.lock_exposure
         self._changes = 0
-        self._changing = threading.Lock()
-        self._errands: SimpleQueue[tuple[Callable[[], Any], Future[Any]]] = SimpleQueue()
+        self._change_lock = threading.Lock()
+        self._pending_calls: SimpleQueue[tuple[Callable[[], Any], Future[Any]]] = SimpleQueue()
         self._thread: threading.Thread | None = None
         self._is_stopping = False
 
     def prepare(self, warm: Callable[[], None] = lambda: None) -> None:
-        """Compile, call `warm`, try the source once, and open the outputs."""
-        with self._changing, self.configuration.locating_errors():
+        """Compiles the kernels, calls `warm`, tries the source once, and opens the outputs."""
+        with self._change_lock, self.configuration.locating_errors():
             limit_opencv_threads(self.config.recipe.threads)
             self.loop.plan.compile()
             warm()
@@ -79,11 +81,11 @@ class Service:
             self._scheduling.prioritise(self.config.priority, self._thread)
 
     def run(self) -> None:
-        """Until the source ends, enough frames are made, or `stop`."""
+        """Processes frames until the source ends, the frame limit is reached, or `stop` is called."""
         try:
             with self.configuration.locating_errors():
-                while not self._is_stopping and self._is_wanted():
-                    self._run_errands()
+                while not self._is_stopping and self._has_work_left():
+                    self._run_pending_calls()
                     self.loop.step(self._deliver)
         except EOFError:
             pass
@@ -91,7 +93,7 @@ class Service:
             self._is_stopping = True
             self.loop.watched.close()
             for worker in self.workers:
-                if worker.lossless:  # however long it takes
+                if worker.lossless:  # Every frame of a file is written, however long that takes.
                     worker.finish()
                     worker.join()
 
@@ -99,12 +101,12 @@ class Service:
         self._is_stopping = True
 
     def close(self) -> bool:
-        """Finish the outputs. False if one is stuck."""
+        """Closes the outputs. Returns False if one is stuck."""
         return close_workers(self.workers)
 
     def reload(self) -> None:
-        """Become what a new start would be. After an `EdgethreshError`, nothing has changed."""
-        with self._changing, self.configuration.locating_errors(), ExitStack() as undo:
+        """Reads the config again and applies it. After an `EdgethreshError`, the old settings go on."""
+        with self._change_lock, self.configuration.locating_errors(), ExitStack() as undo:
             old, untuned = self.config, self.configuration.load()
             new = self.configuration.with_saved_tuning(untuned)
             source = None if _source_of(new) == _source_of(old) else self._make_source(new)
@@ -186,7 +188,7 @@ class Service:
         for name in settings:
             if name in RECIPE_SETTINGS and not RECIPE_SETTINGS[name].tunable:
                 raise SettingError(f"{name} cannot be tuned. Set it in the config file or by flag.", name)
-        with self._changing:
+        with self._change_lock:
             fixed = saving.retuned(self.config.recipe.given, {"method": method})
             recipe = resolve(fixed.pop("method"), fixed | dict(settings))
             plan = Plan(recipe, self.config.budget_ms, self.config.on_overrun)
@@ -196,7 +198,7 @@ class Service:
         return recipe
 
     def lock_exposure(self, locked: bool) -> None:
-        with self._changing:
+        with self._change_lock:
             if not self._between_frames(lambda: self.loop.watched.source.lock_exposure(locked)):
                 raise EdgethreshError("This source has no exposure to lock.")
             self._exposure_locked = locked
@@ -207,15 +209,17 @@ class Service:
 
     def as_command(self) -> str:
         source, source_settings = _source_of(self.config)
-        of_run = {key: value for key, value in self.config.given.items() if key in _COPIED}
+        run_settings = {
+            key: value for key, value in self.config.given.items() if key in _RUN_SETTINGS_IN_COMMAND
+        }
         tuning = saving.settings_in(self.recipe(), self._exposure_locked)
         command = saving.as_command(
-            source, source_settings | tuning | {"output": self.config.outputs} | of_run
+            source, source_settings | tuning | {"output": self.config.outputs} | run_settings
         )
         return saving.with_token_if_needed(command, self.config)
 
     def save(self) -> str:
-        with self._changing:
+        with self._change_lock:
             return self.configuration.save(self._untuned, self.recipe(), self._exposure_locked)
 
     def _make_source(self, config: Config) -> Source:
@@ -223,7 +227,8 @@ class Service:
             config.source or (ANY_CAMERA if self._unattended else None), **config.source_settings.given
         )
 
-    def _is_wanted(self) -> bool:
+    def _has_work_left(self) -> bool:
+        """Returns False at the frame limit, or once every reader has left and there is no HTTP server."""
         if self.config.frames is not None and self.loop.tally.frames >= self.config.frames:
             return False
         return not self.workers or bool(self.config.listener) or not all(w.is_gone for w in self.workers)
@@ -232,7 +237,7 @@ class Service:
         for worker in self.workers:
             worker.put(result)
         if self.loop.watched.source.live:
-            time.sleep(0)  # the outputs' threads get the GIL now, not after the loop's bookkeeping
+            time.sleep(0)  # This gives the outputs' threads the GIL before the loop's bookkeeping.
 
     def _reusable_workers(self, config: Config, source: Source) -> list[OutputWorker]:
         """A recording depends on its size cap and on whether the source is live; other outputs do not."""
@@ -258,23 +263,23 @@ class Service:
         if self._thread:
             self._scheduling.prioritise(self.config.priority, self._thread)
 
-    def _between_frames(self, errand: Callable[[], T]) -> T:
-        """Has the loop's thread do it, since a source serves one thread alone."""
+    def _between_frames(self, call: Callable[[], T]) -> T:
+        """Runs `call` on the loop's thread and returns its result. Only that thread may use the source."""
         outcome: Future[T] = Future()
-        self._errands.put((errand, outcome))
+        self._pending_calls.put((call, outcome))
         try:
-            return outcome.result(0 if self._is_stopping else _ERRAND_TIMEOUT_S)
+            return outcome.result(0 if self._is_stopping else _LOOP_CALL_TIMEOUT_S)
         except futures.TimeoutError:
             if outcome.cancel():
                 raise EdgethreshError("The capture loop does not answer. Try again later.") from None
             return outcome.result()
 
-    def _run_errands(self) -> None:
-        while not self._errands.empty():
-            errand, outcome = self._errands.get()
+    def _run_pending_calls(self) -> None:
+        while not self._pending_calls.empty():
+            call, outcome = self._pending_calls.get()
             if outcome.set_running_or_notify_cancel():
                 try:
-                    outcome.set_result(errand())
+                    outcome.set_result(call())
                 except Exception as error:
                     outcome.set_exception(error)
 
@@ -284,7 +289,7 @@ def _plan(config: Config) -> Plan:
 
 
 def _source_of(config: Config) -> tuple[str | None, dict[str, Any]]:
-    """Less the exposure lock, which changes without reopening."""
+    """Returns the source, and those of its settings whose change makes it reopen."""
     return config.source, {
         key: v for key, v in config.source_settings.given.items() if key != "lock_exposure"
     }

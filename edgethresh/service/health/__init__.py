@@ -1,1 +1,1 @@
-"""What the service tells of itself: logs, metrics and messages to systemd."""
+"""Reports on the running service: logs, Prometheus metrics and messages to systemd."""

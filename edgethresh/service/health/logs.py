@@ -1,4 +1,4 @@
-"""Log lines on stderr, in the form that a terminal or journald expects."""
+"""Writes log lines to stderr, in the form that a terminal or journald expects."""
 
 import logging
 import os
@@ -13,7 +13,7 @@ _CONTROL_CHARACTERS = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff]")
 
 
 def printable(text: str) -> str:
-    """`text` with escapes in place of whatever would command a terminal or fail to encode."""
+    """Returns `text` with control characters, and characters that cannot be encoded, escaped."""
     return _CONTROL_CHARACTERS.sub(lambda found: ascii(found[0])[1:-1], text)
 
 
@@ -42,7 +42,7 @@ class _StderrHandler(logging.Handler):
         try:
             sys.stderr.write(text + "\n")
             sys.stderr.flush()
-        except (OSError, ValueError):  # a terminal that has gone must not stop the service
+        except (OSError, ValueError):  # A closed terminal must not stop the service.
             pass
 
 
@@ -55,22 +55,23 @@ class RateLimit(logging.Filter):
         super().__init__()
         self._burst, self._interval, self._clock = burst, interval, clock
         self._calls: dict[tuple[str, int], tuple[float, float, int]] = {}
+        """Maps a file and line to its token bucket: tokens left, last use, and messages suppressed."""
         self._lock = threading.Lock()
 
     def filter(self, record: logging.LogRecord) -> bool:
         call, now = (record.pathname, record.lineno), self._clock()
         with self._lock:
-            credit, then, held_back = self._calls.get(call, (self._burst, now, 0))
-            credit = min(self._burst, credit + (now - then) / self._interval)
-            allowed = credit >= 1
-            self._calls[call] = (credit - 1, now, 0) if allowed else (credit, now, held_back + 1)
-        if allowed and held_back:
-            record.msg, record.args = f"{record.getMessage()} ({held_back} more like this not shown)", ()
+            tokens, last_time, suppressed = self._calls.get(call, (self._burst, now, 0))
+            tokens = min(self._burst, tokens + (now - last_time) / self._interval)
+            allowed = tokens >= 1
+            self._calls[call] = (tokens - 1, now, 0) if allowed else (tokens, now, suppressed + 1)
+        if allowed and suppressed:
+            record.msg, record.args = f"{record.getMessage()} ({suppressed} more like this not shown)", ()
         return allowed
 
 
 def start_logging(level: int) -> None:
-    """`level` is for edgethresh's own messages; other libraries only warn."""
+    """Sends logs to stderr. `level` applies to edgethresh; other libraries show warnings and errors."""
     root = logging.getLogger()
     root.handlers = [handler for handler in root.handlers if not isinstance(handler, _StderrHandler)]
     root.addHandler(_StderrHandler())

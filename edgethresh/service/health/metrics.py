@@ -1,4 +1,4 @@
-"""The service's figures in Prometheus's text format. They are gathered only when asked for."""
+"""Renders the service's metrics in Prometheus's text format. They are gathered only on request."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 
@@ -21,13 +21,17 @@ def render(
     status: Status, latest: Result | None, tally: Tally, corrupt: int, workers: Sequence[OutputWorker]
 ) -> bytes:
     registry = CollectorRegistry()
-    metrics = [*_of_state(status, latest), *_of_loop(status, tally, corrupt), *_of_outputs(workers)]
-    registry.register(_Gathered(metrics))
+    metrics = [
+        *_state_metrics(status, latest),
+        *_loop_metrics(status, tally, corrupt),
+        *_output_metrics(workers),
+    ]
+    registry.register(_FixedCollector(metrics))
     ProcessCollector(registry=registry)
     return generate_latest(registry)
 
 
-class _Gathered(Collector):
+class _FixedCollector(Collector):
     def __init__(self, metrics: list[Metric]) -> None:
         self._metrics = metrics
 
@@ -35,63 +39,73 @@ class _Gathered(Collector):
         return self._metrics
 
 
-def _of_state(status: Status, latest: Result | None) -> Iterator[Metric]:
-    info = GaugeMetricFamily("edgethresh_info", "The release and the method.", labels=["version", "method"])
+def _state_metrics(status: Status, latest: Result | None) -> Iterator[Metric]:
+    info = GaugeMetricFamily(
+        "edgethresh_info",
+        "Always 1. Its labels give the version and the thresholding method.",
+        labels=["version", "method"],
+    )
     info.add_metric([__version__, status.method], 1)
     yield info
     for name, meaning, value in (
-        ("up", "1 while frames flow.", status.healthy),
+        ("up", "1 while frames are being processed, else 0.", status.healthy),
         ("fps", "Frames a second, over the last few seconds.", status.fps),
-        ("degraded", "1 while cheaper settings are in use.", status.degraded),
+        ("degraded", "1 while cheaper settings are in use to meet the time budget.", status.degraded),
         ("budget_seconds", "Time allowed for one frame.", status.budget_ms and status.budget_ms / 1000),
         ("threshold", "The last frame's global threshold.", latest.threshold if latest else None),
         (
             "separability",
-            "How well it splits the histogram, 0 to 1.",
+            "How well the global threshold splits the last frame's histogram, from 0 to 1.",
             latest.separability if latest else None,
         ),
-        ("coverage", "The last mask's share of white.", latest.coverage if latest else None),
+        ("coverage", "The fraction of the last mask that is white.", latest.coverage if latest else None),
         (
             "low_contrast",
-            "1 if the last frame had nothing to separate.",
+            "1 if the last frame had too little contrast to threshold.",
             latest.low_contrast if latest else None,
         ),
     ):
         yield GaugeMetricFamily(f"edgethresh_{name}", meaning, None if value is None else float(value))
 
 
-def _of_loop(status: Status, tally: Tally, corrupt: int) -> Iterator[Metric]:
+def _loop_metrics(status: Status, tally: Tally, corrupt: int) -> Iterator[Metric]:
     for name, meaning, value in (
-        ("frames", "Masks made.", status.frames),
+        ("frames", "Frames processed.", status.frames),
         ("dropped_frames", "Frames skipped for a newer one, lost or corrupt.", status.dropped),
-        ("corrupt_frames", "Those that were short or damaged.", corrupt),
+        ("corrupt_frames", "Dropped frames that were incomplete or damaged.", corrupt),
         ("overruns", "Frames that took longer than the budget.", status.overruns),
-        ("degraded_frames", "Masks made with cheaper settings.", tally.degraded),
-        ("reconnects", "Times that frames came back after a reopening.", status.reconnects),
+        ("degraded_frames", "Frames processed with cheaper settings.", tally.degraded),
+        ("reconnects", "Times that the source was reopened and gave frames again.", status.reconnects),
     ):
         yield CounterMetricFamily(f"edgethresh_{name}", meaning, value)
-    yield _histogram("process", "From frame to mask.", None, {"": tally.process})
-    yield _histogram("latency", "From capture until the outputs have the mask.", None, {"": tally.latency})
-    yield _histogram("stage", "Time in each stage.", "stage", tally.stages.copy())
+    yield _histogram("process", "Time taken to turn a frame into a mask.", None, {"": tally.process})
+    yield _histogram(
+        "latency", "Time from capture until the outputs are given the mask.", None, {"": tally.latency}
+    )
+    yield _histogram("stage", "Time spent in each stage of the pipeline.", "stage", tally.stages.copy())
 
 
-def _of_outputs(workers: Sequence[OutputWorker]) -> Iterator[Metric]:
+def _output_metrics(workers: Sequence[OutputWorker]) -> Iterator[Metric]:
     named = {printable(worker.name): worker for worker in workers}
     for name, meaning in (
         ("written", "Results that an output wrote."),
-        ("dropped", "Results that it was too slow for, or lost to a failure."),
-        ("failures", "Its failed tries."),
+        ("dropped", "Results that an output was too slow for, or lost to a failure."),
+        ("failures", "Times that an output failed or stalled."),
     ):
         counter = CounterMetricFamily(f"edgethresh_output_{name}", meaning, labels=["output"])
         for label, worker in named.items():
             counter.add_metric([label], getattr(worker, name))
         yield counter
-    working = GaugeMetricFamily("edgethresh_output_up", "0 while an output fails.", labels=["output"])
+    working = GaugeMetricFamily(
+        "edgethresh_output_up", "0 while an output is failing or takes no data, else 1.", labels=["output"]
+    )
     for label, worker in named.items():
         working.add_metric([label], not worker.problem)
     yield working
     latencies = {label: worker.latency for label, worker in named.items()}
-    yield _histogram("output_latency", "From capture until an output has written.", "output", latencies)
+    yield _histogram(
+        "output_latency", "Time from capture until an output has written the result.", "output", latencies
+    )
 
 
 def _histogram(name: str, meaning: str, label: str | None, timings: Mapping[str, Timing]) -> Metric:

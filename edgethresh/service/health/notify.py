@@ -1,4 +1,4 @@
-"""Messages to systemd, as sd_notify(3) defines them. Outside systemd they go nowhere."""
+"""Sends the messages of sd_notify(3) to systemd. Outside systemd it does nothing."""
 
 import logging
 import os
@@ -7,7 +7,7 @@ import time
 
 log = logging.getLogger(__name__)
 
-_PETS_PER_TIMEOUT = 4
+_PINGS_PER_TIMEOUT = 4
 
 
 class Notifier:
@@ -16,8 +16,8 @@ class Notifier:
         self._address = "\0" + address[1:] if address.startswith("@") else address
         timeout_us = os.environ.get("WATCHDOG_USEC", "")
         is_watched = timeout_us.isdecimal() and os.environ.get("WATCHDOG_PID") in (None, str(os.getpid()))
-        self._pet_every_s = int(timeout_us) / 1e6 / _PETS_PER_TIMEOUT if is_watched else None
-        self._next_pet_at = 0.0
+        self._ping_interval_s = int(timeout_us) / 1e6 / _PINGS_PER_TIMEOUT if is_watched else None
+        self._next_ping_at = 0.0
         self._status = ""
 
     @property
@@ -39,8 +39,9 @@ class Notifier:
             self._send("STATUS=" + " ".join(text.split())[:1000])
 
     def pet_watchdog(self) -> None:
-        if self._pet_every_s is not None and time.monotonic() >= self._next_pet_at:
-            self._next_pet_at = time.monotonic() + self._pet_every_s
+        """Tells systemd that the loop is alive, at most four times in each watchdog timeout."""
+        if self._ping_interval_s is not None and time.monotonic() >= self._next_ping_at:
+            self._next_ping_at = time.monotonic() + self._ping_interval_s
             self._send("WATCHDOG=1")
 
     def _send(self, message: str) -> None:

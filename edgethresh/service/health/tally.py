@@ -1,4 +1,4 @@
-"""What the loop counts and times. One thread writes and any reads; memory stays fixed."""
+"""The capture loop's counts and timings, in fixed memory. One thread writes them, and any may read."""
 
 import time
 from collections import defaultdict, deque
@@ -35,8 +35,9 @@ class Tally:
         self._recent.append((self.last_at, result.process_ms, result.latency_ms))
 
     def recent(self) -> tuple[float, float, float]:
-        """The rate, and the median processing time and latency, of the last few seconds."""
+        """Returns the frame rate, median processing time and median latency of the last few seconds."""
         kept = list(self._recent.copy())
+        # The last two frames always count, so that a very slow source has a rate too.
         rows = [row for row in kept[:-2] if row[0] > kept[-1][0] - _RECENT_S] + kept[-2:]
         if not rows:
             return 0.0, 0.0, 0.0
