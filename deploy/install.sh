@@ -1,8 +1,8 @@
 #!/bin/bash
 # Install, upgrade or remove the edgethresh service. See docs/deploy.md.
 #
-# Each version is built in a folder of its own and proved there. One link is then switched to it,
-# and switched back if a service fails to start, so a failure at any point leaves the old one working.
+# Each version is built and checked in a folder of its own. A symbolic link is then switched to it,
+# and switched back if a service fails to start, so a failure at any point leaves the old version working.
 set -euo pipefail
 umask 022
 
@@ -11,15 +11,15 @@ usage() {
 Usage: sudo deploy/install.sh [OPTION]...
 Install this copy of edgethresh as a service that starts at boot, or upgrade to it.
 
-  --wheels FOLDER    take Python packages from FOLDER, not from the network
-  --system-packages  let it use apt's Python packages, as ROS needs (always so on a Raspberry Pi)
-  --force            build it again even if this version is installed and works
-  --uninstall        remove it, but keep the config files and recordings
-  --purge            remove those too, and the user
+  --wheels FOLDER    Take Python packages from FOLDER instead of the network.
+  --system-packages  Let the service use apt's Python packages, as ROS needs. A Raspberry Pi always does.
+  --force            Build again, even if this version is installed and works.
+  --uninstall        Remove the service, but keep its config files and recordings.
+  --purge            Remove the service, its config files, its recordings and its user.
 END
 }
 
-ROOT=${EDGETHRESH_ROOT:-} # the tests install below a folder of their own
+ROOT=${EDGETHRESH_ROOT:-} # The tests install below a folder of their own.
 PROJECT=$(cd -- "$(dirname -- "$(readlink -f -- "$0")")/.." && pwd)
 PYTHON=$ROOT/usr/bin/python3
 PREFIX=$ROOT/opt/edgethresh
@@ -74,7 +74,7 @@ is_installed() { [[ $(dpkg-query --show --showformat '${Status}' "$1" 2>/dev/nul
 apt_install() {
     is_installed "$1" && return
     say "Installing $1."
-    apt-get -qq -o DPkg::Lock::Timeout=300 update || say "apt-get update failed; trying the lists at hand."
+    apt-get -qq -o DPkg::Lock::Timeout=300 update || say "apt-get update failed; using the package lists that are already here."
     DEBIAN_FRONTEND=noninteractive apt-get -qq -o DPkg::Lock::Timeout=300 install --no-install-recommends "$1"
 }
 
@@ -116,7 +116,7 @@ choose_instances() {
     local config
     if [[ ! $previous ]] && ! compgen -G "$CONFIGS/*.toml" >/dev/null; then
         mkdir -p "$CONFIGS"
-        # The example, with its two loopback listeners on. It may come to hold a token or a password.
+        # Copy the example, with its two loopback listeners on. It is private, as it may later hold a password.
         sed -E 's/^# (output = \["tcp:\/\/127\.0\.0\.1:5556"\]|http = 8080)$/\1/' "$PROJECT/deploy/edgethresh.toml" |
             install -g $ACCOUNT -m 640 /dev/stdin "$CONFIGS/default.toml"
     fi
@@ -130,7 +130,7 @@ choose_instances() {
 }
 
 # apt's picamera2 and ROS are built for apt's NumPy, and break if another comes first.
-# Ubuntu 22.04's is too old for Numba, so there the newest with the same interface stands in.
+# Ubuntu 22.04's is too old for Numba, so there the newest NumPy 1.x, which has the same ABI, is used.
 constraints() {
     if [[ $system_packages ]]; then
         "$PYTHON" -I -c 'import numpy
@@ -139,6 +139,7 @@ print("numpy<2" if is_too_old else "numpy==" + numpy.__version__)' 2>/dev/null |
     fi
 }
 
+# Prints a hash of everything that goes into a build, to tell whether it is already installed.
 fingerprint() {
     {
         "$PYTHON" --version && constraints && echo "$system_packages"
@@ -181,7 +182,7 @@ build() {
 }
 
 switch_to() {
-    sync # so that a power cut cannot leave the link pointing at unwritten files
+    sync # Otherwise a power cut could leave the link pointing at unwritten files.
     mkdir -p "$UNITS" "$(dirname "$COMMAND")"
     install -m 644 "$1/edgethresh@.service" "$UNIT.new" && mv "$UNIT.new" "$UNIT"
     ln -sfn "$1" "$CURRENT.new" && mv -T "$CURRENT.new" "$CURRENT"

@@ -1,4 +1,4 @@
-"""deploy/install.sh below a folder of its own, with stand-ins for every command that would change the system.
+"""Runs deploy/install.sh in a temporary root, with stand-ins for the commands that change the system.
 
 tests/vm runs it for real.
 """
@@ -17,7 +17,7 @@ HARMLESS = (
     "sha256sum sort touch xargs"
 )
 
-# Each notes how it was called, and fails if that matches FAIL.
+# Each stand-in logs how it was called, and fails if that matches FAIL.
 PREAMBLE = """#!/bin/bash
 call="${0##*/} $*"
 echo "$call" >>"$CALLS"
@@ -82,7 +82,7 @@ class Box:
             unit.write("# newer\n")
 
     def state(self):
-        """Every file and link, but for the lock."""
+        """Returns the contents of every file and link except the lock."""
         paths = (path for path in self.root.rglob("*") if path.suffix != ".lock")
         return {p: p.readlink() if p.is_symlink() else p.is_file() and p.read_text() for p in paths}
 
