@@ -1,1 +1,1 @@
-"""The HTTP routes and the tuning page."""
+"""This package serves the HTTP routes and the tuning page."""

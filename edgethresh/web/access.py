@@ -1,4 +1,4 @@
-"""Who may ask: the token, and the checks that keep other sites in the same browser out."""
+"""Controls access: it checks the token, and refuses requests that other sites make through the browser."""
 
 import hmac
 import re
@@ -25,7 +25,7 @@ class Access:
             return await handler(request)
         if not (_same(await _offered_token(request), self._token) or self._has_cookie(request)):
             raise web.HTTPUnauthorized(
-                text="This needs the token. Send `Authorization: Bearer TOKEN`, or open / in a browser.",
+                text="A token is needed. Send `Authorization: Bearer TOKEN`, or open / in a browser.",
                 headers={"WWW-Authenticate": "Bearer"},
             )
         response = await handler(request)
@@ -44,9 +44,10 @@ class Access:
 
     def _refuse_other_sites(self, request: web.Request) -> None:
         host = request.headers.get("Host", "localhost").lower()
-        # A site can point its own name at this machine. It has no cookie, so a token stops it anyway.
+        # This stops DNS rebinding, in which a site points its own name at this machine. With a token the
+        # check is needless, since that site has no cookie.
         if self._token is None and not is_loopback(re.sub(r":[0-9]*$", "", host).strip("[]")):
-            raise web.HTTPForbidden(text="Without a token, this answers only to localhost and its addresses.")
+            raise web.HTTPForbidden(text="Without a token, the service answers only to localhost.")
         is_own_origin = request.headers.get("Origin") in (None, f"http://{host}", f"https://{host}")
         is_embedded = request.headers.get("Sec-Fetch-Site") in ("cross-site", "same-site")
         is_link = request.method == "GET" and request.headers.get("Sec-Fetch-Dest") == "document"
@@ -61,7 +62,7 @@ async def _offered_token(request: web.Request) -> str:
     if request.method == "POST" and request.content_type == "application/x-www-form-urlencoded":
         try:
             return str((await request.post()).get("token", ""))
-        except (ValueError, LookupError):  # not text in the charset that it names
+        except (ValueError, LookupError):  # the body is not valid in the charset that it names
             return ""
     return request.query.get("token", "")
 

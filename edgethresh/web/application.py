@@ -1,4 +1,4 @@
-"""Every route, and what all responses share."""
+"""Assembles the routes, and adds the headers and error handling that all responses share."""
 
 import logging
 from functools import partial
@@ -38,14 +38,16 @@ _HEADERS = {
 
 
 def make_application(control: Control, access: Access) -> web.Application:
-    workers = Worker("encoder", humble=True), Worker("tuner"), Worker("comparer", humble=True)
-    encoder, changer, comparer = workers
+    workers = Worker("encoder", low_priority=True), Worker("tuner"), Worker("comparer", low_priority=True)
+    encoder, tuner, comparer = workers
 
     async def close_workers(application: web.Application) -> None:
         for worker in workers:
             worker.close()
 
-    application = web.Application(middlewares=[_explain, access.guard], client_max_size=MAX_REQUEST_BYTES)
+    application = web.Application(
+        middlewares=[_handle_errors, access.guard], client_max_size=MAX_REQUEST_BYTES
+    )
     application[LIVE_VIEW] = LiveView(control, encoder)
     application.add_routes(
         [
@@ -54,8 +56,8 @@ def make_application(control: Control, access: Access) -> web.Application:
             *(web.get(f"/static/{f.name}", partial(_serve_file, f.name)) for f in _STATIC.iterdir()),
             web.get("/api/live", application[LIVE_VIEW].serve),
             *Watching(control, encoder).routes(),
-            *Tuning(control, changer, comparer).routes(),
-            *Teaching(control, changer, comparer).routes(),
+            *Tuning(control, tuner, comparer).routes(),
+            *Teaching(control, tuner, comparer).routes(),
         ]
     )
     application.on_response_prepare.append(_add_headers)
@@ -77,7 +79,7 @@ async def _add_headers(request: web.Request, response: web.StreamResponse) -> No
 
 
 @web.middleware
-async def _explain(request: web.Request, handler: Handler) -> web.StreamResponse:
+async def _handle_errors(request: web.Request, handler: Handler) -> web.StreamResponse:
     try:
         return await handler(request)
     except SettingError as error:

@@ -1,4 +1,4 @@
-"""The methods and their tunable settings, as the page needs them to make its controls."""
+"""Describes the methods and their tunable settings, from which the page builds its controls."""
 
 import math
 from typing import Any

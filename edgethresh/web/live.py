@@ -1,4 +1,4 @@
-"""The live view. Each viewer asks for its next frame, so a stalled one is sent nothing and queues nothing."""
+"""Streams the live view. Each viewer asks for its next frame, so nothing queues up for a stalled one."""
 
 import asyncio
 import time
@@ -15,28 +15,28 @@ MAX_VIEWERS = 8
 
 _MIN_INTERVAL_S = 0.05
 _MAX_SHARE_OF_A_CORE = 0.25
-_FRAME_PATIENCE_S = 0.4
-_WORK_PATIENCE_S, _LOWEST_FPS = 3.0, 0.2
-_VIEWER_PATIENCE_S = 20.0
+_FRAME_TIMEOUT_S = 0.4
+_WORK_TIMEOUT_S, _LOWEST_FPS = 3.0, 0.2
+_VIEWER_TIMEOUT_S = 20.0
 
 
-async def next_snapshot(control: Control, patience_s: float) -> Snapshot | None:
+async def next_snapshot(control: Control, timeout_s: float) -> Snapshot | None:
     try:
-        return await asyncio.wait_for(asyncio.wrap_future(control.next_snapshot()), patience_s)
+        return await asyncio.wait_for(asyncio.wrap_future(control.next_snapshot()), timeout_s)
     except asyncio.TimeoutError:
         return None
 
 
 async def snapshot_to_work_on(control: Control) -> Snapshot | None:
-    """It waits out the period of a slow camera."""
+    """Returns a snapshot to compare or teach on. The timeout allows for two periods of a slow camera."""
     status = control.status()
-    return await next_snapshot(control, _WORK_PATIENCE_S + status.healthy * 2 / (status.fps or _LOWEST_FPS))
+    return await next_snapshot(control, _WORK_TIMEOUT_S + status.healthy * 2 / (status.fps or _LOWEST_FPS))
 
 
 class LiveView:
     def __init__(self, control: Control, encoder: Worker) -> None:
         self.transports: set[asyncio.BaseTransport] = set()
-        """The viewers' connections."""
+        """This holds each viewer's connection."""
         self._control, self._encoder = control, encoder
         self._making: asyncio.Task[bytes] | None = None
         self._not_before = 0.0
@@ -59,7 +59,7 @@ class LiveView:
         return socket
 
     async def _answer(self, socket: web.WebSocketResponse) -> None:
-        while await asyncio.wait_for(self._answer_one(socket), _VIEWER_PATIENCE_S):
+        while await asyncio.wait_for(self._answer_one(socket), _VIEWER_TIMEOUT_S):
             pass
 
     async def _answer_one(self, socket: web.WebSocketResponse) -> bool:
@@ -71,9 +71,12 @@ class LiveView:
         return True
 
     async def _make_packet(self) -> bytes:
-        """One for all who wait, encoded when the snapshot comes: just as the loop falls idle."""
+        """Encodes one packet for all waiting viewers.
+
+        The snapshot arrives just as the capture loop goes idle, so encoding does not delay a frame.
+        """
         await asyncio.sleep(self._not_before - time.monotonic())
-        snapshot = await next_snapshot(self._control, _FRAME_PATIENCE_S)
+        snapshot = await next_snapshot(self._control, _FRAME_TIMEOUT_S)
         return await self._encoder.run(self._encode, snapshot)
 
     def _encode(self, snapshot: Snapshot | None) -> bytes:

@@ -1,4 +1,4 @@
-"""A request's body."""
+"""Reads and validates a request's JSON body."""
 
 from typing import TypeVar
 
@@ -10,12 +10,13 @@ from edgethresh.errors import SettingError
 T = TypeVar("T")
 
 
-class Nothing(msgspec.Struct, forbid_unknown_fields=True):
+class EmptyBody(msgspec.Struct, forbid_unknown_fields=True):
     pass
 
 
 async def read_json(request: web.Request, form: type[T]) -> T:
-    # No form of another site can send this type, and its scripts must ask first, in vain.
+    # Requiring JSON stops cross-site request forgery: an HTML form cannot send this type, and another site's
+    # script fails the CORS preflight.
     if request.content_type != "application/json":
         raise web.HTTPUnsupportedMediaType(text="Send JSON, with Content-Type: application/json.")
     try:

@@ -1,4 +1,4 @@
-"""The HTTP server, on a thread of its own."""
+"""Runs the HTTP server on a thread of its own."""
 
 import asyncio
 import errno
@@ -16,7 +16,7 @@ from edgethresh.web.application import LIVE_VIEW, make_application
 
 MAX_CONNECTIONS = 64
 
-_STOP_PATIENCE_S = 2.0
+_STOP_TIMEOUT_S = 2.0
 _REMEDIES = {
     errno.EADDRINUSE: "Stop the program that uses the port, or choose another.",
     errno.EACCES: "Choose a port above 1023.",
@@ -43,7 +43,7 @@ class WebServer:
 
     @property
     def url(self) -> str:
-        """Where a browser finds the page. Holds no token."""
+        """Returns the page's address, without the token."""
         host = socket.gethostname() if self._host in ("0.0.0.0", "::") else self._host
         return f"http://[{host}]:{self._port}/" if ":" in host else f"http://{host}:{self._port}/"
 
@@ -64,7 +64,7 @@ class WebServer:
         thread, self._thread = self._thread, None
         if thread:
             self._loop.call_soon_threadsafe(self._stopping.set)
-            thread.join(_STOP_PATIENCE_S)
+            thread.join(_STOP_TIMEOUT_S)
 
     def _listen(self) -> socket.socket:
         family = socket.AF_INET6 if ":" in self._host else socket.AF_INET
@@ -78,7 +78,7 @@ class WebServer:
             raise EdgethreshError(f"Cannot serve {self.url}: {reason}. {remedy}") from None
 
     def _run(self, listener: socket.socket) -> None:
-        """As `asyncio.Runner` does, which Python 3.10 lacks."""
+        """Runs the event loop and cleans it up, like `asyncio.Runner`, which Python 3.10 lacks."""
         try:
             self._loop.run_until_complete(self._serve(listener))
         finally:

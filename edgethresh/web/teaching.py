@@ -1,4 +1,4 @@
-"""The routes that teach by painting. The examples stay in memory."""
+"""These routes teach a recipe from painted strokes. The examples are kept in memory only."""
 
 import asyncio
 import base64
@@ -14,7 +14,7 @@ from edgethresh.pipeline.recipe import Recipe
 from edgethresh.service.control import Control, Snapshot
 from edgethresh.web.live import snapshot_to_work_on
 from edgethresh.web.pictures import jpeg_of
-from edgethresh.web.requests import Nothing, read_json
+from edgethresh.web.requests import EmptyBody, read_json
 from edgethresh.web.workers import Worker
 
 MAX_FRAMES = 6
@@ -41,13 +41,13 @@ class _Frozen:
 
 
 class Teaching:
-    def __init__(self, control: Control, changer: Worker, teacher: Worker) -> None:
-        self._control, self._changer, self._teacher = control, changer, teacher
+    def __init__(self, control: Control, tuner: Worker, teacher: Worker) -> None:
+        self._control, self._tuner, self._teacher = control, tuner, teacher
         self._frames: dict[int, _Frozen] = {}
         self._last_frame = 0
         self._strokes: list[_Stroke] = []
         self._before: Recipe | None = None
-        """The settings that teaching replaced."""
+        """These are the settings that teaching replaced."""
         self._busy = asyncio.Lock()
 
     def routes(self) -> list[web.RouteDef]:
@@ -61,7 +61,7 @@ class Teaching:
         ]
 
     async def _show(self, request: web.Request, shown: int | None = None) -> web.Response:
-        """The strokes, and a frame: by default that of the last stroke."""
+        """Answers with the strokes and one frozen frame, by default that of the last stroke."""
         number = shown or (self._strokes[-1].frame if self._strokes else max(self._frames, default=0))
         state: dict[str, Any] = {"strokes": msgspec.to_builtins(self._strokes), "maxPoints": MAX_POINTS}
         if frozen := self._frames.get(number):
@@ -71,11 +71,11 @@ class Teaching:
         return web.json_response(state)
 
     async def _freeze(self, request: web.Request) -> web.Response:
-        await read_json(request, Nothing)
+        await read_json(request, EmptyBody)
         snapshot = await snapshot_to_work_on(self._control)
         if snapshot is None:
             raise EdgethreshError("There is no frame to freeze. Try again once the camera is back.")
-        jpeg = await self._changer.run(jpeg_of, snapshot)
+        jpeg = await self._tuner.run(jpeg_of, snapshot)
         painted = {stroke.frame: self._frames[stroke.frame] for stroke in self._strokes}
         images = [snapshot.frame.image, *(frozen.snapshot.frame.image for frozen in painted.values())]
         if len(images) > MAX_FRAMES or sum(image.size * image.itemsize for image in images) > MAX_BYTES:
@@ -95,19 +95,22 @@ class Teaching:
         return await self._show(request)
 
     async def _undo(self, request: web.Request) -> web.Response:
-        await read_json(request, Nothing)
+        await read_json(request, EmptyBody)
         return await self._show(request, self._strokes.pop().frame if self._strokes else None)
 
     async def _clear(self, request: web.Request) -> web.Response:
-        await read_json(request, Nothing)
+        await read_json(request, EmptyBody)
         self._frames, self._strokes = {}, []
         return await self._show(request)
 
     async def _learn(self, request: web.Request) -> web.Response:
-        """Runs what the strokes teach; while they teach nothing, what ran before."""
-        await read_json(request, Nothing)
+        """Applies the recipe that the strokes teach.
+
+        Until there are strokes of both kinds, the earlier settings apply.
+        """
+        await read_json(request, EmptyBody)
         if self._busy.locked():
-            raise EdgethreshError("It is still learning the last strokes. Try again in a moment.")
+            raise EdgethreshError("The last strokes are still being learnt. Try again in a moment.")
         async with self._busy:
             kinds, now = {stroke.wanted for stroke in self._strokes}, self._control.recipe()
             if len(kinds) < 2:
@@ -123,7 +126,7 @@ class Teaching:
 
     async def _tune(self, method: str, settings: dict[str, Any], earlier: Recipe) -> None:
         fixed = {name for name, setting in earlier.settings.items() if not setting.tunable}
-        await self._changer.run(
+        await self._tuner.run(
             self._control.tune, method, {k: v for k, v in settings.items() if k not in fixed}
         )
 

@@ -1,4 +1,4 @@
-"""The routes that the page reads and changes settings through."""
+"""The page reads, changes, compares and saves settings through these routes."""
 
 import asyncio
 from typing import Annotated, Any
@@ -12,7 +12,7 @@ from edgethresh.service.control import Control
 from edgethresh.web.declarations import describe_catalogue
 from edgethresh.web.live import snapshot_to_work_on
 from edgethresh.web.pictures import try_method
-from edgethresh.web.requests import Nothing, read_json
+from edgethresh.web.requests import EmptyBody, read_json
 from edgethresh.web.workers import Worker
 
 MAX_COMPARED = 6
@@ -32,8 +32,8 @@ class _Comparison(msgspec.Struct, forbid_unknown_fields=True):
 
 
 class Tuning:
-    def __init__(self, control: Control, changer: Worker, comparer: Worker) -> None:
-        self._control, self._changer, self._comparer = control, changer, comparer
+    def __init__(self, control: Control, tuner: Worker, comparer: Worker) -> None:
+        self._control, self._tuner, self._comparer = control, tuner, comparer
         self._comparing = asyncio.Lock()
 
     def routes(self) -> list[web.RouteDef]:
@@ -65,16 +65,16 @@ class Tuning:
 
     async def _tune(self, request: web.Request) -> web.Response:
         tuning = await read_json(request, _Tuning)
-        await self._changer.run(self._control.tune, tuning.method, tuning.settings)
+        await self._tuner.run(self._control.tune, tuning.method, tuning.settings)
         return await self._settings(request)
 
     async def _lock_exposure(self, request: web.Request) -> web.Response:
-        await self._changer.run(self._control.lock_exposure, (await read_json(request, _Exposure)).locked)
+        await self._tuner.run(self._control.lock_exposure, (await read_json(request, _Exposure)).locked)
         return await self._settings(request)
 
     async def _save(self, request: web.Request) -> web.Response:
-        await read_json(request, Nothing)
-        return web.json_response({"message": await self._changer.run(self._control.save)})
+        await read_json(request, EmptyBody)
+        return web.json_response({"message": await self._tuner.run(self._control.save)})
 
     async def _compare(self, request: web.Request) -> web.Response:
         methods = [find_method(name) for name in (await read_json(request, _Comparison)).methods]

@@ -1,4 +1,4 @@
-"""The routes for monitors and scripts."""
+"""These routes serve monitors and scripts: the health check, the metrics and the newest mask."""
 
 import asyncio
 from typing import TYPE_CHECKING
@@ -27,7 +27,7 @@ class Watching:
         ]
 
     async def _health(self, request: web.Request) -> web.Response:
-        """Open to all, so it gives no reason: that may name devices and files."""
+        """Needs no token, so it omits the reason for a failure, which may name devices and files."""
         status = self._control.status()
         return web.Response(text=status.state + "\n", status=200 if status.healthy else 503)
 

@@ -1,4 +1,4 @@
-"""Slow work, done away from both the event loop and the capture loop."""
+"""Runs slow work away from both the event loop and the capture loop."""
 
 import asyncio
 import os
@@ -13,10 +13,12 @@ _NICENESS = 10
 
 
 class Worker:
-    """One thread, started on first use. A `humble` one gives way to the capture loop for the processor."""
+    """Owns one thread, started on first use. With `low_priority`, it yields the CPU to the capture loop."""
 
-    def __init__(self, name: str, humble: bool = False) -> None:
-        self._pool = ThreadPoolExecutor(1, f"edgethresh-{name}", initializer=_give_way if humble else None)
+    def __init__(self, name: str, low_priority: bool = False) -> None:
+        self._pool = ThreadPoolExecutor(
+            1, f"edgethresh-{name}", initializer=_lower_priority if low_priority else None
+        )
 
     async def run(self, work: Callable[..., T], *arguments: Any) -> T:
         return await asyncio.wrap_future(self._pool.submit(work, *arguments))
@@ -25,6 +27,6 @@ class Worker:
         self._pool.shutdown(wait=False, cancel_futures=True)
 
 
-def _give_way() -> None:
+def _lower_priority() -> None:
     with suppress(OSError):
-        os.nice(_NICENESS)  # on Linux, of this thread alone
+        os.nice(_NICENESS)  # on Linux, this affects only the calling thread

@@ -121,7 +121,7 @@ def test_viewers_share_one_encoding_off_the_loop_and_a_stalled_one_holds_up_nobo
 def test_viewers_are_capped_and_a_silent_one_loses_its_place(site, monkeypatch):
     async def crowd(*viewers):
         assert (await viewers[-1].receive()).data == aiohttp.WSCloseCode.TRY_AGAIN_LATER
-        monkeypatch.setattr(live, "_VIEWER_PATIENCE_S", 1.5)
+        monkeypatch.setattr(live, "_VIEWER_TIMEOUT_S", 1.5)
         await next_packet(viewers[0])
         assert (await viewers[0].receive()).type != aiohttp.WSMsgType.BINARY
         async with aiohttp.ClientSession() as session:

@@ -193,11 +193,11 @@ def test_it_says_when_the_camera_or_the_service_is_away_and_recovers(site, page)
     site.camera.description = "<b>the</b> camera"
     expect(page.locator("#source")).to_have_text("<b>the</b> camera")
     site.camera.fault = "unplugged"
-    expect(page.locator("#notice")).to_contain_text("The camera is away")
+    expect(page.locator("#notice")).to_contain_text("The camera is offline")
     site.camera.fault = None
     expect(page.locator("#notice")).to_be_hidden()
     site.server.stop()
-    expect(page.locator("#notice")).to_contain_text("The service is away")
+    expect(page.locator("#notice")).to_contain_text("The service does not answer")
     site.server = WebServer(site.service, "127.0.0.1", site.port)
     site.server.start()
     expect(page.locator("#notice")).to_be_hidden()

@@ -1,4 +1,4 @@
-/** The route's JSON answer. A refusal is thrown with its reason and, if it has one, the setting's name. */
+/** Returns the route's JSON answer. A refusal is thrown with its reason and the setting's name, if any. */
 export async function call(method, route, body) {
   let response;
   try {

@@ -1,4 +1,4 @@
-// Several methods side by side on one frame.
+// Compares several methods side by side on one frame.
 
 import { call } from "./api.js";
 import { byId, element, setText } from "./dom.js";
@@ -38,11 +38,11 @@ export function enableComparison(catalogue, choose) {
   };
   button.onclick = async () => {
     button.disabled = true;
-    note("Working. A method compiles on its first use.");
+    note("Comparing. A method compiles on its first use.");
     try {
       const { seq, candidates } = await call("POST", "compare", { methods: [...chosen] });
       byId("candidates").replaceChildren(...candidates.map(tile));
-      note(`Frame ${seq}. Choose one to use it.`);
+      note(`This is frame ${seq}. Click a mask to use its method.`);
     } catch (refusal) {
       note(refusal.message);
     }

@@ -1,4 +1,4 @@
-// Copying the settings, and saving them on the device.
+// Copies the settings to the clipboard, or saves them on the device.
 
 import { call } from "./api.js";
 import { byId, setText } from "./dom.js";
@@ -25,7 +25,7 @@ async function copy(text) {
   } catch {
     // Browsers offer the clipboard only over HTTPS and on localhost.
     getSelection().selectAllChildren(byId("kept"));
-    note(document.execCommand("copy") ? "Copied." : "Selected: copy it from above.");
+    note(document.execCommand("copy") ? "Copied." : "The text above is selected, ready for you to copy.");
   }
 }
 

@@ -1,11 +1,11 @@
-// The connection that brings frames: one for each request, and none while the tab is hidden.
+// Receives the live view over a WebSocket: one frame for each request, and none while the tab is hidden.
 
 const TOO_MANY_VIEWERS = 1013;
 export const RETRY_MS = 1000;
 const SILENCE_MS = 3000;
 const GIVE_UP_MS = 15000;
 
-export function watch({ onConnect, onPacket, onAway }) {
+export function watch({ onConnect, onPacket, onDisconnect }) {
   let socket, timers = [];
 
   function schedule(...delayedActions) {
@@ -22,8 +22,8 @@ export function watch({ onConnect, onPacket, onAway }) {
     socket = null;
   }
 
-  // A device that loses power closes nothing, so silence has to count too.
-  const expectAnswer = () => schedule([SILENCE_MS, () => onAway("away")], [GIVE_UP_MS, connect]);
+  // A device that loses power closes nothing, so silence also counts as a lost connection.
+  const expectAnswer = () => schedule([SILENCE_MS, () => onDisconnect("away")], [GIVE_UP_MS, connect]);
 
   function connect() {
     drop();
@@ -46,7 +46,7 @@ export function watch({ onConnect, onPacket, onAway }) {
       packet.frame?.mask.close();
     };
     mine.onclose = ({ code }) => {
-      onAway(code === TOO_MANY_VIEWERS ? "full" : "away");
+      onDisconnect(code === TOO_MANY_VIEWERS ? "full" : "away");
       schedule([RETRY_MS, connect]);
     };
   }

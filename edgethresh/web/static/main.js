@@ -9,12 +9,12 @@ import { enableRegion } from "./region.js";
 import { enableTeaching, say } from "./teaching.js";
 import { Tuning } from "./tuning.js";
 
-// The cookie has taken over from a token in the address.
+// The token has been exchanged for a cookie, so it is removed from the address.
 if (location.search) history.replaceState(null, "", location.pathname);
 
 function start(catalogue) {
   const tuning = new Tuning(catalogue, showKept);
-  // A failure needs no word of its own: the live view says that the service is away.
+  // A failure needs no message here, because the live view reports a lost connection.
   const refresh = (revision) => tuning.refresh(revision).catch(() => {});
   enableKeeping(() => tuning.settled());
   refresh();
@@ -29,7 +29,7 @@ function start(catalogue) {
       showReadings(packet);
       refresh(packet.status.revision);
     },
-    onAway(state) {
+    onDisconnect(state) {
       showState(state);
       refresh(); // a WebSocket cannot tell a changed token from a stopped service, but this can
     },

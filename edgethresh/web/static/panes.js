@@ -1,4 +1,4 @@
-// The picture and its mask, with the region and the measurements drawn over them.
+// Shows the picture and its mask, with the region and the measurements drawn over them.
 
 import { byId, path, setText } from "./dom.js";
 
@@ -15,7 +15,7 @@ byId("view").onchange = ({ target }) => (panes.dataset.view = target.value);
 export const frameSize = () => shown && [shown.record.width, shown.record.height];
 export const isColour = () => shown?.isColour;
 
-/** The frame's pixel under a pointer. */
+/** Returns the frame's pixel under a pointer. */
 export function pointIn(figure, { clientX, clientY }, [width, height] = frameSize()) {
   const box = figure.getBoundingClientRect();
   const pixel = (share, pixels) => Math.min(Math.max(Math.floor(share * pixels), 0), pixels - 1);
@@ -43,7 +43,7 @@ export function showFrame(frame) {
   annotate();
 }
 
-/** Shows a region that is being drawn in place of the one in use; null ends that. */
+/** Shows a region that is being drawn in place of the one in use. Pass null when the drawing ends. */
 export function showSketch(region) {
   sketch = region;
   annotate();

@@ -1,9 +1,9 @@
-// A click on the picture picks its colour; with Shift, it adds one.
+// A click on the picture picks the colour under it. With Shift, that colour is added to the others.
 
 import { byId } from "./dom.js";
 import { isColour, pointIn } from "./panes.js";
 
-const REACH = 2;
+const SAMPLE_RADIUS_PX = 2;
 const MAX_CLICK_PX = 6;
 
 export function enablePicking(pick, say) {
@@ -21,10 +21,11 @@ export function enablePicking(pick, say) {
   }
 }
 
-/** The median of the pixels around a point, as #rrggbb. */
+/** Returns the median of the pixels around a point, as #rrggbb. */
 function colourAt(x, y) {
-  const side = 2 * REACH + 1;
-  const { data } = byId("picture").getContext("2d").getImageData(x - REACH, y - REACH, side, side);
+  const [left, top] = [x - SAMPLE_RADIUS_PX, y - SAMPLE_RADIUS_PX];
+  const side = 2 * SAMPLE_RADIUS_PX + 1;
+  const { data } = byId("picture").getContext("2d").getImageData(left, top, side, side);
   const median = (channel) => {
     const isInside = (index) => data[index - channel + 3] > 0;
     const levels = data.filter((_, index) => index % 4 === channel && isInside(index)).sort();

@@ -1,13 +1,13 @@
-// The service's state, its numbers and the histogram.
+// Shows the service's state, its readings and the histogram.
 
 import { byId, path, setText } from "./dom.js";
 
 const STATES = {
   running: ["Live"],
   starting: ["Starting", "The service is starting"],
-  offline: ["No camera", "The camera is away"],
+  offline: ["No camera", "The camera is offline"],
   stopped: ["Stopped", "The service has stopped"],
-  away: ["No service", "The service is away", "This page reconnects by itself."],
+  away: ["No service", "The service does not answer", "This page reconnects by itself."],
   full: ["Waiting", "Too many viewers", "This page connects as soon as another closes."],
 };
 
@@ -71,7 +71,7 @@ function warnings(status, record) {
     status.notice,
     record.degraded && "Cheaper settings than these are in use, to keep within the budget.",
     record.low_contrast && "The picture has too little contrast to separate.",
-    record.fallback && "The method found no threshold, so this is Otsu's.",
+    record.fallback && "The method found no threshold, so Otsu's is used.",
     ...status.outputs.map((output) => output.problem),
   ];
 }

@@ -1,4 +1,4 @@
-// Drawing the region of interest. A mouse may always draw; a finger scrolls until the button is pressed.
+// Lets the user draw the region of interest. A mouse can always draw. A finger scrolls until the button is pressed.
 
 import { byId } from "./dom.js";
 import { frameSize, showSketch } from "./panes.js";
@@ -35,7 +35,7 @@ export function enableRegion(setRegion) {
   }
 }
 
-/** In the frame's pixels, or null for a mere click. */
+/** Returns the dragged rectangle in the frame's pixels, or null for a mere click. */
 function regionBetween(figure, a, b) {
   const box = figure.getBoundingClientRect();
   const [frameWidth, frameHeight] = frameSize();

@@ -1,4 +1,4 @@
-// Teaching: freeze a frame, paint what is wanted and what is not, and the live mask follows.
+// Lets the user teach a recipe by painting wanted and unwanted examples on a frozen frame.
 
 import { call } from "./api.js";
 import { byId, path, setText } from "./dom.js";
@@ -47,7 +47,7 @@ function showTools() {
   byId("brushes").hidden = !isTeaching;
 }
 
-/** In order, so that an undo follows its stroke. Resolves to whether it was taken. */
+/** Sends requests in order, so that an undo follows its stroke. Resolves to whether the service accepted it. */
 function send(action, body = {}) {
   return (requests = requests.then(async () => {
     try {
@@ -61,7 +61,7 @@ function send(action, body = {}) {
   }));
 }
 
-/** One lesson at a time. Strokes that come meanwhile are learnt together, next. */
+/** Runs one fit at a time. Strokes that are painted meanwhile go into the next fit together. */
 async function learn() {
   isOutdated = true;
   if (isLearning) return;

@@ -1,4 +1,4 @@
-// The settings: what the service runs, what the user wants, and the controls that show it.
+// Keeps the controls, the settings that the user wants and the settings that the service runs in step.
 
 import { call } from "./api.js";
 import { byId, element, setText } from "./dom.js";
@@ -35,7 +35,7 @@ export class Tuning {
     byId("exposure").onchange = ({ target }) => this.#lockExposure(target.checked);
   }
 
-  /** Takes up what another viewer, a reload or a restart has changed. */
+  /** Fetches the settings that another viewer, a reload or a restart has changed. */
   async refresh(revision) {
     if (this.#isBusy || (this.#accepted && revision === this.#accepted.revision)) return;
     await this.#exchange(async () => {
@@ -44,7 +44,7 @@ export class Tuning {
     });
   }
 
-  /** What the service runs, once it has answered every change so far. */
+  /** Resolves to the settings that the service runs, once it has answered every change so far. */
   async settled() {
     if (this.#isBusy) await new Promise((resolve) => this.#onSettled.push(resolve));
     return this.#accepted;
@@ -60,7 +60,7 @@ export class Tuning {
     this.#want({ method, settings: Object.fromEntries([...own, ...kept]) });
   }
 
-  /** Seeks a colour in place of whatever was sought, or beside the colours so far. */
+  /** Switches to the colour method with this colour, or adds it to the colours chosen so far. */
   pick(colour, isAdded) {
     const { name, requires, settings: declared } = [...this.#methods.values()].find((method) => method.requires);
     const { method, settings } = this.#wanted;
@@ -112,7 +112,7 @@ export class Tuning {
     if (!this.#isBusy) this.#exchange(() => {});
   }
 
-  /** One request at a time. Whatever the user wants by the end of it goes next, so a drag builds no queue. */
+  /** Sends one request at a time, then only the newest wanted settings, so that dragging builds no queue. */
   async #exchange(first) {
     this.#isBusy = true;
     try {
@@ -139,7 +139,7 @@ export class Tuning {
     }
   }
 
-  /** The controls follow, unless the user has moved on from `answered`. */
+  /** Records the service's settings, and shows them unless the user has changed something since `answered`. */
   #accept(tuning, answered) {
     this.#accepted = tuning;
     byId("exposure").checked = tuning.exposureLocked;

@@ -1,4 +1,4 @@
-// One control for a setting's declaration. Each maker returns its nodes and a way to show a value.
+// Builds a control from a setting's declaration. Each maker returns its nodes and a function that shows a value.
 
 import { element } from "./dom.js";
 
@@ -102,12 +102,12 @@ function colours({ id, choices }, set) {
   };
 }
 
-const MOST_FIELDS = 4;
+const MAX_FIELDS = 4;
 const MAKERS = { bool: toggle, choice, choices: subset, colours, int: number, float: number, text };
 
 export function makeControl(setting, set) {
   const id = `setting-${setting.name}`;
-  const make = setting.parts.length > MOST_FIELDS ? longTuple : setting.parts.length ? tuple : MAKERS[setting.kind];
+  const make = setting.parts.length > MAX_FIELDS ? longTuple : setting.parts.length ? tuple : MAKERS[setting.kind];
   const widget = make({ ...setting, id }, set);
   const problem = element("p", { className: "problem" });
   problem.setAttribute("role", "alert");
