@@ -1,1 +1,1 @@
-"""How a setting is declared, read and checked. Loads no NumPy."""
+"""This package declares, parses and validates settings. It loads no NumPy."""

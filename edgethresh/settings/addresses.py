@@ -1,4 +1,4 @@
-"""The names of sources and outputs: which are paths, and how to show one without its secrets."""
+"""Classifies the names of sources and outputs, and hides the secrets in them."""
 
 import os
 import re
@@ -23,7 +23,7 @@ def is_on_disk(output: str) -> bool:
 
 
 def spelled(spec: Any, start: Path = Path()) -> Any:
-    """The source that 0, video0 or DEMO stands for, unless a file below `start` has that name."""
+    """Expands a shorthand such as 0, video0 or DEMO, unless a file in `start` has that name."""
     if type(spec) is int:
         return f"/dev/video{spec}"
     if not isinstance(spec, str) or "\0" in spec or os.path.lexists(start / spec):
@@ -35,13 +35,16 @@ def spelled(spec: Any, start: Path = Path()) -> Any:
 
 
 def without_secrets(spec: str) -> str:
-    """A source's name for a log. Cameras take passwords before the host, in the query and in the path."""
+    """Returns a name that is safe to log.
+
+    Cameras take passwords before the host, in the query and in the path.
+    """
     scheme = _SCHEME.match(spec)
     if not scheme:
         return spec
     rest = spec[scheme.end() :]
     user, at, place = rest.rpartition("@")
-    if at and re.search(r"/.*=", user):  # the @ is inside a value, so what follows it is no host
+    if at and re.search(r"/.*=", user):  # the @ is inside a value, so no host follows it
         user, at, place = "", "", re.sub(r"^[^/]*@", "", rest)
         place = place if re.match(r"[^/:]*(:[0-9]+)?/", place) else "***"
     shown = re.sub(r"([?=]).*", r"\1***", place, flags=re.DOTALL)

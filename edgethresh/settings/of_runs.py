@@ -1,4 +1,4 @@
-"""The settings of a run as a whole."""
+"""These settings apply to a run as a whole."""
 
 from edgethresh.settings.setting import Setting
 
@@ -6,13 +6,18 @@ TOKEN_VARIABLE = "EDGETHRESH_TOKEN"
 
 FRAMES = Setting("frames", "int", None, "Stop after this many frames.", 1)
 BUDGET = Setting(
-    "budget_ms", "float", None, "Time allowed for one frame. Default: the frame period.", 0.001, 3_600_000
+    "budget_ms",
+    "float",
+    None,
+    "Allow this many milliseconds for each frame. The default is the frame period.",
+    0.001,
+    3_600_000,
 )
 ON_OVERRUN = Setting(
     "on_overrun",
     "choice",
     "skip",
-    "Past the budget, go on with the newest frame, or also step down to cheaper settings.",
+    "When a frame overruns the budget, skip to the newest frame, or also degrade to cheaper settings.",
     choices=("skip", "degrade"),
 )
 OUTPUT_SETTINGS = (
@@ -30,12 +35,21 @@ OUTPUT_SETTINGS = (
 REAL_TIME_SETTINGS = (
     BUDGET,
     ON_OVERRUN,
-    Setting("cpus", "text", None, "Run on these processors alone, as in 3 or 2,3 or 1-3."),
-    Setting("priority", "int", None, "Real-time (SCHED_FIFO) priority of the loop, 1 to 99.", 1, 99),
+    Setting("cpus", "text", None, "Run only on these processors, as in 3 or 2,3 or 1-3."),
+    Setting(
+        "priority", "int", None, "Run the loop at this real-time (SCHED_FIFO) priority, from 1 to 99.", 1, 99
+    ),
 )
 HTTP_SETTINGS = (
-    Setting("http", "text", None, "Serve the tuning page, /healthz and /metrics. A port alone is loopback."),
-    Setting("token", "text", None, f"Needed for any other address. Also read from {TOKEN_VARIABLE}."),
+    Setting(
+        "http",
+        "text",
+        None,
+        "Serve the tuning page, /healthz and /metrics. A port alone serves only this machine.",
+    ),
+    Setting(
+        "token", "text", None, f"Other machines need this token to use --http. {TOKEN_VARIABLE} also sets it."
+    ),
 )
 
 RUN_SETTINGS = {setting.name: setting for setting in (*OUTPUT_SETTINGS, *REAL_TIME_SETTINGS, *HTTP_SETTINGS)}

@@ -1,4 +1,4 @@
-"""The settings of a source. Loads no NumPy."""
+"""These settings apply to a source. This module loads no NumPy."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -29,16 +29,20 @@ PIXEL_FORMATS = (
 class SourceSettings(Declared):
     size = wholes(
         ("width", "height"),
-        "Frame size. A camera gives its nearest (default 640x480); files and streams are scaled.",
+        "Ask a camera for this frame size (default 640x480), or scale a file or stream to it.",
         1,
         8192,
     )
-    fps = number(None, "Frames a second. Default: 30, or a video's own rate.", 0.01, 100_000)
+    fps = number(
+        None, "Ask for this many frames a second. The default is 30, or a video's own rate.", 0.01, 100_000
+    )
     realtime = switch("Play a file like a camera: at its rate, skipping late frames.")
     loop = switch("Start a file or folder again when it ends.")
-    exposure = number(None, "Fixed exposure time in milliseconds.", 0.001, 60_000)
-    gain = number(None, "Fixed gain: a factor on a Pi camera, else the driver's units.", 0, 1e6)
-    white_balance = whole(None, "Fixed white balance in kelvin.", 1000, 20_000)
+    exposure = number(None, "Fix the exposure time, in milliseconds.", 0.001, 60_000)
+    gain = number(
+        None, "Fix the gain, as a factor on a Pi camera and otherwise in the driver's units.", 0, 1e6
+    )
+    white_balance = whole(None, "Fix the white balance, in kelvin.", 1000, 20_000)
     lock_exposure = switch("Let exposure, gain and white balance settle, then hold them.")
     focus = number_or_word(
         "Focus all the time (the default), once at the start, or at a distance in metres.",
@@ -50,19 +54,20 @@ class SourceSettings(Declared):
     )
     sensor_mode = wholes(
         ("width", "height"),
-        "A Pi camera's mode, from `edgethresh cameras`. Default: the widest view that has the size and rate.",
+        "Use this mode of a Pi camera, as listed by `edgethresh cameras`. "
+        "The default is the widest view that has the size and rate.",
         1,
         1 << 16,
     )
-    ca_file = path("A PEM certificate to trust for https:// or rtsps://, such as the camera's own.")
+    ca_file = path("Trust this PEM certificate, such as the camera's own, for https:// or rtsps://.")
     pixel_format = choice(
         None,
-        "The format to ask a V4L2 camera for. Default: the cheapest that gives the size and rate.",
+        "Ask a V4L2 camera for this format. The default is the cheapest that gives the size and rate.",
         *PIXEL_FORMATS,
     )
     luma_range = choice(
         None,
-        "Whether a V4L2 camera's luma is 0..255 or 16..235, if its driver gets that wrong.",
+        "Read a V4L2 camera's luma as 0..255 (full) or 16..235 (limited), if its driver reports it wrongly.",
         "full",
         "limited",
     )

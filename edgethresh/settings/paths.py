@@ -1,4 +1,4 @@
-"""Paths that are likely slips, which would otherwise become oddly named folders."""
+"""Refuses paths that are probably mistakes, and would otherwise become oddly named folders."""
 
 import os
 import re
@@ -6,7 +6,7 @@ from pathlib import Path
 
 from edgethresh.errors import SettingError
 
-_SLIPS = (
+_MISTAKES = (
     (r"\$\{?HOME\b\}?(.*)", "No shell expanded it. Did you mean ~{0}?"),
     (r"(\$\{?\w+\}?|%\w+%).*", "No shell expanded {0}. Write the path out in full."),
     (
@@ -21,9 +21,9 @@ _ADDRESSES = (
 
 
 def check_new_path(name: str, text: str, start: Path = Path(), may_be_address: bool = False) -> str:
-    """With ~ expanded. What exists already below `start` is taken at its word."""
+    """Returns the path with ~ expanded. One whose first part already exists in `start` is always accepted."""
     if not os.path.lexists(start / text.partition("/")[0]):
-        for pattern, advice in _SLIPS + _ADDRESSES * may_be_address:
+        for pattern, advice in _MISTAKES + _ADDRESSES * may_be_address:
             if found := re.fullmatch(pattern, text, re.DOTALL):
                 raise SettingError(f"{name} cannot be {text}. {advice.format(*found.groups())}", name)
     return os.path.expanduser(text)  # noqa: PTH111 (it keeps the final slash that marks a folder)

@@ -1,4 +1,4 @@
-"""The text of a file, however an editor saved it."""
+"""Reads the text of a file, however an editor saved it."""
 
 import codecs
 import re
@@ -16,7 +16,7 @@ else:
 MAX_BYTES = 1 << 20
 NotToml = tomllib.TOMLDecodeError
 
-_MARKS = (  # UTF-32 first, because its mark starts like UTF-16's
+_BYTE_ORDER_MARKS = (  # UTF-32 first, because its mark starts like UTF-16's
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
@@ -40,21 +40,21 @@ def parse_toml(text: str) -> dict[str, Any]:
 
 
 def read_toml_text(path: Path) -> str:
-    """With plain quotes, spaces and minus signs."""
+    """Reads a config file, and replaces typographic quotes, spaces and minus signs by plain ones."""
     text = read_text(path, "config file", MAX_BYTES)
-    return text if text.isascii() else _TYPOGRAPHY.sub(_retyped, text)
+    return text if text.isascii() else _TYPOGRAPHY.sub(_to_ascii, text)
 
 
 def read_text(path: Path, kind: str, most_bytes: int) -> str:
-    """With Unix line ends. Bytes of a legacy code page come through as surrogates."""
+    """Reads text with Unix line ends. Bytes from a legacy code page come through as surrogates."""
     try:
         with path.open("rb") as file:
             data = file.read(most_bytes + 1)
     except OSError as error:
         raise SettingError(f"Cannot read the {kind} {path}: {error.strerror}.") from None
     if len(data) > most_bytes:
-        raise SettingError(f"{path} is over {most_bytes >> 20} MB, so it is no {kind}. Name another file.")
-    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8")
+        raise SettingError(f"{path} is over {most_bytes >> 20} MB, so it is not a {kind}. Name another file.")
+    encoding = next((name for mark, name in _BYTE_ORDER_MARKS if data.startswith(mark)), "utf-8")
     if encoding == "utf-8" and data[:2].count(0) == 1:
         encoding = "utf-16-be" if data[0] == 0 else "utf-16-le"
     try:
@@ -64,6 +64,6 @@ def read_text(path: Path, kind: str, most_bytes: int) -> str:
     return re.sub(r"\r+\n|\r", "\n", text.lstrip("\ufeff").rstrip("\x1a"))
 
 
-def _retyped(found: re.Match[str]) -> str:
+def _to_ascii(found: re.Match[str]) -> str:
     kind = str(found.lastgroup)
     return _PLAIN[kind].format(found[kind])

@@ -1,4 +1,4 @@
-"""The options that follow a ? in the name of a source or an output."""
+"""Parses the options that follow a ? in the name of a source or an output."""
 
 from collections.abc import Iterable
 from typing import Any
@@ -10,7 +10,7 @@ from edgethresh.settings.spelling import key_of
 
 
 def options_of(owner: str, query: str, settings: Iterable[Setting]) -> dict[str, Any]:
-    """Every one, with defaults filled in."""
+    """Returns the value of every option, with defaults filled in."""
     declared = {setting.name: setting for setting in settings}
     options = {name: setting.default for name, setting in declared.items()}
     for name, text in parse_qsl(query, keep_blank_values=True):
