@@ -1,4 +1,4 @@
-"""A TOML file of flat settings, read however it was saved."""
+"""Reads a TOML file of flat settings, however an editor saved it."""
 
 import os
 import re
@@ -34,7 +34,7 @@ def check_key(key: str) -> None:
 
 
 def resolve_with_config(method: str | None, settings: Mapping[str, Any]) -> Recipe:
-    """`resolve`, with the file that `config` names, if any, beneath the settings."""
+    """Works like `resolve`. If `config` names a file, its settings apply unless `settings` override them."""
     given = with_keys(settings)
     if (config := given.pop("config", None)) is None:
         return resolve(method, given)
@@ -46,7 +46,10 @@ def resolve_with_config(method: str | None, settings: Mapping[str, Any]) -> Reci
 def configured(
     config: Any, method: str | None, given: Mapping[str, Any], applying: Container[str]
 ) -> Iterator[dict[str, Any]]:
-    """The file's `method` and those of its settings that apply, under those given. Errors get their line."""
+    """Yields the file's `method` and those of its settings that are in `applying`, overridden by `given`.
+
+    An error about one of the file's settings gets the file's name and line.
+    """
     given = dict(given) | ({} if method is None else {"method": method})
     if config is None:
         yield given
@@ -63,9 +66,13 @@ class ConfigFile:
         self.path = path
         self._text = read_toml_text(path)
         self.settings: dict[str, Any] = {}
-        """Names are checked, and paths start from the file's folder. Most values are yet to be checked."""
+        """The names are validated, and paths are resolved from the file's folder.
+
+        Most values are not validated yet.
+        """
         parsed = self._parse()
-        if "made_for" in parsed and isinstance(parsed.get("tuning"), dict):  # as an installed service saves
+        # This is an installed service's saved tuning.
+        if "made_for" in parsed and isinstance(parsed.get("tuning"), dict):
             parsed = parsed["tuning"]
         self._spellings = {key_of(name): name for name in parsed}
         for name, value in parsed.items():
@@ -77,7 +84,7 @@ class ConfigFile:
                 raise self.locate(error) from None
 
     def settings_for(self, method: str | None) -> dict[str, Any]:
-        """Less those that were meant for a method that this one replaces."""
+        """Returns the file's settings, without those that belong to a method that `method` replaces."""
         if method is None:
             return dict(self.settings)
         try:
@@ -101,7 +108,7 @@ class ConfigFile:
             raise
 
     def locate(self, error: SettingError) -> SettingError:
-        """The same error, led by the file's name and the line of its key."""
+        """Returns the same error, prefixed with the file's name and the line of its key."""
         if str(error).startswith((f"{self.path}:", f"{self.path}, line ")):
             return error
         key = re.escape(self._spellings.get(error.name or "", error.name or ""))
@@ -118,14 +125,14 @@ class ConfigFile:
             raise SettingError(f"{self.path} holds a number too long or lists too deep for TOML.") from None
 
     def _explain(self, complaint: str) -> SettingError:
-        """Never quotes the line, which may hold a password."""
+        """Words a TOML syntax error. It never quotes the line, which may hold a password."""
         lines = self._text.rstrip("\n").split("\n")
         place = re.search(r"\(at line (\d+)", complaint)
         number = min(int(place[1]), len(lines)) if place else len(lines)
         line = lines[number - 1]
         key = re.match(r"\s*([\w-]{1,40})\s*[=:]", line)
         if "overwrite a value" in complaint:
-            advice = "It is set twice. Keep one."
+            advice = "The key is set twice. Keep one."
         elif re.search(r'"[^"]*\\', line):
             advice = "Write paths with /, as on Linux. Text that needs a backslash goes in 'single quotes'."
         else:
@@ -143,24 +150,24 @@ class ConfigFile:
         if any(isinstance(text, str) and _UNDECODED.search(text) for text in texts):
             raise SettingError(f"{key} has a letter in an unknown encoding. Save the file as UTF-8.", key)
         if key in ("source", "output", *_FILES):
-            _check_spelling(key, texts)
+            _check_encodable(key, texts)
         if key == "output":
-            return [self._place_output(s) if isinstance(s, str) and is_on_disk(s) else s for s in texts]
+            return [self._resolve_output(s) if isinstance(s, str) and is_on_disk(s) else s for s in texts]
         if key == "source":
             value = spelled(value, self.path.parent)
-            return self._place(value) if isinstance(value, str) and is_path(value) else value
+            return self._resolve_path(value) if isinstance(value, str) and is_path(value) else value
         is_file = key in _FILES and isinstance(value, str) and not DECLARED[key].is_unset_by(value)
-        return self._place(value) if is_file else value
+        return self._resolve_path(value) if is_file else value
 
-    def _place_output(self, name: str) -> str:
-        return self._place(check_new_path("output", name, self.path.parent, may_be_address=True))
+    def _resolve_output(self, name: str) -> str:
+        return self._resolve_path(check_new_path("output", name, self.path.parent, may_be_address=True))
 
-    def _place(self, name: str) -> str:
+    def _resolve_path(self, name: str) -> str:
         # os.path keeps the final slash that marks a folder.
         return name and os.path.join(self.path.absolute().parent, os.path.expanduser(name))  # noqa: PTH111, PTH118
 
 
-def _check_spelling(key: str, names: list[Any]) -> None:
+def _check_encodable(key: str, names: list[Any]) -> None:
     try:
         os.fsencode(" ".join(map(str, names)))
     except UnicodeEncodeError:

@@ -1,4 +1,4 @@
-"""Processor affinity, real-time priority, and what else keeps the loop's delays short."""
+"""Sets CPU affinity, real-time priority and interpreter options that keep the loop's latency low."""
 
 import gc
 import logging
@@ -16,16 +16,16 @@ _GIL_SLICE_S = 0.0002
 
 
 def shorten_pauses() -> None:
-    """For a process that is the service's own. Call it once the kernels are loaded."""
+    """Tunes the GIL and the garbage collector for the whole process. Call it once the kernels are loaded."""
     # A thread that compiles or draws would otherwise keep the loop waiting 5 ms after every kernel.
     sys.setswitchinterval(_GIL_SLICE_S)
-    # A full collection walks Numba's objects for tens of milliseconds, unless they are set aside.
+    # A full collection walks Numba's objects for tens of milliseconds, unless they are frozen.
     gc.collect()
     gc.freeze()
 
 
 def limit_opencv_threads(threads: int) -> None:
-    """Left alone, OpenCV wakes a thread on every core for each call, and they spin after it."""
+    """Limits OpenCV's threads. By default it wakes one on every core for each call, and they then spin."""
     import cv2
 
     if cv2.getNumThreads() != threads:
@@ -33,7 +33,7 @@ def limit_opencv_threads(threads: int) -> None:
 
 
 class Scheduling:
-    """Touches only what is set, so a unit's own CPUAffinity= and CPUSchedulingPolicy= hold."""
+    """Changes only what is configured, so that a unit's CPUAffinity= and CPUSchedulingPolicy= hold."""
 
     def __init__(self) -> None:
         self._inherited_cpus = frozenset(os.sched_getaffinity(0))
@@ -41,7 +41,7 @@ class Scheduling:
         self._priority: int | None = None
 
     def pin(self, cpus: frozenset[int] | None) -> None:
-        """Every thread of the process."""
+        """Pins every thread of the process to `cpus`, or to the inherited CPUs for None."""
         if cpus == self._cpus:
             return
         try:
@@ -54,7 +54,7 @@ class Scheduling:
         self._cpus = cpus
 
     def prioritise(self, priority: int | None, loop: threading.Thread) -> None:
-        """The loop alone, which hands it to the threads that share its frames, and to no other."""
+        """Sets the priority of the loop's thread only. The loop passes it on to its band threads."""
         if priority is None and self._priority is None:
             return
         policy = (os.SCHED_OTHER if priority is None else os.SCHED_FIFO) | os.SCHED_RESET_ON_FORK

@@ -1,4 +1,4 @@
-"""The check of a whole set of settings for a run. Loads no NumPy."""
+"""Validates the whole set of settings for a run. It loads no NumPy."""
 
 import ipaddress
 import os
@@ -24,10 +24,10 @@ class Listener(NamedTuple):
 
 @dataclass(frozen=True, repr=False)
 class Config:
-    """Everything that a run is asked to do, checked. It holds secrets, so it has no `repr`."""
+    """Holds a run's validated settings. They include secrets, so the class has no `repr`."""
 
     given: Mapping[str, Any]
-    """What the user set, by key."""
+    """These are the settings that the user gave, by key."""
     source: str | None
     source_settings: SourceSettings
     recipe: Recipe
@@ -43,7 +43,7 @@ class Config:
 
 
 def make_config(given: Mapping[str, Any]) -> Config:
-    """Check flat settings, as a file or the flags give them. None stands for the default."""
+    """Validates flat settings, as a file or the flags give them. None stands for the default."""
     for key in given:
         check_key(key)
     given = {key: value for key, value in given.items() if value is not None}

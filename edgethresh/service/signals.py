@@ -1,4 +1,4 @@
-"""Signals as messages for the main thread."""
+"""Turns signals into events for the main thread."""
 
 import os
 import signal
@@ -10,20 +10,24 @@ Event = Literal["stop", "reload", "ready", "ended"]
 
 
 class Events:
-    """While it is entered, SIGINT and SIGTERM post "stop" and SIGHUP "reload". Threads may post too."""
+    """Queues events for the main thread.
+
+    Inside its `with` block, SIGINT and SIGTERM post "stop". SIGHUP posts "reload", or "stop" if the terminal
+    has closed. Other threads may post too.
+    """
 
     def __init__(self) -> None:
-        self._queue: SimpleQueue[Event] = SimpleQueue()  # the one queue that a signal handler may use
+        self._queue: SimpleQueue[Event] = SimpleQueue()  # only SimpleQueue is safe in a signal handler
         self._had_terminal = os.isatty(2)
-        self._earlier: dict[int, Any] = {}
+        self._previous_handlers: dict[int, Any] = {}
 
     def __enter__(self) -> "Events":
         for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
-            self._earlier[number] = signal.signal(number, self._on_signal)
+            self._previous_handlers[number] = signal.signal(number, self._on_signal)
         return self
 
     def __exit__(self, *_: object) -> None:
-        for number, handler in self._earlier.items():
+        for number, handler in self._previous_handlers.items():
             signal.signal(number, handler)
 
     def post(self, event: Event) -> None:

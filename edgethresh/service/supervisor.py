@@ -1,4 +1,4 @@
-"""The main thread. It stays out of the loop, so signals and reports work even while that is stuck."""
+"""Runs the main thread. It stays out of the capture loop, so signals and reports work even if that hangs."""
 
 import logging
 import threading
@@ -14,24 +14,24 @@ from edgethresh.service.signals import Events
 log = logging.getLogger(__name__)
 
 TICK_S = 0.1
-STOP_PATIENCE_S = 1.5
+STOP_TIMEOUT_S = 1.5
 
 
 class Supervisor:
     def __init__(self, service: Service, events: Events, notifier: Notifier) -> None:
         self.was_interrupted = False
         self.left_threads = False
-        """Whether a thread is still stuck or compiling, which makes a tidy exit unsafe."""
+        """This is true if a thread is still stuck or compiling, which makes a normal exit unsafe."""
         self._service, self._events, self._notifier = service, events, notifier
         self._loop = threading.Thread(target=self._run_loop, name="edgethresh-loop", daemon=True)
         self._reloader: threading.Thread | None = None
         self._failure: BaseException | None = None
         self._is_ready = self._wants_reload = False
         self._refusal = ""
-        self._beats = 0
+        self._heartbeats = 0
 
     def run(self, watch: Callable[[Status], None]) -> None:
-        """Until the run ends or a signal stops it. `watch` gets the status several times a second."""
+        """Blocks until the run ends or a signal stops it. `watch` gets the status several times a second."""
         self._loop.start()
         try:
             while (event := self._events.wait(TICK_S)) not in ("stop", "ended"):
@@ -63,13 +63,13 @@ class Supervisor:
         if status.state == "offline":
             for worker in self._service.workers:
                 worker.report_offline(status.reason)
-        if self._beats != (beats := self._service.loop.watched.beats):
-            self._beats = beats
+        if self._heartbeats != (heartbeats := self._service.loop.watched.heartbeats):
+            self._heartbeats = heartbeats
             self._notifier.pet_watchdog()
         self._notifier.status(" ".join(filter(None, (_headline(status), status.notice, self._refusal))))
 
     def _begin_reload(self) -> None:
-        """A signal that comes during the start or during a reload is acted on after it."""
+        """Starts a requested reload. A request during start-up or another reload waits until that ends."""
         if self._wants_reload and self._is_ready and not (self._reloader and self._reloader.is_alive()):
             self._wants_reload = False
             self._reloader = threading.Thread(target=self._reload, name="edgethresh-reload", daemon=True)
@@ -79,10 +79,10 @@ class Supervisor:
         self._notifier.reloading()
         try:
             self._service.reload()
-        except Exception as error:  # no edit of a file may end the service
+        except Exception as error:  # a bad config file must not end the service
             self._refusal = f"Reload refused: {error}"
             is_unforeseen = not isinstance(error, EdgethreshError)
-            log.error("%s The old settings go on.", self._refusal, exc_info=is_unforeseen)
+            log.error("%s The previous settings stay in use.", self._refusal, exc_info=is_unforeseen)
         else:
             self._refusal = ""
             path = self._service.configuration.path
@@ -94,7 +94,7 @@ class Supervisor:
     def _shut_down(self) -> None:
         self._notifier.stopping()
         self._service.stop()
-        self._loop.join(STOP_PATIENCE_S if self._is_ready else TICK_S)
+        self._loop.join(STOP_TIMEOUT_S if self._is_ready else TICK_S)
         outputs_closed = self._service.close()
         is_reloading = self._reloader is not None and self._reloader.is_alive()
         self.left_threads = self._loop.is_alive() or is_reloading or not outputs_closed

@@ -201,7 +201,7 @@ def test_sighup_applies_a_good_edit_and_survives_a_bad_one(launch, systemd):
     process = launch("--config", "a.toml")
     eventually(lambda: has_records(1))
     reload("method = 'sauvola'\nwindow = 10", 2)
-    assert re.search(r"a\.toml, line 5: window .* old settings go on", log())
+    assert re.search(r"a\.toml, line 5: window .* previous settings stay in use", log())
     eventually(lambda: any("Running otsu" in line and "Reload refused" in line for line in systemd))
     assert set(methods()) == {"otsu"}
     reload("method = 'sauvola'\nhttp = 0", 3)

@@ -288,9 +288,9 @@ def test_a_paused_publisher_is_offline_and_the_watchdog_is_fed(robot, topic):
         with repeating(lambda _: camera.publish(image_of(GREY)), 0.02):
             eventually(lambda: watched.next() and watched.source.fps)
         eventually(lambda: not watched.next() and watched.problem)
-        beats = watched.beats
+        heartbeats = watched.heartbeats
         watched.next()
-        assert "may be paused" in watched.problem and watched.beats > beats
+        assert "may be paused" in watched.problem and watched.heartbeats > heartbeats
         with repeating(lambda _: camera.publish(image_of(GREY)), 0.02):
             eventually(watched.next)
         assert (watched.problem, watched.reconnects) == ("", 0)

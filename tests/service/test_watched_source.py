@@ -86,9 +86,9 @@ def test_a_short_stall_needs_no_reopening(camera, watched, run):
 def test_the_watchdog_is_fed_unless_an_open_camera_gives_nothing(camera, watched, run, fault, is_fed):
     camera.fault = fault
     run(4)
-    beats = watched.beats
+    heartbeats = watched.heartbeats
     run(60)
-    assert (watched.beats > beats) == is_fed
+    assert (watched.heartbeats > heartbeats) == is_fed
 
 
 def test_seq_keeps_the_drivers_gaps_and_survives_its_wrap(camera, run):

@@ -1,1 +1,1 @@
-"""Settings that change while the service runs: read from their files, and saved to them."""
+"""This package reloads and saves the settings that change while the service runs."""

@@ -1,4 +1,4 @@
-"""Where a run's settings come from: the config file, the environment, the flags and saved tuning."""
+"""Merges a run's settings from the config file, the environment, the flags and saved tuning."""
 
 import logging
 import os
@@ -28,7 +28,7 @@ class Configuration:
         self._saved = saving.SavedTuning(Path(state), path) if state else None
 
     def load(self) -> Config:
-        """Reads the file again each time. Saved tuning is not in it: see `with_saved_tuning`."""
+        """Reads the config file afresh, and applies the flags. `with_saved_tuning` adds the saved tuning."""
         self._file = ConfigFile(self.path) if self.path else None
         with self.locating_errors():
             return make_config(self._file_settings() | self._flags)
@@ -37,12 +37,15 @@ class Configuration:
         return self._saved.apply(config) if self._saved else config
 
     def forget_outdated_tuning(self, config: Config) -> None:
-        """Call it once `config` runs, so that a refused edit costs no tuning."""
+        """Sets aside tuning that was saved for other settings.
+
+        Call it only once `config` runs, so that a refused edit loses no tuning.
+        """
         if self._saved:
             self._saved.retire_unless_made_for(config)
 
     def save(self, config: Config, recipe: Recipe, exposure_locked: bool) -> str:
-        """Keep tuning that was made on top of `config`, and say where."""
+        """Saves tuning that was made on top of `config`, and returns a message that says where."""
         tuning = saving.tuning_of(recipe, exposure_locked)
         if self._saved:
             self._saved.write(config, tuning)
@@ -69,6 +72,6 @@ class Configuration:
         if not self._file:
             return {}
         settings = self._file.settings_for(self._flags.get("method"))
-        if unfit := [key for key in self._file.settings if key not in settings]:
-            log.info("Leaving out %s, which %s sets for another method.", ", ".join(unfit), self.path)
+        if left_out := [key for key in self._file.settings if key not in settings]:
+            log.info("Leaving out %s, which %s sets for another method.", ", ".join(left_out), self.path)
         return settings

@@ -1,4 +1,4 @@
-"""Tuning as text: for the clipboard, for a config file, and for the service's state folder."""
+"""Writes tuning as text: for the clipboard, for a config file, and for the service's state folder."""
 
 import hashlib
 import json
@@ -30,7 +30,7 @@ _FOR_ONE_RUN = ("frames", "overwrite", "token")
 
 
 def is_tuning(key: str) -> bool:
-    """Whether the tuning page may change this setting."""
+    """Returns whether the tuning page may change this setting."""
     return key in ("method", "lock_exposure") or (key in RECIPE_SETTINGS and RECIPE_SETTINGS[key].tunable)
 
 
@@ -45,7 +45,7 @@ def tuning_of(recipe: Recipe, exposure_locked: bool) -> dict[str, Any]:
 
 
 def retuned(given: Mapping[str, Any], tuning: Mapping[str, Any]) -> dict[str, Any]:
-    """`given` with `tuning` in place of its own, less what the new method does not take."""
+    """Replaces the tunable settings in `given` by `tuning`, and drops those that the new method lacks."""
     taken = settings_of(find_method(tuning.get("method")))
     kept = [key for key in given if not is_tuning(key) and (key in taken or key not in RECIPE_SETTINGS)]
     return {key: given[key] for key in kept} | dict(tuning)
@@ -74,19 +74,19 @@ def as_command(source: str | None, settings: Mapping[str, Any]) -> str:
 
 
 def with_token_if_needed(command: str, config: Config) -> str:
-    """The token itself is never shown or saved."""
+    """Prefixes the command with a placeholder for the token. The token itself is never shown or saved."""
     needs_token = config.listener and not is_loopback(config.listener.host)
     return f"{TOKEN_VARIABLE}=YOUR_TOKEN {command}" if needs_token else command
 
 
 def update_config_file(path: Path, tuning: Mapping[str, Any]) -> None:
-    """Its other settings and its comments stay."""
+    """Writes the tuning into an existing config file, and keeps its other settings and its comments."""
     import tomlkit
 
     try:
         document = tomlkit.parse(read_toml_text(path))
     except tomlkit.exceptions.TOMLKitError:
-        raise EdgethreshError(f"{path} is no longer valid TOML. Mend it, then save again.") from None
+        raise EdgethreshError(f"{path} is no longer valid TOML. Correct it, then save again.") from None
     kept = retuned(with_keys(document), tuning)
     for name in list(document):
         if key_of(name) not in kept or (key_of(name) in tuning and name not in tuning):
@@ -96,7 +96,7 @@ def update_config_file(path: Path, tuning: Mapping[str, Any]) -> None:
 
 
 def write_config_file(path: Path | None, config: Config, tuning: Mapping[str, Any]) -> Path:
-    """A whole config file; without `path`, a new one in the current folder."""
+    """Writes a whole config file. Without `path`, it creates a new one in the current folder."""
     names = (Path.cwd() / f"edgethresh{f'-{n}' if n > 1 else ''}.toml" for n in count(1))
     path = path or next(name for name in names if not os.path.lexists(name))
     settings = retuned(config.given, tuning)
@@ -105,7 +105,11 @@ def write_config_file(path: Path | None, config: Config, tuning: Mapping[str, An
 
 
 class SavedTuning:
-    """Outranks the settings it was made on, and only those: whichever changed last wins."""
+    """Stores tuning in the service's state folder.
+
+    The tuning overrides the config that it was made on, and is ignored once that is edited, so the later
+    change wins.
+    """
 
     def __init__(self, folder: Path, config_file: Path | None) -> None:
         self.path = folder / f"{config_file.stem if config_file else 'edgethresh'}.tuning.toml"
@@ -115,7 +119,10 @@ class SavedTuning:
         _write(self.path, "# Saved from the tuning page. Delete this file to go back to the config.\n" + text)
 
     def apply(self, config: Config) -> Config:
-        """A file that cannot be used never stops a start."""
+        """Returns `config` with the saved tuning applied.
+
+        A file that cannot be used is logged and ignored.
+        """
         try:
             saved = self._read()
             if not saved or saved["made_for"] != _fingerprint(config):
@@ -133,7 +140,8 @@ class SavedTuning:
             if (saved := self._read()) and saved["made_for"] != _fingerprint(config):
                 retired = self.path.with_name(self.path.name + ".old")
                 log.warning(
-                    "The settings changed after tuning was saved, so they win. It is now %s.", retired
+                    "The settings changed after tuning was saved, so they win. The tuning is now in %s.",
+                    retired,
                 )
                 self.path.replace(retired)
 
@@ -151,14 +159,14 @@ class SavedTuning:
 
 
 def _fingerprint(config: Config) -> str:
-    """Of what tuning replaces or depends on. A hash, because a source may hold a password."""
+    """Hashes the settings that tuning replaces or depends on. Hashing hides a password in the source."""
     basis = tuning_of(config.recipe, config.source_settings.lock_exposure)
     basis |= {"source": config.source, "size": config.source_settings.size}
     return hashlib.sha256(json.dumps(basis, sort_keys=True).encode()).hexdigest()[:16]
 
 
 def _write(path: Path, text: str) -> None:
-    """Whole or not at all, also through a power cut. An earlier file hands on its owner and mode."""
+    """Writes the file atomically, even through a power cut. An existing file keeps its owner and mode."""
     target = path.resolve()
     try:
         with tempfile.NamedTemporaryFile(dir=target.parent, prefix=f".{target.name}.", delete=False) as file:

@@ -149,7 +149,7 @@ def test_a_legacy_code_page_is_fine_in_comments_but_never_guessed_in_values(load
         ("http = 70000", "http must be a port"),
         ("http = '0.0.0.0:80'", "needs a token"),
         ("[camera]", "no sections"),
-        ("method = 'otsu'", "method is not valid TOML. It is set twice"),
+        ("method = 'otsu'", "method is not valid TOML. The key is set twice"),
         ("smooth = box", 'smooth is not valid TOML.* "quotes"'),
         ('output = "C:\\masks"', "Write paths with /"),
         ("k = 0,2", "k is not valid TOML.*0.5"),
