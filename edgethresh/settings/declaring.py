@@ -1,7 +1,7 @@
-"""Settings as typed attributes of the class that uses them.
+"""Declares settings as typed attributes of the class that uses them.
 
     class Blur(Declared):
-        size = whole(5, "Side of the window.", 3, 99, odd=True)
+        size = whole(5, "The window has this side, in pixels.", 3, 99, odd=True)
 
 `Blur.declared["size"]` is then the `Setting`, and `Blur({"size": 7}).size` is an int.
 """
@@ -23,7 +23,7 @@ Word = TypeVar("Word", str, None)
 class Declared:
     declared: ClassVar[dict[str, Setting]] = {}
     group: ClassVar[str] = ""
-    """Where help and the page show its settings."""
+    """The help and the page show the class's settings under this group."""
 
     def __init_subclass__(cls) -> None:
         own = {name: setting for name, setting in vars(cls).items() if isinstance(setting, Setting)}
@@ -35,7 +35,7 @@ class Declared:
             setattr(cls, name, setting.default)
 
     def __init__(self, given: Mapping[str, Any]) -> None:
-        """`given` holds checked values, and may hold those of others too."""
+        """`given` holds validated values. Those that this class does not declare are ignored."""
         self.given = {name: value for name, value in given.items() if name in self.declared}
         for name, value in self.given.items():
             setattr(self, name, value)
@@ -56,7 +56,7 @@ def wholes(parts: tuple[str, str], help: str, low: int, high: int, **more: Any) 
 @overload
 def wholes(parts: tuple[str, ...], help: str, low: int, high: int, **more: Any) -> tuple[int, ...] | None: ...
 def wholes(parts: tuple[str, ...], help: str, low: int, high: int, **more: Any) -> tuple[int, ...] | None:
-    """One for each of `parts`."""
+    """Declares a tuple of whole numbers, one for each of `parts`."""
     return _declare("int", None, help, minimum=low, maximum=high, parts=parts, **more)
 
 
@@ -94,7 +94,7 @@ def functions(help: str) -> tuple[Callable[[Any], Any], ...]:
 
 
 def picture(help: str) -> Any:
-    """A file's path, an array, or None."""
+    """Declares a setting whose value is a file's path, an array or None."""
     return _declare("picture", None, help, tunable=False)
 
 

@@ -1,4 +1,4 @@
-"""A setting's one declaration, which checks values and feeds the flags, config file, page and docs."""
+"""Each setting is declared once. The declaration validates values and feeds the flags, page and docs."""
 
 import math
 import os
@@ -28,7 +28,10 @@ _EXPECTED = {
 
 @dataclass(frozen=True)
 class Setting:
-    """A named, typed setting. `None` stands for the default, and a default of `None` for "off"."""
+    """Describes a named, typed setting.
+
+    A value of `None` means the default, and a default of `None` means off.
+    """
 
     name: str
     kind: Kind
@@ -38,22 +41,22 @@ class Setting:
     minimum: float = -math.inf
     maximum: float = math.inf
     choices: tuple[str, ...] = ()
-    """For a number, the words that may stand in its place."""
+    """For a number, these words are accepted in its place."""
     odd: bool = False
     step: int = 1
-    """A whole number must be a multiple of it."""
+    """A whole number must be a multiple of this."""
     parts: tuple[str, ...] = ()
-    """Makes the value a tuple of numbers, one for each of these names."""
+    """If this is set, the value is a tuple of numbers, one for each of these names."""
     slider: tuple[float, float] | None = None
-    """The useful range, where the allowed one is too wide for a slider."""
+    """The page's slider covers this range, if the allowed one is too wide for it."""
     tunable: bool = True
-    """Whether the tuning page may change it."""
+    """The tuning page may change the setting."""
     needs: str | None = None
-    """The setting without which this one does nothing."""
+    """The setting has no effect unless the one named here is set."""
     of_streams: bool = False
-    """It means nothing to a command that turns still pictures into pictures."""
+    """The setting applies only to streams, so commands for still pictures do not offer it."""
     of_camera: bool = False
-    """It says how the camera is placed, whatever is sought."""
+    """The setting describes how the camera is mounted, whatever object is sought."""
     group: str = ""
 
     @property
@@ -62,12 +65,12 @@ class Setting:
 
     @property
     def outlasts_teaching(self) -> bool:
-        """Whether the page keeps it when it picks a colour or learns a recipe."""
+        """Returns whether the page keeps the setting when it picks a colour or learns a recipe."""
         return self.group != "histogram" and (self.of_camera or self.of_streams or not self.tunable)
 
     @property
     def expects(self) -> str:
-        """The allowed values, in words."""
+        """Describes the allowed values in words."""
         if self.kind in ("choice", "choices"):
             return f"{'one' if self.kind == 'choice' else 'any'} of {', '.join(self.choices)}"
         if self.kind == "colours":
@@ -86,7 +89,7 @@ class Setting:
         return f"{'an' if self.odd else 'a'} {noun}{limits}{words}"
 
     def check(self, value: Any) -> Any:
-        """`value` in its plain Python form, or a `SettingError`. Text is read as it would be in a flag."""
+        """Returns `value` in its plain Python form, or raises `SettingError`. Text is parsed as in a flag."""
         if self.is_unset_by(value):
             return self.default
         if self.kind == "picture" and hasattr(value, "shape"):
@@ -122,11 +125,11 @@ class Setting:
         raise self._refusal(value)
 
     def is_unset_by(self, value: Any) -> bool:
-        """None always stands for the default; `none` and `off` do where that is to do nothing."""
+        """Returns whether `value` means the default: None, or `none` or `off` if the default is off."""
         return value is None or (self.default in (None, ()) and self.kind != "text" and means_nothing(value))
 
     def format(self, value: Any) -> str:
-        """The text that `check` turns back into `value`."""
+        """Returns the text that `check` turns back into `value`."""
         if self.kind == "polygons":
             return polygons.format_polygons(value)
         if isinstance(value, tuple | list):
