@@ -1,4 +1,4 @@
-"""An earlier commit's edgethresh, loaded beside today's so that the two can take turns."""
+"""Loads an earlier commit's edgethresh beside the present one, so that the two can be timed in turn."""
 
 import importlib
 import io

@@ -1,4 +1,4 @@
-"""The labelled scenes, their lessons and dabs, and how a mask of one is scored."""
+"""Loads the labelled scenes, picks lessons and dabs from them, and scores masks against them."""
 
 import cv2
 import numpy as np
@@ -12,7 +12,7 @@ DAB_RADIUS = 6
 
 
 def scenes(folder, kind):
-    """(picture, labels) for each scene. 255 is wanted, 0 is not, and 128 is not scored."""
+    """Returns (picture, labels) for each scene. 255 is wanted, 0 is unwanted, and 128 is not scored."""
     found = []
     for path in sorted(folder.glob(f"labelled/{kind}/*.gt.png")):
         picture = next(other for other in path.parent.glob(path.name.replace("gt.png", "*")) if other != path)
@@ -25,13 +25,14 @@ def lesson_numbers(count):
 
 
 def f_of_wanted(mask, labels):
+    """Returns the F-measure of the mask's white pixels against the wanted ones, from 0 to 100."""
     found, mistaken = (np.count_nonzero((mask > 0) & (labels == label)) for label in (255, 0))
     total = found + mistaken + np.count_nonzero(labels == 255)
     return 200 * found / total if total else 100.0
 
 
 def scores_of_auto(folder, kind, is_hinted, only_odd=False):
-    """On a grey kind's test pictures. The hint's constants were not fitted on the odd-numbered ones."""
+    """Scores `auto` on one kind's test pictures. The hints were not fitted on the odd-numbered ones."""
     pictures, objects = scenes(folder, kind), GREY_KINDS[kind]
     return [
         f_of_wanted(
@@ -43,7 +44,7 @@ def scores_of_auto(folder, kind, is_hinted, only_odd=False):
 
 
 def dabs(labels, seed, spills=False):
-    """A minute with a brush. A dab stops at the thing's edge unless it `spills`."""
+    """Simulates a minute of labelling with a brush. A dab stops at the object's edge unless it `spills`."""
     random, dabbed = np.random.default_rng(seed), np.full_like(labels, 128)
     for label, count in DABS.items():
         places, painted = np.argwhere(labels == label), np.zeros_like(labels)

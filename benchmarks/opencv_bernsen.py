@@ -1,11 +1,11 @@
-"""Bernsen's method built from OpenCV, which has none."""
+"""Builds Bernsen's method from OpenCV's primitives, since OpenCV does not offer it."""
 
 import cv2
 import numpy as np
 
 
 def opencv_bernsen(window, out):
-    """All in eight bits, with no allocation."""
+    """Returns a function that writes a grey picture's mask to `out`, in 8 bits and with no allocation."""
     square = np.ones((window, window), np.uint8)
     low, high, first, second = (np.empty_like(out) for _ in range(4))
 

@@ -1,4 +1,4 @@
-"""The public pictures and clips that quality is measured on, and how a mask of each is judged."""
+"""Loads the public pictures and clips that quality is measured on, and scores masks of them."""
 
 import os
 import sys
@@ -12,6 +12,7 @@ import edgethresh as et
 FOLDER = Path(os.environ.get("EDGETHRESH_DATA", Path(__file__).resolve().parents[2] / "shared" / "data"))
 FIXED_CAMERAS = ("bgs_video", "bgs_video02")
 STILL_LEVELS = 12
+"""A pixel is still if nothing in its 5x5 neighbourhood changes by this many grey levels."""
 HELD_BACK_CODES = ("datamatrix-2", "ean13-4", "qrcode-3", "qrcode-4", "qrcode-6")
 
 
@@ -26,19 +27,22 @@ def read_grey(path):
 
 
 def _beside(path, ending):
-    """The picture that a file of answers belongs to."""
+    """Reads the picture that a ground-truth file belongs to."""
     stem = path.name.removesuffix(ending)
     return read_grey(next(other for other in path.parent.glob(f"{stem}.*") if other != path))
 
 
 def pages(folder):
-    """(year, picture, true mask) for each DIBCO page."""
+    """Returns (year, picture, true mask) for each DIBCO page."""
     truths = sorted(folder.glob("dibco/*/*.gt.png"))
     return [(path.parent.name, _beside(path, ".gt.png"), read_grey(path)) for path in truths]
 
 
 def barcodes(folder, held_back=None):
-    """(picture, text) for all barcodes, or for the sets that are held back from fitting, or are not."""
+    """Returns (picture, text) for each barcode.
+
+    `held_back` selects the sets that were, or were not, kept out of fitting.
+    """
     texts = [
         path
         for path in sorted(folder.glob("barcodes/*/*.txt"))
@@ -52,14 +56,14 @@ def figure(folder, number):
 
 
 def clip(folder, name):
-    """The frames of a video, in BGR."""
+    """Yields the frames of a video, in BGR."""
     video = cv2.VideoCapture(str(folder / "video" / f"{name}.avi"))
     while (frame := video.read()[1]) is not None:
         yield frame
 
 
 def reads_as(picture, text, is_mask=True):
-    """Whether ZXing finds this text. Unless the picture is a mask, ZXing binarises it in its own way."""
+    """Returns whether ZXing finds this text. Unless the picture is a mask, ZXing binarises it itself."""
     import zxingcpp
 
     def plain(words):
@@ -70,7 +74,7 @@ def reads_as(picture, text, is_mask=True):
 
 
 def flicker(frames, masks):
-    """The per cent of still pixels that flip from a frame to the next."""
+    """Returns the percentage of still pixels that flip from one frame to the next."""
     flipped = still_pixels = 0
     for before, now, old, new in zip(frames, frames[1:], masks, masks[1:], strict=False):
         still = cv2.dilate(cv2.absdiff(before, now), np.ones((5, 5), np.uint8)) < STILL_LEVELS
@@ -80,7 +84,7 @@ def flicker(frames, masks):
 
 
 def tape_and_floor(frame):
-    """Where the lane's tape and the bare floor are in the near part of a frame, going by their colours."""
+    """Returns masks of the lane's tape and the bare floor in the near part of a frame, found by colour."""
     blue, green, red = cv2.split(cv2.blur(frame, (3, 3)).astype(np.float32))
     tape = ((green > 0.88 * red) & (red < 170) & (blue > 0.35 * red)).astype(np.uint8)
     tape[:135] = 0
@@ -101,7 +105,7 @@ def with_noise(picture, deviation, seed=0):
 
 
 def blank_walls(shape=(480, 640)):
-    """A covered lens and walls from dark to bright, at each level of noise, even and vignetted."""
+    """Yields a covered lens and walls from dark to bright, at each noise level, even and vignetted."""
     rows, columns = np.meshgrid(*(np.linspace(-1, 1, side) for side in shape), indexing="ij")
     for level in (4, 60, 128, 220):
         for deviation in (1, 2, 4, 8):

@@ -1,9 +1,9 @@
-"""What ZeroMQ adds to a result's latency: 1080p at 60 fps from the real command to three subscribers.
+"""Measures the latency that ZeroMQ adds, at 1080p and 60 fps from the real command to three subscribers.
 
     python -m benchmarks.publish [--seconds 30] [--method otsu]
 
 The time runs from when the output is handed a result until `subscribe` yields it, unpacked, in
-another process. Exits with 1 if a target is missed. Wants a quiet machine.
+another process. It exits with 1 if a target is missed. Run it on a quiet machine.
 """
 
 import argparse
@@ -20,14 +20,14 @@ import numpy as np
 
 import edgethresh as et
 from benchmarks.soak import Figure, running
-from benchmarks.timing import reporting_theft
+from benchmarks.timing import reporting_steal_time
 
 SUBSCRIBERS = 3
 FPS = 60
 
 
 def listen(address: str, frames: int) -> np.ndarray:
-    """A row for each result, after a second's settling: its number, and the milliseconds added."""
+    """Returns each result's number and added milliseconds, after skipping the first second."""
     with et.subscribe(address, timeout=300) as results:
         return np.array(
             [
@@ -57,7 +57,7 @@ def main() -> int:
     with socket.create_server(("127.0.0.1", 0)) as probe:
         port = probe.getsockname()[1]
     missed = False
-    with tempfile.TemporaryDirectory() as folder, reporting_theft():
+    with tempfile.TemporaryDirectory() as folder, reporting_steal_time():
         for address in (f"tcp://127.0.0.1:{port}", f"ipc://{folder}/masks"):
             print(address.partition(":")[0])
             for figure in measure(Path(folder), address, options):

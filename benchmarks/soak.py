@@ -1,10 +1,10 @@
-"""The service's long-run targets, measured on the real command from outside it.
+"""Measures the service's long-run targets on the real command, from outside its process.
 
-    python -m benchmarks.soak                    about 20 minutes; wants a quiet machine
+    python -m benchmarks.soak                    about 20 minutes; needs a quiet machine
     python -m benchmarks.soak --short            about a minute, to see that it works
     python -m benchmarks.soak --only leaks
 
-Exits with 1 if a target is missed. All traffic stays on loopback.
+It exits with 1 if a target is missed. All traffic stays on loopback.
 """
 
 import argparse
@@ -26,7 +26,7 @@ from pathlib import Path
 import cv2
 import numpy as np
 
-from benchmarks.timing import reporting_theft
+from benchmarks.timing import reporting_steal_time
 from edgethresh.sources.demo.scene import Scene
 from edgethresh.sources.pacing import Pacer
 
@@ -41,7 +41,7 @@ class Figure:
     value: float
     unit: str
     below: float | None = None
-    """The target; None for a figure that is only reported."""
+    """The value must be below this target. It is None for a figure that is only reported."""
 
     @property
     def is_missed(self) -> bool:
@@ -55,7 +55,7 @@ class Figure:
 
 
 class Running:
-    """An `edgethresh run`, seen through /proc and /metrics."""
+    """Observes an `edgethresh run` through /proc and /metrics."""
 
     def __init__(self, process: subprocess.Popen[bytes], port: int, log: Path) -> None:
         self.process, self.port, self._log = process, port, log
@@ -88,7 +88,10 @@ class Running:
         return int((self._proc / "status").read_text().partition(f"{field}:")[2].split()[0]) * 1024 / 1e6
 
     def count(self, what: str) -> int:
-        """Of "fd" or "task": the usual number over a few seconds, since reconnects and requests vary it."""
+        """Counts the entries of "fd" or "task".
+
+        It takes the mode over three seconds, since reconnects and requests vary the count.
+        """
         seen = []
         for _ in range(60):
             seen.append(len(list((self._proc / what).iterdir())))
@@ -115,8 +118,8 @@ def running(folder: Path, *arguments: object, **environment: str) -> Iterator[Ru
 
 
 @contextmanager
-def dropping_stream(frames_a_connection: int) -> Iterator[str]:
-    """An MJPEG camera on loopback that hangs up again and again."""
+def dropping_stream(frames_per_connection: int) -> Iterator[str]:
+    """Serves an MJPEG camera on loopback that closes each connection after this many frames."""
     scene = Scene(STREAM_SIZE)
     jpegs = [cv2.imencode(".jpg", scene.draw(number))[1].tobytes() for number in range(60)]
     part = b"--f\r\nContent-Type: image/jpeg\r\nContent-Length: %d\r\n\r\n%b\r\n"
@@ -131,7 +134,7 @@ def dropping_stream(frames_a_connection: int) -> Iterator[str]:
                     )
                     pacer = Pacer(STREAM_FPS)
                     pacer.restart_at(0)
-                    for number in range(frames_a_connection):
+                    for number in range(frames_per_connection):
                         pacer.wait(number, 1)
                         client.sendall(part % (len(jpegs[number % 60]), jpegs[number % 60]))
 
@@ -142,7 +145,7 @@ def dropping_stream(frames_a_connection: int) -> Iterator[str]:
 
 
 def deadline(folder: Path, options: argparse.Namespace) -> Iterator[Figure]:
-    """720p at 60 fps, to ZeroMQ and JSON Lines"""
+    """Measures latency and drops at 720p and 60 fps, with ZeroMQ and JSON Lines outputs."""
     source = ("demo", "--size", "1280x720", "--fps", 60, "--frames", round(60 * options.seconds))
     outputs = ("-o", "run.jsonl", "-o", f"ipc://{folder}/masks")
     with running(folder, *source, "--method", options.method, *outputs) as service:
@@ -163,23 +166,23 @@ def deadline(folder: Path, options: argparse.Namespace) -> Iterator[Figure]:
 
 
 def leaks(folder: Path, options: argparse.Namespace) -> Iterator[Figure]:
-    """A network stream that keeps dropping, to ZeroMQ and to rotated records and video"""
+    """Looks for leaks on a network stream that keeps dropping, with ZeroMQ, record and video outputs."""
     outputs = ("-o", "run.jsonl", "-o", "run.mkv", "-o", f"ipc://{folder}/masks", "--rotate-mb", 20)
     with (
         dropping_stream(options.frames // options.reconnects) as address,
         running(folder, address, "--method", options.method, *outputs) as service,
     ):
 
-        def take_stock() -> np.ndarray:
+        def read_counters() -> np.ndarray:
             held = [service.count("fd"), service.count("task"), service.megabytes()]
             return np.array([service.metric("frames_total"), service.metric("reconnects_total"), *held])
 
         service.wait_for("reconnects_total", SETTLING_RECONNECTS, 300)
-        before = take_stock()
-        patience = 120 + 10 * options.frames / STREAM_FPS + 5 * options.reconnects
-        service.wait_for("frames_total", before[0] + options.frames, patience)
-        service.wait_for("reconnects_total", before[1] + options.reconnects, patience)
-        frames, reconnects, descriptors, threads, megabytes = take_stock() - before
+        before = read_counters()
+        timeout_s = 120 + 10 * options.frames / STREAM_FPS + 5 * options.reconnects
+        service.wait_for("frames_total", before[0] + options.frames, timeout_s)
+        service.wait_for("reconnects_total", before[1] + options.reconnects, timeout_s)
+        frames, reconnects, descriptors, threads, megabytes = read_counters() - before
     yield Figure("frames", frames, "")
     yield Figure("reconnects", reconnects, "")
     yield Figure("growth of resident memory", megabytes, "MB", 5)
@@ -188,7 +191,7 @@ def leaks(folder: Path, options: argparse.Namespace) -> Iterator[Figure]:
 
 
 def memory(folder: Path, options: argparse.Namespace) -> Iterator[Figure]:
-    """1080p at 30 fps, with HTTP, to ZeroMQ and JSON Lines"""
+    """Measures peak memory at 1080p and 30 fps, with HTTP, ZeroMQ and JSON Lines."""
     source = ("demo", "--size", "1920x1080", "--method", options.method)
     outputs = ("-o", "run.jsonl", "-o", f"ipc://{folder}/masks")
     for start, target in (("that compiles", None), ("from the cache", 300)):
@@ -198,7 +201,7 @@ def memory(folder: Path, options: argparse.Namespace) -> Iterator[Figure]:
 
 
 def idle(folder: Path, options: argparse.Namespace) -> Iterator[Figure]:
-    """A camera that is away, with HTTP and ZeroMQ"""
+    """Measures CPU use while the camera is absent, with HTTP and ZeroMQ."""
     camera = "/dev/v4l/by-id/edgethresh-absent-camera"
     with running(folder, camera, "--method", options.method, "-o", f"ipc://{folder}/masks") as service:
         service.wait_for_log("Waiting for it", 300)
@@ -214,11 +217,17 @@ PARTS = {part.__name__: part for part in (deadline, leaks, memory, idle)}
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
-    parser.add_argument("--short", action="store_true", help="smaller defaults for the four below")
-    parser.add_argument("--seconds", type=float, default=600, help="of the deadline part")
-    parser.add_argument("--frames", type=int, default=200_000, help="of the leaks part")
-    parser.add_argument("--reconnects", type=int, default=200, help="of the leaks part")
-    parser.add_argument("--sample-seconds", type=float, default=20, help="of the memory and idle parts")
+    parser.add_argument(
+        "--short", action="store_true", help="Use smaller defaults for the next four options."
+    )
+    parser.add_argument("--seconds", type=float, default=600, help="Run the deadline part for this long.")
+    parser.add_argument(
+        "--frames", type=int, default=200_000, help="Run the leaks part for this many frames."
+    )
+    parser.add_argument("--reconnects", type=int, default=200, help="Reconnect this often in the leaks part.")
+    parser.add_argument(
+        "--sample-seconds", type=float, default=20, help="Sample memory and idle for this long."
+    )
     parser.add_argument("--method", default="auto")
     parser.add_argument("--only", choices=PARTS, action="append")
     if parser.parse_args().short:
@@ -227,7 +236,7 @@ def main() -> int:
     missed = False
     for name in options.only or PARTS:
         print(f"{name}: {PARTS[name].__doc__}", flush=True)
-        with tempfile.TemporaryDirectory(prefix="soak-") as folder, reporting_theft():
+        with tempfile.TemporaryDirectory(prefix="soak-") as folder, reporting_steal_time():
             for figure in PARTS[name](Path(folder), options):
                 print(figure, flush=True)
                 missed |= figure.is_missed

@@ -1,4 +1,4 @@
-"""`make bench`: every speed target, as a ratio to the fastest peer in the same run. Prints Markdown."""
+"""`make bench` prints every speed target in Markdown, as a ratio to the fastest peer in the same run."""
 
 import argparse
 import hashlib
@@ -25,7 +25,7 @@ from benchmarks import public_data as data
 from benchmarks.earlier import RELEASE, earlier
 from benchmarks.opencv_bernsen import opencv_bernsen
 from benchmarks.speed_peers import peers_of, use_one_thread
-from benchmarks.timing import race, reporting_theft
+from benchmarks.timing import race, reporting_steal_time
 from edgethresh.kernels.masks.morphology import morph
 from edgethresh.kernels.runtime.workspace import Workspace
 from edgethresh.methods.catalogue import METHODS, methods_for
@@ -34,11 +34,12 @@ PICTURES = ("scenes/picam_img1.jpg", "apriltag/33369213973_9d9bb4cc96_c.jpg", "d
 CLIPS = ("deeppicar_lane", "bgs_video", "bgs_video02")
 VGA, HD, UHD = (480, 640), (1080, 1920), (2160, 3840)
 WINDOW_TARGETS = {"niblack": (3, 5), "sauvola": (3, 5), "bernsen": (3, 3), "mean": (1.2, 1.5)}
+"""Each method must be this many times faster than its fastest peer, at VGA and at HD."""
 
 
 @cache
 def pictures(shape):
-    """Repeated or cropped to size, because enlarging would smooth away the sensor's noise."""
+    """Returns the test pictures, tiled or cropped to size, since enlarging would smooth away their noise."""
     greys = [data.read_grey(data.FOLDER / name) for name in PICTURES]
     return [
         np.pad(grey, [(0, side) for side in shape], "wrap")[: shape[0], : shape[1]].copy() for grey in greys
@@ -69,7 +70,7 @@ def heading(title, *columns):
 
 
 def versus(job, peers, inputs, target):
-    """Our time, the fastest peer and its time, and the ratio, marked if it is under `target`."""
+    """Returns our time, the fastest peer with its time, and the ratio, marked if it is under `target`."""
     times = race({"ours": job, **peers}, inputs)
     our_time = times.pop("ours")
     if not times:
@@ -161,7 +162,7 @@ def auto():
 
 
 def serial_share(job, frames):
-    """The share of one thread's time that lies outside the work which threads would divide."""
+    """Returns the share of a single-threaded run that is spent outside the work that threads would divide."""
     in_bands, divided = Workspace.in_bands, []
 
     def timed(*arguments):
@@ -271,7 +272,10 @@ def deep():
 
 
 def gain_from_threads(job_with, frames):
-    """Ours, and as a control that of two long, unrelated hashes: a busy host may give one core for two."""
+    """Returns our speed-up on two threads, and that of two independent hashes as a control.
+
+    A busy host may give two threads only one core.
+    """
     block = bytes(4 << 20)
     with ThreadPoolExecutor(2) as pool:
         jobs = {count: job_with(threads=count) for count in (1, 2)}
@@ -355,7 +359,7 @@ def main():
     print(f"{platform.machine()}, Python {platform.python_version()}, OpenCV {cv2.__version__}, {packages}")
     if version("doxapy") != "0.9.9" or not hasattr(cv2, "ximgproc"):
         print("The ratios flatter: the fastest peers need Python 3.12 and OpenCV's contrib build.")
-    with reporting_theft():
+    with reporting_steal_time():
         for name in chosen:
             tables[name]()
 

@@ -1,4 +1,4 @@
-"""Each method as the other libraries offer it: picture in, mask out, into a ready buffer where they allow."""
+"""Wraps each method as other libraries offer it: from picture to mask, into a ready buffer if they allow."""
 
 import cv2
 import doxapy

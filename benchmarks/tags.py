@@ -1,4 +1,4 @@
-"""Whether the AprilTags that are found in a grey photograph are still found in its mask."""
+"""Checks whether the AprilTags that are found in a grey photograph are still found in its mask."""
 
 from statistics import fmean
 
@@ -16,13 +16,13 @@ class TagFinder(Detector):
         self.count = sum(len(centres) for _, centres in self._photographs)
 
     def __del__(self):
-        """The library's own clean-up can crash the process."""
+        """Does nothing, because the library's own clean-up can crash the process."""
 
     def _centres(self, picture):
         return [tag.center for tag in self.detect(picture)]
 
     def share_found(self, mask_of):
-        """In per cent."""
+        """Returns the percentage of the tags that are still found in the masks."""
         return 100 * fmean(
             any(np.hypot(*(centre - other)) < 4 for other in found)
             for grey, centres in self._photographs

@@ -1,20 +1,20 @@
-"""What people use in place of teaching. Each takes pictures and labels, and gives a function to a mask."""
+"""Implements the alternatives to teaching. Each takes pictures and labels, and returns a mask function."""
 
 import cv2
 import numpy as np
 from skimage.feature import multiscale_basic_features
 from sklearn.ensemble import RandomForestClassifier
 
-_PIXELS_A_LABEL = 10_000
+_PIXELS_PER_LABEL = 10_000
 
 
-def _drawn(features, labels):
-    """Pixels of both labels, each with a weight for the pixels that it stands for."""
+def _sample(features, labels):
+    """Samples pixels of both labels, each weighted by the number of pixels that it stands for."""
     random, parts = np.random.default_rng(0), []
     for each, marks in zip(features, labels, strict=True):
         for label in (0, 255):
             pixels = each[marks == label]
-            some = pixels[random.permutation(len(pixels))[:_PIXELS_A_LABEL]]
+            some = pixels[random.permutation(len(pixels))[:_PIXELS_PER_LABEL]]
             parts.append(
                 (some, np.full(len(some), label > 0), np.full(len(some), len(pixels) / max(len(some), 1)))
             )
@@ -26,8 +26,8 @@ def _hsv(picture):
 
 
 def hsv_box(pictures, labels):
-    """Six sliders, each moved in turn to where the lessons score best."""
-    pixels, wanted, weights = _drawn(map(_hsv, pictures), labels)
+    """Fits a box in HSV as a user would, moving each of six sliders in turn to its best position."""
+    pixels, wanted, weights = _sample(map(_hsv, pictures), labels)
 
     def inside(hsv, bounds):
         hue = (hsv[..., 0].astype(int) - bounds[0]) % 180 <= (bounds[1] - bounds[0]) % 180
@@ -46,7 +46,7 @@ def hsv_box(pictures, labels):
 
 
 def forest(pictures, labels):
-    """As in ilastik."""
+    """Fits a random forest on multiscale features, as ilastik does."""
 
     def features(picture):
         axis = (
@@ -56,7 +56,7 @@ def forest(pictures, labels):
         return multiscale_basic_features(grey, sigma_min=1, sigma_max=16, channel_axis=axis)
 
     trees = RandomForestClassifier(50, max_depth=14, n_jobs=-1, random_state=0)
-    trees.fit(*_drawn(map(features, pictures), labels))
+    trees.fit(*_sample(map(features, pictures), labels))
     return lambda picture: trees.predict(features(picture).reshape(-1, trees.n_features_in_)).reshape(
         picture.shape[:2]
     )

@@ -1,4 +1,4 @@
-"""Times rival jobs in the same run, taking turns, so that a disturbance falls on all of them."""
+"""Times competing jobs in alternation, so that a disturbance affects all of them alike."""
 
 import statistics
 import time
@@ -11,7 +11,7 @@ SLOW_SECONDS = 0.3
 
 
 def race(jobs, inputs):
-    """Each job's median time for one input, in ms. `jobs` maps names to functions of an input."""
+    """Returns each job's median time for one input, in ms. `jobs` maps names to functions of an input."""
     turns = {name: [] for name in jobs}
     for job in jobs.values():
         job(inputs[0])
@@ -33,8 +33,8 @@ def _turn(job, inputs):
 
 
 @contextmanager
-def reporting_theft():
-    """On a virtual machine, other guests' load shows as stolen time, and spoils every tail latency."""
+def reporting_steal_time():
+    """Prints the CPU steal time of the block. On a virtual machine, it spoils every tail latency."""
 
     def ticks():
         return [int(field) for field in Path("/proc/stat").read_text().split()[1:9]]

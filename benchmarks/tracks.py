@@ -1,4 +1,4 @@
-"""Drawn tracks whose centre is known, and how a followed line is judged against one."""
+"""Draws tracks whose centre line is known, and scores a followed line against it."""
 
 from typing import NamedTuple
 
@@ -13,13 +13,16 @@ JUNCTIONS = {"fork": (-35, 35), "side": (0, 60), "tee": (-90, 90), "spur": (-90,
 class Track(NamedTuple):
     picture: np.ndarray
     centre: np.ndarray
-    """Complex, x + iy, a pixel apart, from the near end."""
+    """The centre line's points are complex, x + iy, and lie one pixel apart from the near end on."""
     junction: complex = 0j
     headings: tuple[float, ...] = ()
 
 
 def drive(start, heading, legs):
-    """Each leg is a length and the degrees turned along it. A length of 0 is a corner."""
+    """Returns a centre line.
+
+    Each leg is a length and the degrees turned along it, and 0 length is a corner.
+    """
     places = [start]
     for length, turn in legs:
         for _ in range(round(length)):
@@ -32,9 +35,9 @@ def drive(start, heading, legs):
 
 
 def paint(tape, centre, widths, is_there=True):
-    """At four times the size, for smooth edges."""
-    ways = np.gradient(centre)
-    sides = 1j * ways / np.abs(ways) * widths / 2
+    """Paints the tape at four times the resolution, so that its edges come out anti-aliased."""
+    directions = np.gradient(centre)
+    sides = 1j * directions / np.abs(directions) * widths / 2
     for index in np.flatnonzero(np.broadcast_to(is_there, centre.shape)[:-1]):
         near, far, side = centre[index], centre[index + 1], sides[index]
         corners = (
@@ -69,15 +72,15 @@ def track(kind, seed):
     start = complex(between(230, 410), SHAPE[0])
     centre = drive(start, between(-20, 20) * (0.4 if kind == "switchback" else 1), [*legs, (900, 0)])
     widths = width * (0.25 + 1.1 * centre.imag / SHAPE[0] if kind == "narrowing" else 1)
-    way, is_there = np.arange(len(centre)), True
+    distance, is_there = np.arange(len(centre)), True
     if kind == "dashed":
         dash, gap = width * between(2, 4), width * between(1, 2.5)
-        is_there = way % (dash + gap) < dash
+        is_there = distance % (dash + gap) < dash
     if kind == "gap":
-        is_there = abs(way - between(0.25, 0.7) * len(centre)) > between(10, 40)
+        is_there = abs(distance - between(0.25, 0.7) * len(centre)) > between(10, 40)
     tape = np.zeros(np.multiply(SHAPE, 4), np.uint8)
     paint(tape, centre, widths, is_there)
-    return Track(photograph(tape, random), centre[: np.flatnonzero(way * is_there)[-1]])
+    return Track(photograph(tape, random), centre[: np.flatnonzero(distance * is_there)[-1]])
 
 
 def junction(kind, seed):
@@ -93,7 +96,10 @@ def junction(kind, seed):
 
 
 def is_followed(line, truth):
-    """From the near end, and within 6 pixels of the centre over nine tenths of both."""
+    """Returns whether the path starts at the near end and matches the centre line.
+
+    Each must be within 6 pixels of the other over 90 % of its length.
+    """
     if not line.valid:
         return False
     corners = np.array([complex(*point) for point in line.path])

@@ -1,10 +1,10 @@
-"""What the tuning page costs the loop at 720p and 30 fps, and how soon a change shows.
+"""Measures what the tuning page costs the loop at 720p and 30 fps, and how soon a change shows.
 
     python -m benchmarks.viewers [--rounds 12] [--method auto]
 
-One run of the real command takes turns with no viewer and with five, one of which never reads. The
-viewers speak the page's protocol from this process. Exits with 1 if a target is missed. Wants a quiet
-machine.
+One run of the real command alternates between no viewer and five, one of which never reads. The
+viewers speak the page's protocol from this process. It exits with 1 if a target is missed. Run it on a
+quiet machine.
 """
 
 import argparse
@@ -21,7 +21,7 @@ import aiohttp
 import numpy as np
 
 from benchmarks.soak import Figure, running
-from benchmarks.timing import reporting_theft
+from benchmarks.timing import reporting_steal_time
 
 TURN_S = 5
 READERS = 4
@@ -37,7 +37,7 @@ async def next_frame(viewer: aiohttp.ClientWebSocketResponse) -> dict:
 
 
 async def read(session: aiohttp.ClientSession) -> float:
-    """The rate at which frames came."""
+    """Reads frames for one turn, and returns their rate."""
     frames, end = 0, time.monotonic() + TURN_S
     async with session.ws_connect("/api/live") as viewer:
         while time.monotonic() < end:
@@ -46,7 +46,7 @@ async def read(session: aiohttp.ClientSession) -> float:
 
 
 async def stall(session: aiohttp.ClientSession) -> None:
-    """Asks for far more than its buffers hold."""
+    """Requests far more frames than the socket's buffers hold, and reads none."""
     viewer = await session.ws_connect("/api/live")
     for _ in range(1000):
         await viewer.send_str("next")
@@ -67,7 +67,7 @@ async def take_turns(url: str, rounds: int) -> tuple[list[Span], list[Span], flo
 
 
 async def time_changes(url: str, method: str) -> list[float]:
-    """Milliseconds from sending a change until a frame that was made with it arrives."""
+    """Returns the milliseconds from sending each change until a frame that was made with it arrives."""
     waiting: dict[int, asyncio.Event] = {}
 
     async def watch(viewer: aiohttp.ClientWebSocketResponse) -> None:
@@ -118,7 +118,7 @@ def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("--rounds", type=int, default=12)
     parser.add_argument("--method", default="auto")
-    with tempfile.TemporaryDirectory() as folder, reporting_theft():
+    with tempfile.TemporaryDirectory() as folder, reporting_steal_time():
         figures = measure(Path(folder), parser.parse_args())
     print(*figures, sep="\n")
     return int(any(figure.is_missed for figure in figures))

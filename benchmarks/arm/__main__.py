@@ -1,7 +1,7 @@
-"""`make bench-arm`: modelled cycles a pixel on the Pi's cores. No figure of it is a time on a Pi.
+"""`make bench-arm` models the cycles per pixel on the Pi's cores. None of its figures is measured on a Pi.
 
 The kernels are compiled for a Cortex-A72 and run under emulation, which records every instruction of one
-640x480 frame. llvm-mca then prices samples of that record.
+640x480 frame. llvm-mca then estimates the cycles of samples from that trace.
 """
 
 import argparse
@@ -18,14 +18,16 @@ import cv2
 import numpy as np
 
 from benchmarks import public_data as data
-from benchmarks.arm import pricing
+from benchmarks.arm import cycle_model
 from benchmarks.arm.jobs import CHAIN, CONTROL, FRAMES, OURS, PIXELS, SHAPE
 from tests.vm import debian
 
-STRETCHES_OF_A_JOB, STRETCHES_OF_A_KERNEL = 60, 12
-SENSOR_NOISE = 2
-LEAST_RATIOS = {"niblack": (4.5, 6, 3.5), "sauvola": (4.5, 6, 3.5), "hsv": (3, 3, 3), "colour": (3, 3, 3)}
-MOST_CYCLES = {"auto, stream": (40, 14, 8)}
+SAMPLES_PER_JOB, SAMPLES_PER_KERNEL = 60, 12
+SENSOR_NOISE = 2  # standard deviation, in grey levels
+MIN_RATIOS = {"niblack": (4.5, 6, 3.5), "sauvola": (4.5, 6, 3.5), "hsv": (3, 3, 3), "colour": (3, 3, 3)}
+"""A peer must take at least this many times our cycles, on the A53, the A72 and the A76."""
+MAX_CYCLES = {"auto, stream": (40, 14, 8)}
+"""A job may take at most this many cycles per pixel, on the same three cores."""
 
 
 def build_tree(folder):
@@ -41,7 +43,10 @@ def save_frames(path):
 
 
 def record(root, folder, jobs):
-    """The trace of each (job, kernel). The kernel is None for the whole job."""
+    """Runs the jobs under emulation, and returns the trace file of each (job, kernel).
+
+    The kernel is None for the whole job.
+    """
     folder.mkdir()
     environment = {
         "PYTHONPATH": f"{root / 'packages'}:{debian.PROJECT}",
@@ -62,9 +67,9 @@ def record(root, folder, jobs):
 
 
 def model(root, folder, jobs):
-    """Cycles a pixel on each core, for each (job, kernel)."""
+    """Returns the cycles per pixel on each core, for each (job, kernel)."""
     return {
-        label: pricing.cycles(path, STRETCHES_OF_A_KERNEL if label[1] else STRETCHES_OF_A_JOB) / PIXELS
+        label: cycle_model.cycles(path, SAMPLES_PER_KERNEL if label[1] else SAMPLES_PER_JOB) / PIXELS
         for label, path in record(root, folder, jobs).items()
     }
 
@@ -78,20 +83,20 @@ def row(*cells):
 
 
 def print_jobs(cycles, jobs):
-    """Returns those that are past their limits."""
-    heading("Modelled cycles a pixel", "Job", *pricing.CORES, "Peer", "Its cycles over ours")
+    """Prints the table of jobs, and returns those that miss their limits."""
+    heading("Modelled cycles a pixel", "Job", *cycle_model.CORES, "Peer", "Its cycles over ours")
     missed = []
     for job in jobs:
         own, peer = cycles[job, None], OURS[job][1]
         ratios = cycles[peer, None] / own if peer else np.array([])
         row(job, *(f"{each:.1f}" for each in own), peer or "", ", ".join(f"{each:.1f}x" for each in ratios))
-        if (own > MOST_CYCLES.get(job, np.inf)).any() or (ratios < LEAST_RATIOS.get(job, 0)).any():
+        if (own > MAX_CYCLES.get(job, np.inf)).any() or (ratios < MIN_RATIOS.get(job, 0)).any():
             missed.append(job)
     return missed
 
 
 def print_profile(cycles, job):
-    heading(f"{job}, by kernel", "Kernel", *pricing.CORES)
+    heading(f"{job}, by kernel", "Kernel", *cycle_model.CORES)
     kernels = {kernel: each for (name, kernel), each in cycles.items() if name == job and kernel}
     kernels["Python, NumPy and OpenCV"] = cycles[job, None] - sum(kernels.values())
     for kernel, own in sorted(kernels.items(), key=lambda item: -item[1][1]):
@@ -102,11 +107,11 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", choices=OURS, action="append")
     jobs = parser.parse_args().only or list(OURS)
-    debian.need({"qemu-aarch64": "qemu-user", "cc": "gcc", **pricing.TOOLS})
+    debian.need({"qemu-aarch64": "qemu-user", "cc": "gcc", **cycle_model.TOOLS})
     root = debian.cached("cycles", debian.requirements(), build_tree)
     others = [job for job in jobs if not job.startswith("auto")]
     peers = dict.fromkeys(OURS[job][1] for job in others if OURS[job][1])
-    # Two halves that share few kernels, one for each of two cores.
+    # The jobs are split over two cores, into halves that have few kernels in common.
     halves = {"auto": [job for job in jobs if job not in others], "others": [*others, *peers, CONTROL]}
     with tempfile.TemporaryDirectory(prefix="edgethresh-cycles-") as scratch, ThreadPoolExecutor(2) as pool:
         folder = Path(scratch)
@@ -118,7 +123,7 @@ def main():
     cycles = first | second
     missed = print_jobs(cycles, jobs)
     control = cycles[CONTROL, None]
-    print(f"\nAs a check, {CONTROL} is priced at {', '.join(f'{each:.2f}' for each in control)}.")
+    print(f"\nAs a check, {CONTROL} is modelled at {', '.join(f'{each:.2f}' for each in control)}.")
     for job in jobs:
         print_profile(cycles, job)
     # A core that runs in order spends a few cycles more on the loop's count and branch.

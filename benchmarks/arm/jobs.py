@@ -1,4 +1,7 @@
-"""The modelled jobs. Each takes BGR frames of a moving camera, and gives a function that does one."""
+"""Defines the modelled jobs.
+
+Each takes BGR frames of a moving camera, and returns a function for one frame.
+"""
 
 from functools import partial
 
@@ -23,7 +26,7 @@ TAUGHT = {
     "tophat": "bright",
     "tophat_size": 21,
 }
-"""What teaching chooses for lanes."""
+"""Teaching chooses this recipe for lanes."""
 LOW, HIGH = (90, 60, 40), (130, 255, 255)
 
 cv2.setNumThreads(1)
@@ -37,10 +40,10 @@ def _link(value: Value, added: Value, mixed: Value) -> Int:
 
 
 @kernel
-def chain(turns: int, added: int, mixed: int) -> int:
-    """Each turn is `CHAIN` operations of one cycle, each of which waits for the last."""
-    value = turns
-    for _ in range(turns):
+def chain(iterations: int, added: int, mixed: int) -> int:
+    """Runs `CHAIN` dependent one-cycle operations per iteration. Its known cost checks the model."""
+    value = iterations
+    for _ in range(iterations):
         value = _link(value, added, mixed)
     return value
 

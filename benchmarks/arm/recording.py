@@ -1,6 +1,6 @@
-"""The emulated side: runs the jobs that it is given while `tracer.c` records them.
+"""Runs jobs under emulation while `tracer.c` records them.
 
-Arguments: the folder of traces, then jobs. It leaves there a list of what each trace is.
+The arguments are the folder of traces, and then the jobs. It writes `labels.json` there, to name each trace.
 """
 
 import json
@@ -23,7 +23,7 @@ class Recorder:
 
     @contextmanager
     def recording(self, *label):
-        """What is recorded under one label adds up."""
+        """Records the block's instructions, and appends them to any earlier ones with the same label."""
         if label not in self.labels:
             self.labels.append(label)
         self._mark(self.labels.index(label) + 1)
