@@ -1,4 +1,4 @@
-"""Drawn colour pictures, and cameras' formats made from them by the standards' own formulas."""
+"""Draws colour pictures, and converts them to cameras' formats by the standards' own formulas."""
 
 import cv2
 import numpy as np
@@ -28,7 +28,7 @@ def noisy(picture, deviation=2.0, seed=0):
 
 
 def paint_chart(without=None):
-    """A square of each paint on grey, and where each lies."""
+    """Returns a chart with a square of each paint on grey, and a mask of each square."""
     chart, places = np.full((120, 240, 3), 125.0), {}
     for index, (name, paint) in enumerate(PAINTS.items()):
         places[name] = np.zeros(chart.shape[:2], bool)
@@ -44,6 +44,7 @@ def ball(paint, ground=(120, 125, 130), centre=(100, 60), radius=28, shape=(120,
 
 
 def overlap(mask, truth):
+    """Returns the intersection over union."""
     return np.count_nonzero((mask > 0) & truth) / max(np.count_nonzero((mask > 0) | truth), 1)
 
 
@@ -57,7 +58,7 @@ def yuv_planes(bgr, matrix="bt601", limited=True):
 
 
 def camera_planes(bgr, name, matrix="bt601", limited=True):
-    """The rows of bytes of each plane of that format."""
+    """Returns the rows of bytes of each plane of the named format."""
     y, u, v = yuv_planes(bgr, matrix, limited)
     if name == "yuv444":
         return [np.dstack([y, u, v]).reshape(len(y), -1)]

@@ -1,4 +1,4 @@
-"""Run a file of tests where the only network is a loopback of their own."""
+"""Runs a file of tests in a network namespace whose only interface is loopback."""
 
 import socket
 import subprocess

@@ -1,4 +1,4 @@
-"""Where the system's programs that tests run are, or None for one that is not installed."""
+"""Locates the system programs that tests run. One that is not installed is None."""
 
 import shutil
 

@@ -1,4 +1,4 @@
-"""A real ZeroMQ output that a test feeds."""
+"""Runs a real ZeroMQ output for a test to feed."""
 
 import socket
 import threading
@@ -18,7 +18,7 @@ def free_port():
 
 @contextmanager
 def repeating(action, period=0.005):
-    """Call `action(0)`, `action(1)` and so on in a thread."""
+    """Calls `action(0)`, `action(1)` and so on in a thread."""
     stop = threading.Event()
 
     def repeat():

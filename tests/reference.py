@@ -1,4 +1,4 @@
-"""The local methods' definitions in plain NumPy and float64. Slow, and shares nothing with the kernels."""
+"""Implements the local methods in plain NumPy and float64. It shares no code with the kernels."""
 
 from fractions import Fraction
 
@@ -35,7 +35,7 @@ def extremes(image, window):
 
 
 def otsu(pixels):
-    """In exact fractions, with the mean of the tied levels."""
+    """Computes Otsu's threshold in exact fractions. Tied levels give their mean."""
     counts = np.bincount(np.ravel(pixels), minlength=256)
     sizes, sums = counts.cumsum().tolist(), (counts * np.arange(256)).cumsum().tolist()
     scores = {
@@ -58,7 +58,7 @@ def mean(image, window=31, c=0):
 
 
 def gaussian(image, window=31, c=0):
-    """With OpenCV's sigma, for the windows of 11 and up where it samples the curve."""
+    """Uses OpenCV's sigma. It matches OpenCV for windows of 11 and up, where that samples the curve."""
     sigma = 0.3 * (window // 2 - 1) + 0.8
     return ndimage.gaussian_filter(image.astype(float), sigma, mode="nearest", radius=window // 2) - c
 
@@ -139,7 +139,7 @@ SURFACES = {
 
 
 def assert_mask_follows(mask, image, surface):
-    """Equal to the definition, except where a pixel is within 0.01 of its threshold."""
+    """Asserts that the mask follows the surface, except where a pixel is within 0.01 of its threshold."""
     assert mask.dtype == np.uint8
     assert mask.shape == image.shape
     wrong = (mask != 255 * (image > surface)) & (abs(image - surface) > 0.01)

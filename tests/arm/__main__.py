@@ -1,6 +1,6 @@
-"""`make test-arm`: the same masks, and NEON, on an emulated Cortex-A72. It says nothing of speed.
+"""`make test-arm` checks that an emulated Cortex-A72 gives the same masks, and that the kernels use NEON.
 
-Name methods as arguments to check only those.
+It says nothing of speed. Name methods as arguments to check only those.
 """
 
 import json
@@ -18,7 +18,7 @@ from tests.arm.cases import CASES, masks
 from tests.vm import debian
 from tests.vm.report import Report
 
-PI_NUMPY = "numpy==1.24.2"  # Raspberry Pi OS Bookworm's, to which the installer holds it
+PI_NUMPY = "numpy==1.24.2"  # the installer pins this version, which Raspberry Pi OS Bookworm has
 SIZE = (331, 245)  # odd, so that every row ends in a part of a vector
 CONTROL = "__main__.chase"
 SCALAR_BY_NATURE = {
@@ -40,7 +40,7 @@ def build_tree(folder):
 
 def make_pictures():
     scene, random = Scene(SIZE), np.random.default_rng(1)
-    stream = np.stack([scene.draw(number) for number in (0, 1, 2, 3, 200, 201)])  # with one cut
+    stream = np.stack([scene.draw(number) for number in (0, 1, 2, 3, 200, 201)])  # with one change of scene
     return {
         "stream": stream,
         "colour": np.dstack([scene.draw(40), scene.draw(90), scene.draw(140)]),
@@ -87,7 +87,7 @@ def main(methods):
     debian.need({"qemu-aarch64-static": "qemu-user-static"})
     root = debian.cached("arm", (PI_NUMPY, debian.requirements()), build_tree)
     cases = [case for case, (method, _) in CASES.items() if method in (methods or METHODS)]
-    # Two halves that share few kernels, one for each of two cores.
+    # The cases are split over two cores, into halves that have few kernels in common.
     halves = {"windows": [], "others": []}
     for case in cases:
         halves["windows" if METHODS[CASES[case][0]].family == "local" else "others"].append(case)

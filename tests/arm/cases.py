@@ -1,4 +1,4 @@
-"""What is computed on both processors. Run as a module, it is the emulated side."""
+"""Defines the cases that both processors compute. Run as a module, it is the emulated side."""
 
 import json
 import platform
@@ -43,7 +43,7 @@ def _label(method, settings):
 
 CASES = {_label(*case): case for case in (*((name, {}) for name in GREY_METHODS), *VARIATIONS)}
 
-# Arithmetic on a whole 64- or 128-bit register. Moves do not count, as scalar code has them too.
+# This matches arithmetic on a whole 64- or 128-bit register. Moves do not count, as scalar code has them too.
 _VECTOR_ARITHMETIC = re.compile(
     r"^\s+(?!movi?\b|mvni\b|dup\b|fmov\b|ld|st|ins\b|orr\b)\w+\s+v\d+\.(?:16b|8b|8h|4h|4s|2s|2d)\b",
     re.MULTILINE,
@@ -51,7 +51,7 @@ _VECTOR_ARITHMETIC = re.compile(
 
 
 def masks(case, pictures):
-    """Still pictures of three kinds, then a stream, with a deadband where there can be one."""
+    """Returns the masks of three kinds of still picture and of a stream, with a deadband where possible."""
     method, settings = CASES[case]
     if resolve(method, settings).needs_colour:
         even = pictures["colour"][:-1, :-1]
@@ -72,7 +72,7 @@ def check_packing(mask):
 
 
 def neon_counts():
-    """For each picture kernel that has run, the vector instructions in its poorest variant."""
+    """Returns, for each picture kernel that has run, the fewest vector instructions among its variants."""
     return {
         f"{each.function.__module__.rpartition('kernels.')[2]}.{each.function.__name__}": min(
             len(_VECTOR_ARITHMETIC.findall(compiled.inspect_asm(compiled.signatures[0])))
@@ -84,14 +84,14 @@ def neon_counts():
 
 
 def _takes_pictures(each):
-    """Frames or grids of cells, as opposed to histograms."""
+    """Returns whether a kernel works on frames or grids of cells, as opposed to histograms."""
     kinds = (kind for compiled in each.variants.values() for kind in compiled.signatures[0])
     return ".solvers." not in each.function.__module__ and any(getattr(kind, "ndim", 0) > 1 for kind in kinds)
 
 
 @kernel
 def chase(grey: Plane) -> int:
-    """Cannot be vectorised, and so shows that the count can be zero."""
+    """This loop cannot be vectorised, so it shows that the count of NEON instructions can be zero."""
     column = 0
     for row in range(grey.shape[0]):
         column = grey[row, column]

@@ -1,4 +1,4 @@
-"""Results to write, and readers for what was written."""
+"""Makes results for outputs to write, and reads back what they wrote."""
 
 import json
 import time

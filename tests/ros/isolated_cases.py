@@ -1,4 +1,4 @@
-"""The source and the output against real rclpy. test_ros2.py runs these."""
+"""Tests the source and the output against real rclpy. test_ros2.py runs these."""
 
 import json
 import os
@@ -43,7 +43,7 @@ DEEP = GREY.astype(np.uint16) * 200
 
 @pytest.fixture(scope="module")
 def robot():
-    """The user's own node, in rclpy's default context."""
+    """Starts a node as a user's program would, in rclpy's default context."""
     rclpy.init()
     yield rclpy.create_node("robot")
     rclpy.shutdown()
@@ -84,7 +84,7 @@ def camera(robot):
 
 @pytest.fixture(scope="module")
 def shared_source():
-    """One for all, because DDS may take seconds to discover a new node."""
+    """All tests share one source, because DDS may take seconds to discover a new node."""
     with closing(Ros2Source("ros2:/camera/image")) as source:
         source.open()
         yield source
@@ -92,7 +92,7 @@ def shared_source():
 
 @pytest.fixture
 def source(shared_source, camera):
-    """With nothing on its way from an earlier test."""
+    """Returns the source once no message from an earlier test is still on its way."""
     marker = np.frombuffer(uuid4().bytes, np.uint8).reshape(4, 4)
 
     def has_marker():

@@ -1,4 +1,4 @@
-"""Sources with faults, a clock that never waits, and helpers for a service on a thread."""
+"""Provides a camera with faults, a clock that never waits, and helpers to run a service on a thread."""
 
 import threading
 import time
@@ -10,7 +10,7 @@ from edgethresh.sources.source import Colour, Frame, SourceLost
 
 
 def picture(width=64, height=48):
-    """Dark on the left, bright on the right."""
+    """Returns a picture that is dark on the left and bright on the right."""
     image = np.full((height, width), 40, np.uint8)
     image[:, width // 2 :] = 200
     return image
@@ -28,7 +28,7 @@ class Clock:
 
 
 class Camera:
-    """Its `fault` may be changed at any time: absent, unplugged, silent, corrupt, repeating or hung."""
+    """Set `fault` at any time to absent, unplugged, silent, corrupt, repeating or hung."""
 
     colour = Colour.UNUSED
     live, length, description = True, None, "the test camera"
@@ -79,7 +79,7 @@ class Camera:
 
 
 def eventually(condition, seconds=60):
-    """The first true value of `condition`. The limit is for a loaded machine; it is never waited out."""
+    """Polls `condition`, and returns its first true value. The long limit allows for a loaded machine."""
     deadline = time.monotonic() + seconds
     while not (value := condition()):
         assert time.monotonic() < deadline, "it never happened"

@@ -1,4 +1,4 @@
-"""Small clips and JPEG frames, made for the tests."""
+"""Makes small clips and JPEG frames for the tests."""
 
 import av
 import cv2
@@ -12,11 +12,11 @@ def colour_frames(count=10, size=(96, 64)):
     return [cv2.applyColorMap(scene.draw(3 * number), cv2.COLORMAP_TURBO) for number in range(count)]
 
 
-def write_clip(path, frames, codec="mpeg4", pixels="yuv420p", given="bgr24", fps=25, turn=0, **traits):
+def write_clip(path, frames, codec="mpeg4", pixels="yuv420p", given="bgr24", fps=25, turn=0, **codec_options):
     with av.open(str(path), "w") as container:
         stream = container.add_stream(codec, rate=fps)
-        traits |= {"height": frames[0].shape[0], "width": frames[0].shape[1], "pix_fmt": pixels}
-        for name, value in traits.items():
+        codec_options |= {"height": frames[0].shape[0], "width": frames[0].shape[1], "pix_fmt": pixels}
+        for name, value in codec_options.items():
             setattr(stream.codec_context, name, value)
         if turn:
             stream.set_display_rotation(turn)
@@ -35,7 +35,7 @@ def flat(level, size=(64, 48)):
 
 
 def read_all(source):
-    """Copies of every frame."""
+    """Returns a copy of every frame of the source."""
     frames = []
     source.open()
     try:

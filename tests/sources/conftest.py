@@ -15,7 +15,7 @@ def machine(tmp_path, monkeypatch):
 
 @pytest.fixture
 def pi(monkeypatch):
-    """libcamera's stand-in, with no `Sensor` attached."""
+    """Installs the stand-in for libcamera, with no `Sensor` attached."""
     if not find_spec("picamera2"):
         pytest.skip("needs picamera2")
     for name, module in board.modules().items():

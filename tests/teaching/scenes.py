@@ -1,4 +1,4 @@
-"""Drawn lessons: each function gives a picture and its full labels."""
+"""Draws lessons. Each function returns a picture and its full labels."""
 
 import cv2
 import numpy as np
@@ -25,7 +25,7 @@ def red_among_others(seed):
 
 
 def spots_among_lines(seed):
-    """Equally bright and equally narrow, so only their shape tells them apart."""
+    """The spots and the lines are equally bright and narrow, so only their shape tells them apart."""
     picture, labels = np.full(SHAPE, 70.0), np.zeros(SHAPE, np.uint8)
     for x, y in _places(seed + 50, 3):
         cv2.line(picture, (0, y), (199, 150 - x % 150), 170, 5)

@@ -1,4 +1,4 @@
-"""`make test-vm`: the installer, the unit and the V4L2 source, on a real kernel under real systemd."""
+"""`make test-vm` checks the installer, the unit and the V4L2 source on a real kernel under real systemd."""
 
 import sys
 

@@ -1,4 +1,4 @@
-"""Booting the virtual machine and running commands in it. It has no network, and its disk is not changed."""
+"""Boots the virtual machine and runs commands in it. It has no network, and its disk is not changed."""
 
 import base64
 import io
@@ -51,7 +51,7 @@ class Guest:
         self.port = port
 
     def attempt(self, command, timeout=120, data=b"", grace=30):
-        """A shell command's exit status and output."""
+        """Returns a shell command's exit status and output."""
         identity = time.monotonic_ns()
         request = {
             "id": identity,

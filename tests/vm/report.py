@@ -1,4 +1,4 @@
-"""One line for each check, and a total."""
+"""Prints one line for each check, and a total."""
 
 import time
 import traceback
@@ -34,6 +34,6 @@ class Report:
         self.failed += verdicts.count("FAIL ")
 
     def finish(self):
-        """The exit status."""
+        """Prints the total, and returns the exit status."""
         print(f"{self.passed} passed, {self.failed} failed")
         return 1 if self.failed or not self.passed else 0

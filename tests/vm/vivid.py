@@ -1,4 +1,4 @@
-"""Runs in the guest: the V4L2 source against the kernel's vivid driver."""
+"""Runs in the guest, and checks the V4L2 source against the kernel's vivid driver."""
 
 import subprocess
 import time
@@ -40,7 +40,7 @@ def shell(command):
 
 
 def load_vivid(numbers="0,1"):
-    """Two webcams: one single-planar with a metadata node and an output, and one multi-planar."""
+    """Loads two webcams: a single-planar one with a metadata node and an output, and a multi-planar one."""
     shell(
         "modprobe -r vivid; modprobe vivid n_devs=2 multiplanar=1,2 node_types=0x20101,0x1 num_inputs=1,1 "
         f"input_types=0,0 vid_cap_nr={numbers} meta_cap_nr=10 vid_out_nr=11 && udevadm settle"

@@ -1,4 +1,4 @@
-"""A server on every address, where loopback is the only one. test_access.py runs these."""
+"""Tests a server bound to every address, in a namespace with only loopback. test_access.py runs these."""
 
 from tests.isolation import require_isolation
 from tests.web.serving import TOKEN, serving

@@ -1,4 +1,4 @@
-"""The real service and its server on threads, with a camera that misbehaves on demand."""
+"""Runs the real service and its server on threads, with a camera that fails on demand."""
 
 import http.client
 import json
@@ -72,7 +72,7 @@ def decoded(picture):
 
 
 def unpacked(packet):
-    """A live packet's header, with the picture and the mask decoded into its frame."""
+    """Returns a live packet's header, with the picture and the mask decoded into its frame."""
     (size,) = struct.unpack_from("<I", packet)
     header, rest = json.loads(packet[4 : 4 + size]), packet[4 + size :]
     if frame := header.get("frame"):

@@ -1,4 +1,4 @@
-"""The global methods as their definitions read, on the pixels themselves, by brute force."""
+"""Implements the global methods straight from their definitions, by brute force on the pixels."""
 
 from fractions import Fraction
 from itertools import combinations
@@ -7,7 +7,7 @@ import numpy as np
 
 
 def best_cut(pixels, score):
-    """The mean of the levels at which `score(dark, bright)` is highest."""
+    """Returns the mean of the levels at which `score(dark, bright)` is highest."""
     levels = np.arange(int(pixels.min()), int(pixels.max()))
     scores = np.array([score(pixels[pixels <= level], pixels[pixels > level]) for level in levels])
     return levels[np.isclose(scores, scores.max(), rtol=1e-13, atol=0)].mean()
@@ -62,7 +62,7 @@ def min_error(pixels):
 
 
 def min_error_iterative(pixels):
-    """The crossing is the root of the difference of the log-likelihoods at which the dark class gives way."""
+    """Moves the threshold to where the dark class's log-likelihood falls below the bright class's."""
     threshold = int(pixels.mean())
     for _ in range(300):
         dark, bright = (
@@ -104,7 +104,7 @@ def valley(pixels):
 
 
 def otsu_2d(pixels, means):
-    """The first best corner (s, t)."""
+    """Returns the first corner (s, t) with the best score."""
     points = np.stack([pixels.ravel(), means.ravel()], axis=1).astype(float)
 
     def score(corner):

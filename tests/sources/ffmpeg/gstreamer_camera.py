@@ -1,6 +1,7 @@
-"""GStreamer's RTSP server on loopback, for the system's Python. It prints its port, and ends with its input.
+"""Runs GStreamer's RTSP server on loopback, under the system's Python, until its standard input closes.
 
-/camera has H.264 and sound. On /mute the pictures stop after two seconds, and the sound goes on.
+It prints its port. /camera has H.264 and sound. On /mute the pictures stop after two seconds, and the
+sound goes on.
 """
 
 import sys

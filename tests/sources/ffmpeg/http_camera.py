@@ -1,4 +1,4 @@
-"""An HTTP camera on loopback."""
+"""Serves an HTTP camera on loopback."""
 
 import time
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
@@ -58,7 +58,7 @@ class Handler(BaseHTTPRequestHandler):
             time.sleep(camera.period)
 
     def fragments(self, camera):
-        """MP4 with no length, which starts with the two seconds that it had kept."""
+        """Streams a fragmented MP4 of no stated length, which starts with a burst of two buffered seconds."""
         self.send_response(200)
         self.end_headers()
         options = {"movflags": "empty_moov+default_base_moof+frag_every_frame", "flush_packets": "1"}

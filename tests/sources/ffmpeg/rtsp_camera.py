@@ -1,4 +1,4 @@
-"""An RTSP camera on loopback (RFC 2326 and RFC 6184): H.264 over the same connection, joined mid-stream."""
+"""Serves an RTSP camera on loopback (RFC 2326, RFC 6184), with interleaved H.264 that starts mid-stream."""
 
 import base64
 import itertools
@@ -18,7 +18,7 @@ FPS = 50
 
 
 def encoded_frames():
-    """Each frame's NAL units. Levels go 10, 20 ... 200, and every tenth frame is a key frame."""
+    """Yields each frame's NAL units. Levels go 10, 20 ... 200, and every tenth frame is a key frame."""
     encoder = av.CodecContext.create("h264", "w")
     encoder.width, encoder.height, encoder.pix_fmt, encoder.time_base = 64, 48, "yuv420p", Fraction(1, FPS)
     encoder.options = {
@@ -34,7 +34,7 @@ def encoded_frames():
 
 
 def without_timing(parameters):
-    """A baseline sequence parameter set, cut off where its usability information would start."""
+    """Cuts a baseline sequence parameter set off before its VUI, which holds the frame rate."""
     bits, place = "".join(f"{byte:08b}" for byte in parameters), 32
     for field in "nnnn1nn111":  # a number in Exp-Golomb code, or one bit
         place += 1 if field == "1" else 2 * (bits.index("1", place) - place) + 1

@@ -1,4 +1,4 @@
-"""A V4L2 driver behind the system calls, for what vivid lacks and for machines without it.
+"""Fakes a V4L2 driver at the system calls, for what vivid lacks and for machines without it.
 
 Its node is an ordinary file, so opening and mapping are real. It follows the kernel's documentation
 of each request. tests/vm runs the same source against a real driver.
@@ -37,7 +37,7 @@ def fail(number):
 
 
 class Machine:
-    """A /dev of its own."""
+    """Provides a private /dev, into which fake cameras can be plugged."""
 
     def __init__(self, folder, monkeypatch):
         self.folder, self.drivers = folder, {}
@@ -179,7 +179,7 @@ def nth(items, index):
 
 
 def write_plane(buffer, used, memory_offset, data_offset):
-    """`struct v4l2_plane` as the kernel lays it out."""
+    """Writes a `struct v4l2_plane` as the kernel lays it out."""
     plane = struct.pack("IILI", used, BUFFER_BYTES, memory_offset, data_offset)
     ctypes.memmove(buffer.m.planes, plane, len(plane))
     buffer.length = 1  # the number of planes
