@@ -53,7 +53,7 @@ _LISTED: tuple[type[Method], ...] = (
 METHODS = {method.name: method for method in _LISTED}
 DEFAULT_METHOD = Auto.name
 FAMILIES = {
-    "auto": "Nothing to tune: the method adapts to each frame",
+    "auto": "Nothing to tune",
     "colour": "Colour: each pixel is judged by its own colour",
     "global": "Global: the histogram gives one threshold for the whole frame",
     "local": "Local: each pixel gets a threshold from the window around it",
