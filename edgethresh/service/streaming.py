@@ -2,7 +2,7 @@
 
 import os
 import time
-from collections.abc import Generator
+from collections.abc import Generator, Sequence
 from typing import Any
 
 from edgethresh.errors import EdgethreshError, SettingError, suggest
@@ -11,6 +11,7 @@ from edgethresh.pipeline.recipe import PYTHON_SETTINGS, resolve
 from edgethresh.results.result import Result
 from edgethresh.service.budget.plan import Plan
 from edgethresh.service.loop import Loop
+from edgethresh.service.stream_outputs import StreamOutputs
 from edgethresh.service.watched_source import WatchedSource
 from edgethresh.settings.of_runs import BUDGET, FRAMES, ON_OVERRUN
 from edgethresh.settings.of_sources import SourceSettings
@@ -33,20 +34,24 @@ def stream(
     source: str | int | os.PathLike[str] | None = None,
     method: str | None = None,
     *,
+    output: str | os.PathLike[str] | Sequence[str | os.PathLike[str]] | None = None,
     frames: int | None = None,
     timeout: float | None = None,
     budget_ms: float | None = None,
     on_overrun: str = _SKIP,
     **settings: Any,
 ) -> Generator[Result, None, None]:
-    """Yield a `Result` for each frame of a camera, a stream, a video or a folder.
+    """Yields a `Result` for each frame of a camera, a stream, a video or a folder.
 
     A live source gives its newest frame each time, and is opened again when it fails. A file gives
-    every frame. Leaving the loop, or `close()`, releases the source. Each result owns its mask.
+    every frame. Leaving the loop, or `close()`, releases the source and the outputs.
+    Each result owns its mask.
 
     Args:
         source: As for `edgethresh run`. None is the first camera.
         method: The method's name. None is `auto`, or `colour` if a colour is set.
+        output: Where to send each result as well: one or more outputs, as for `edgethresh run -o`.
+            The outputs of a config file are ignored.
         frames: Stop after this many.
         timeout: Raise `EdgethreshError` after this many seconds without a frame. None waits for ever.
         budget_ms: Time allowed for one frame. Default: the frame period.
@@ -74,23 +79,33 @@ def stream(
         limits = FRAMES.check(given.get("frames")), _TIMEOUT.check(timeout)
         exposure_ms = SourceSettings.declared["exposure"].check(given.get("exposure"))
         watched = WatchedSource(make_source(given.get("source"), **of_source), exposure_ms)
+    outputs = StreamOutputs(output, given.get("source"), watched.source.live)
     plan.compile()
-    return _results(Loop(watched, plan), *limits)
+    return _results(Loop(watched, plan), outputs, *limits)
 
 
-def _results(loop: Loop, frames: int | None, timeout: float | None) -> Generator[Result, None, None]:
+def _results(
+    loop: Loop, outputs: StreamOutputs, frames: int | None, timeout: float | None
+) -> Generator[Result, None, None]:
     try:
         loop.watched.connect()
+        outputs.start(loop.watched.source.fps)
         waiting_since = time.monotonic()
         while loop.tally.frames != frames:
             try:
-                result = loop.step()
+                result = loop.step(outputs.deliver)
             except EOFError:
-                return
+                break
             if result is not None:
                 yield result
                 waiting_since = time.monotonic()
-            elif timeout is not None and time.monotonic() - waiting_since > timeout:
-                raise EdgethreshError(f"No frame came in {timeout:g} s. {loop.condition()[1]}".strip())
+                continue
+            state, reason = loop.condition()
+            if state == "offline":
+                outputs.report_offline(reason)
+            if timeout is not None and time.monotonic() - waiting_since > timeout:
+                raise EdgethreshError(f"No frame came in {timeout:g} s. {reason}".strip())
     finally:
         loop.watched.close()
+        outputs.close()
+    outputs.check_complete()
