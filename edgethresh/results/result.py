@@ -1,9 +1,13 @@
-"""What the library hands back. Needs NumPy alone, because subscribers use it too."""
+"""What the library hands back. It needs only NumPy, because subscribers use it too.
+
+`Result` is the one declaration of a frame's fields. The JSON record and the wire format's reader follow
+from the fields that it marks as recorded.
+"""
 
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import MISSING, dataclass, field, fields
 from typing import Any
 
 from edgethresh.lazy import np
@@ -18,7 +22,7 @@ _FALSE_COLOURS = (
 
 
 def class_greys(classes: int) -> np.ndarray:
-    """The evenly spaced grey level that stands for each class in a multi-level mask."""
+    """Returns the evenly spaced grey level that stands for each class in a multi-level mask."""
     return np.linspace(0, 255, classes).round().astype(np.uint8)
 
 
@@ -30,7 +34,7 @@ class Threshold:
     normalized: tuple[float, ...]
     """The same thresholds on the scale 0..1."""
     separability: float
-    """Between-class variance over total variance, 0..1."""
+    """The between-class variance over the total variance, from 0 to 1."""
     iterations: int = 0
     low_contrast: bool = False
     fallback: bool = False
@@ -47,37 +51,48 @@ class Threshold:
         return self.value
 
 
+def _recorded(default: Any = MISSING) -> Any:
+    """Declares a field of `Result` that its record holds under the same name."""
+    return field(default=default, metadata={"is_recorded": True})
+
+
 @dataclass(slots=True, eq=False)
 class Result:
     """One frame's mask and what is known about it."""
 
     mask: np.ndarray
-    """uint8 (H, W), 0 or 255. With more than two classes, one evenly spaced grey for each."""
-    method: str
-    thresholds: tuple[float, ...] = ()
-    """Empty where the threshold varies across the frame."""
+    """A uint8 (H, W) array of 0 and 255. With more than two classes, each has an evenly spaced grey."""
+    method: str = _recorded()
+    thresholds: tuple[float, ...] = _recorded(())
+    """A global method's thresholds, in the input's units. It is empty if the threshold varies by pixel."""
     normalized: tuple[float, ...] = ()
-    """The same on the scale 0..1."""
-    separability: float | None = None
-    low_contrast: bool = False
-    fallback: bool = False
-    classes: int = 2
+    """The same thresholds on the scale 0..1."""
+    separability: float | None = _recorded(None)
+    """A global threshold's between-class variance over the total variance, from 0 to 1."""
+    low_contrast: bool = _recorded(False)
+    """Whether the picture is flat, or nearly so."""
+    fallback: bool = _recorded(False)
+    """Whether the method found no answer, so that the threshold is Otsu's."""
+    classes: int = _recorded(2)
     palette: str = "grey"
     measurements: Measurements | None = None
-    seq: int = 0
-    captured_ns: int = 0
-    """On the clock of `time.monotonic_ns`."""
-    process_ms: float = 0.0
-    latency_ms: float = 0.0
-    """From capture to output."""
-    dropped: int = 0
-    """Frames skipped or lost so far."""
-    degraded: bool = False
-    """Made with cheaper settings than those asked for, to keep the deadline."""
+    """What `measure` asked for. Each measurement has its own key in the record."""
+    seq: int = _recorded(0)
+    """The frame's number. A gap means that frames were dropped."""
+    captured_ns: int = _recorded(0)
+    """The time of capture, on the clock of `time.monotonic_ns`."""
+    process_ms: float = _recorded(0.0)
+    """The time that the pipeline took."""
+    latency_ms: float = _recorded(0.0)
+    """The time from capture to output."""
+    dropped: int = _recorded(0)
+    """The number of frames that have been skipped or lost so far."""
+    degraded: bool = _recorded(False)
+    """Whether cheaper settings stood in for those asked for, to keep the budget."""
     ros_header: tuple[str, int] | None = None
     """The `frame_id`, and the stamp in nanoseconds, of the ROS image that it was made from."""
     frame: np.ndarray | None = None
-    """With `keep_frame`, the upright picture that it was made from: BGR or grey."""
+    """The upright picture that it was made from, as BGR or grey, if `keep_frame` is set."""
     time: float | None = None
     """The frame's time in seconds: as given, as its video states, or of its capture. Subscribers get None."""
 
@@ -93,7 +108,7 @@ class Result:
         return int(np.count_nonzero(white)) / self.mask.size
 
     def picture(self) -> np.ndarray:
-        """The mask as it should be shown: itself, or BGR with `palette="colour"`."""
+        """Returns the mask as it should be shown: itself, or BGR with `palette="colour"`."""
         if self.palette == "grey":
             return self.mask
         colour_of_grey = np.zeros((256, 3), np.uint8)
@@ -101,30 +116,25 @@ class Result:
         return colour_of_grey.take(self.mask, axis=0)
 
     def record(self) -> dict[str, Any]:
-        """Everything but the pixels, ready for JSON."""
+        """Returns everything but the pixels, ready for JSON."""
         return record_of(self, self.coverage)
 
 
+RECORDED_FIELDS = tuple(each.name for each in fields(Result) if each.metadata.get("is_recorded"))
+_MILLISECOND_DECIMALS = 4
+
+
 def record_of(result: Result, coverage: float) -> dict[str, Any]:
-    """For a caller that has already counted the white pixels."""
-    record = {
-        "seq": result.seq,
-        "captured_ns": result.captured_ns,
-        "method": result.method,
-        "width": result.mask.shape[1],
-        "height": result.mask.shape[0],
-        "threshold": result.threshold,
-        "thresholds": list(result.thresholds),
-        "classes": result.classes,
-        "separability": result.separability,
-        "low_contrast": result.low_contrast,
-        "fallback": result.fallback,
-        "coverage": coverage,
-        "process_ms": round(result.process_ms, 4),
-        "latency_ms": round(result.latency_ms, 4),
-        "dropped": result.dropped,
-        "degraded": result.degraded,
-    }
+    """Returns the result's record, for a caller that has already counted the white pixels."""
+    # People read these lines too, so the keys that they look for first are put first.
+    record: dict[str, Any] = dict.fromkeys(("seq", "captured_ns", "method"))
+    height, width = result.mask.shape
+    record |= {"width": width, "height": height, "coverage": coverage, "threshold": result.threshold}
+    for name in RECORDED_FIELDS:
+        value = getattr(result, name)
+        if name.endswith("_ms"):
+            value = round(value, _MILLISECOND_DECIMALS)
+        record[name] = list(value) if type(value) is tuple else value
     if result.measurements is not None:
-        record.update(result.measurements.record())
+        record |= result.measurements.record()
     return record

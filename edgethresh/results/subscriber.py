@@ -32,7 +32,7 @@ class ServiceGone(EdgethreshError, TimeoutError):
 
 
 def subscribe(address: str, timeout: float | None = 5.0) -> "Subscription":
-    """Iterate over the newest results that `edgethresh run -o ADDRESS` publishes.
+    """Returns an iterator of the newest results that `edgethresh run -o ADDRESS` publishes.
 
     After `timeout` seconds without one (None: never), the iterator raises `CameraOffline` or
     `ServiceGone`. It stays usable after these and after `MalformedMessage`, and reconnects by itself.

@@ -3,14 +3,14 @@
 import re
 import struct
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, get_type_hints
 
 import msgspec
 import numpy as np
 
 from edgethresh.errors import EdgethreshError, SettingError, brief
 from edgethresh.results.measurements import Measurements
-from edgethresh.results.result import Result, record_of
+from edgethresh.results.result import RECORDED_FIELDS, Result, record_of
 
 MAGIC = b"ETHR"
 VERSION = 1
@@ -48,19 +48,11 @@ class _Header(NamedTuple):
         return (self.width * self.bits + 7) // 8
 
 
-class _Record(msgspec.Struct):
-    """The fields of a result that the header lacks. A later release's further keys are passed over."""
-
-    method: str
-    thresholds: tuple[float, ...]
-    classes: int
-    separability: float | None
-    low_contrast: bool
-    fallback: bool
-    process_ms: float
-    latency_ms: float
-    dropped: int
-    degraded: bool
+_RECORD_TYPES = {name: kind for name, kind in get_type_hints(Result).items() if name in RECORDED_FIELDS}
+_Record: Any = msgspec.defstruct(
+    "_Record", [item for item in _RECORD_TYPES.items() if item[0] not in _Header._fields]
+)
+"""It reads the recorded fields that the header lacks, and passes over a later release's further keys."""
 
 
 def encode_result(result: Result) -> bytes:
@@ -133,7 +125,7 @@ def _unpack(pixels: np.ndarray, header: _Header) -> np.ndarray:
 
 
 def endpoint(address: str) -> str:
-    """`address` as ZeroMQ wants it, or a `SettingError`. With no host it stays on this machine."""
+    """Returns `address` as ZeroMQ wants it. An address without a host stays on this machine."""
     text = address if isinstance(address, str) and address.isprintable() else ""
     if tcp := re.fullmatch(r"tcp://(?:(\[[0-9A-Fa-f:.]+\]|[\w.-]*|\*):)?([0-9]{1,5})", text, re.ASCII):
         host, port = tcp[1], int(tcp[2])
