@@ -7,7 +7,7 @@ HTTP ?= 8080
 BENCH_PYTHON ?= $(shell sh scripts/newer-python.sh $(PYTHON))
 BENCH := .venv-bench
 
-.PHONY: run test lint format bench bench-arm quality soak test-vm test-arm test-arduino test-compat wheel clean
+.PHONY: run test lint format types bench bench-arm quality soak test-vm test-arm test-arduino test-compat wheel clean
 
 run: $(VENV)/.installed
 	@if [ -n "$$($(BIN)/edgethresh cameras --names)" ]; then source=; else \
@@ -26,6 +26,9 @@ lint: $(VENV)/.test-installed
 format: $(VENV)/.test-installed
 	$(BIN)/ruff format .
 	$(BIN)/ruff check --fix .
+
+types: $(VENV)/.test-installed
+	$(BIN)/python -m scripts.generate_types
 
 bench: $(BENCH)/.installed
 	$(BENCH)/bin/python -m benchmarks.speed $(ARGS)

@@ -9,7 +9,7 @@ import sys
 
 import edgethresh as et
 
-BALL_SETTINGS = {
+BALL_SETTINGS: et.Settings = {
     "measure": "blobs",
     "min_area": 30,  # Ignore specks of fewer pixels.
     "aspect": (1, 1.6),  # Ignore long shapes.

@@ -43,7 +43,8 @@ def steer(result):
     if not (result.measurements and result.measurements.line):
         drive(0, 0, "start the service with --measure line")
     elif wheels := wheels_for(result):
-        drive(*wheels, f"frame {result.seq}")
+        left, right = wheels
+        drive(left, right, f"frame {result.seq}")
     else:
         drive(0, 0, "no line in sight")
 

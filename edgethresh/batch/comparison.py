@@ -49,18 +49,15 @@ def as_truth(picture: np.ndarray, shape: tuple[int, ...]) -> np.ndarray:
 def run_candidate(
     image: np.ndarray, candidate: Candidate, truth: np.ndarray | None, size: tuple[int, int]
 ) -> Outcome:
-    binarizer = Binarizer(candidate.method, **candidate.settings)
+    arguments: dict[str, Any] = {"method": candidate.method, **candidate.settings}
+    binarizer = Binarizer(**arguments)
     deadline = perf_counter() + _TIMING_SECONDS
     result = binarizer(image, still=True)
     times = [result.process_ms]
     while len(times) < _MAX_RUNS and perf_counter() < deadline:
         result = binarizer(image, result.mask, still=True)
         times.append(result.process_ms)
-    shares = (
-        stills.threshold(image, candidate.method, **candidate.settings).normalized
-        if result.thresholds
-        else ()
-    )
+    shares = stills.threshold(image, **arguments).normalized if result.thresholds else ()
     measures = {"f": scores.f_measure, "psnr": scores.psnr, "drd": scores.drd}
     return Outcome(
         candidate,

@@ -19,8 +19,9 @@ class Converter:
     """Converts files on several threads, which run in parallel since decoders and kernels free the GIL."""
 
     def __init__(self, method: str | None, settings: Mapping[str, Any], extension: str) -> None:
-        self._method, self._settings, self._extension = method, settings, extension
-        self._idle = [Binarizer(method, **settings)]  # a bad setting is refused before any work starts
+        self._arguments: dict[str, Any] = {"method": method, **settings}
+        self._extension = extension
+        self._idle = [Binarizer(**self._arguments)]  # a bad setting is refused before any work starts
         self._stopping = False
 
     def run(self, tasks: Sequence[Task], jobs: int) -> Generator[Outcome, None, None]:
@@ -71,7 +72,7 @@ class Converter:
         try:
             binarizer = self._idle.pop()
         except IndexError:
-            binarizer = Binarizer(self._method, **self._settings)
+            binarizer = Binarizer(**self._arguments)
         try:
             yield binarizer
         finally:

@@ -2,13 +2,14 @@
 
 import threading
 from time import monotonic_ns
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from edgethresh.errors import brief
 from edgethresh.pictures.yuv import Image
 from edgethresh.pipeline.config_file import resolve_with_config
+from edgethresh.pipeline.keywords import MethodName, Settings, Unpack
 from edgethresh.pipeline.pipeline import Pipeline
 from edgethresh.pipeline.recipe import PYTHON_SETTINGS, Recipe
 from edgethresh.pipeline.warm_up import warm_up
@@ -31,7 +32,7 @@ class Binarizer:
     1.0
     """
 
-    def __init__(self, method: str | None = None, **settings: Any) -> None:
+    def __init__(self, method: MethodName | None = None, **settings: Unpack[Settings]) -> None:
         self._pipeline = Pipeline(resolve_with_config(method, settings))
         self._lock = threading.Lock()
         self._frames = 0

@@ -161,3 +161,9 @@ RECIPE_SETTINGS = {
 }
 """Those of them that are also flags and config keys."""
 PICTURE_SETTINGS = frozenset(name for name, setting in RECIPE_SETTINGS.items() if setting.kind == "picture")
+LUMA_SETTINGS = ("rotate", "flip", "order", "luma")
+"""The settings that turn a frame upright and grey, at its own depth."""
+PLANE_SETTINGS = tuple(
+    name for name, setting in RECIPE_SETTINGS.items() if setting.group in ("colour", "input")
+)
+"""The settings that choose the 8-bit plane of the whole frame."""

@@ -1,12 +1,13 @@
 """The functions for single pictures. They keep no history, and any thread may call them."""
 
 import threading
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from functools import lru_cache
 from typing import Any
 
 import cv2
 import numpy as np
+from numpy.typing import ArrayLike
 
 from edgethresh.errors import SettingError, brief, suggest
 from edgethresh.kernels.runtime.workspace import Workspace
@@ -15,8 +16,9 @@ from edgethresh.methods.histogram.method import HistogramMethod
 from edgethresh.pictures.arrays import check_histogram, check_out
 from edgethresh.pictures.view import View
 from edgethresh.pipeline.config_file import resolve_with_config
+from edgethresh.pipeline.keywords import LumaSettings, MethodName, PlaneSettings, Settings, Unpack
 from edgethresh.pipeline.pipeline import Pipeline
-from edgethresh.pipeline.recipe import PICTURE_SETTINGS, RECIPE_SETTINGS
+from edgethresh.pipeline.recipe import LUMA_SETTINGS, PICTURE_SETTINGS, PLANE_SETTINGS
 from edgethresh.results.result import Threshold
 from edgethresh.settings.spelling import with_keys
 from edgethresh.state.stage import Stage
@@ -24,14 +26,16 @@ from edgethresh.state.stage import Stage
 _KEPT_RECIPES = 32
 _KEPT_SAMPLES = 1 << 24
 """Scratch memory is given back at once for a picture whose pixels times channels are more than this."""
-_OF_LUMA = ("rotate", "flip", "order", "luma")
-_OF_THE_PLANE = [name for name, setting in RECIPE_SETTINGS.items() if setting.group in ("colour", "input")]
 
 
 def binarize(
-    image: np.ndarray, method: str | None = None, *, out: np.ndarray | None = None, **settings: Any
+    image: np.ndarray,
+    method: MethodName | None = None,
+    *,
+    out: np.ndarray | None = None,
+    **settings: Unpack[Settings],
 ) -> np.ndarray:
-    """The mask of `image`: uint8 (H, W), 255 where a pixel is above its threshold and 0 elsewhere.
+    """Returns the mask of `image` as uint8 (H, W): 255 where a pixel is above its threshold, and else 0.
 
     `image` is grey or BGR, and uint8, uint16 or float. `edgethresh methods` lists the settings.
 
@@ -43,15 +47,19 @@ def binarize(
 
 
 def threshold(
-    image: np.ndarray | None = None, method: str = "otsu", *, histogram: Any = None, **settings: Any
+    image: np.ndarray | MethodName | None = None,
+    method: MethodName = "otsu",
+    *,
+    histogram: ArrayLike | None = None,
+    **settings: Unpack[Settings],
 ) -> Threshold:
-    """A global method's threshold for `image`, or for a `histogram` of 256 counts in its place.
+    """Returns a global method's threshold for `image`, or for a `histogram` of 256 counts in its place.
 
     >>> threshold(np.array([[10, 20, 200]], np.uint8), "otsu").value
     109.5
     """
     if histogram is not None and isinstance(image, str):
-        image, method = None, image
+        return threshold(None, image, histogram=histogram, **settings)
     if (image is None) == (histogram is None):
         raise TypeError("threshold needs either an image or histogram=, and not both.")
     pipeline = _pipeline_for(method, settings)
@@ -70,9 +78,13 @@ def threshold(
 
 
 def threshold_map(
-    image: np.ndarray, method: str | None = None, *, out: np.ndarray | None = None, **settings: Any
+    image: np.ndarray,
+    method: MethodName | None = None,
+    *,
+    out: np.ndarray | None = None,
+    **settings: Unpack[Settings],
 ) -> np.ndarray:
-    """Each pixel's threshold, as float32 (H, W). The mask of a grey image is `image > surface`.
+    """Returns each pixel's threshold, as float32 (H, W). The mask of a grey image is `image > surface`.
 
     >>> threshold_map(np.full((1, 2), 100, np.uint8), "sauvola").tolist()
     [[80.0, 80.0]]
@@ -86,14 +98,18 @@ def threshold_map(
 
 
 def quantize(
-    image: np.ndarray, thresholds: Any, *, out: np.ndarray | None = None, **settings: Any
+    image: np.ndarray,
+    thresholds: Threshold | ArrayLike,
+    *,
+    out: np.ndarray | None = None,
+    **settings: Unpack[LumaSettings],
 ) -> np.ndarray:
-    """Each pixel's class, as uint8 (H, W): how many of `thresholds` it exceeds. Takes `luma` and `order`.
+    """Returns each pixel's class as uint8 (H, W), which is the number of `thresholds` that it exceeds.
 
     >>> quantize(np.array([[10, 80, 81, 200]], np.uint8), (80, 177)).tolist()
     [[0, 0, 1, 2]]
     """
-    pipeline, cuts = _input_pipeline("quantize", _OF_LUMA, settings), _check_cuts(thresholds)
+    pipeline, cuts = _input_pipeline("quantize", LUMA_SETTINGS, settings), _check_cuts(thresholds)
     plane = _view_of(image, pipeline).luma()
     out = np.empty(plane.shape, np.uint8) if out is None else check_out(out, plane.shape, np.uint8)
     if plane.dtype == np.uint8:
@@ -104,13 +120,15 @@ def quantize(
     return out
 
 
-def to_grey(image: np.ndarray, *, out: np.ndarray | None = None, **settings: Any) -> np.ndarray:
-    """The 8-bit grey picture that the methods see. Takes the settings that choose it, such as `luma`.
+def to_grey(
+    image: np.ndarray, *, out: np.ndarray | None = None, **settings: Unpack[PlaneSettings]
+) -> np.ndarray:
+    """Returns the 8-bit plane that the methods see. It takes the settings that choose it, such as `luma`.
 
     >>> to_grey(np.array([[[0, 0, 255]]], np.uint8)).tolist()
     [[76]]
     """
-    pipeline = _input_pipeline("to_grey", _OF_THE_PLANE, settings)
+    pipeline = _input_pipeline("to_grey", PLANE_SETTINGS, settings)
     grey = pipeline.plane_of(_view_of(image, pipeline)).pixels
     out = np.empty(grey.shape, np.uint8) if out is None else check_out(out, grey.shape, np.uint8)
     out[:] = grey
@@ -134,7 +152,7 @@ class _ThreadState(threading.local):
 _state = _ThreadState()
 
 
-def _pipeline_for(method: str | None, settings: dict[str, Any]) -> Pipeline:
+def _pipeline_for(method: str | None, settings: Mapping[str, Any]) -> Pipeline:
     # A file or an array may have changed since the last call, so a pipeline that holds one is not reused.
     if "config" not in settings and PICTURE_SETTINGS.isdisjoint(settings):
         try:
@@ -144,7 +162,7 @@ def _pipeline_for(method: str | None, settings: dict[str, Any]) -> Pipeline:
     return _state.build(method, **settings)
 
 
-def _input_pipeline(caller: str, known: Collection[str], settings: dict[str, Any]) -> Pipeline:
+def _input_pipeline(caller: str, known: Collection[str], settings: Mapping[str, Any]) -> Pipeline:
     """Returns the pipeline for a function that takes only the settings `known`."""
     for name in with_keys(settings).keys() - known:
         raise SettingError(f"{caller} has no setting {name!r}. {suggest(name, known)}", name)

@@ -1,12 +1,12 @@
 """The capture loop, in the caller's own thread."""
 
-import os
 import time
 from collections.abc import Generator, Sequence
-from typing import Any
+from typing import Any, Literal
 
 from edgethresh.errors import EdgethreshError, SettingError, suggest
 from edgethresh.pipeline.config_file import configured
+from edgethresh.pipeline.keywords import FilePath, MethodName, StreamSettings, Unpack
 from edgethresh.pipeline.recipe import PYTHON_SETTINGS, resolve
 from edgethresh.results.result import Result
 from edgethresh.service.budget.plan import Plan
@@ -27,19 +27,19 @@ class _Default(str):
     """Tells an argument that was left out, which a config file may set, from the same word given."""
 
 
-_SKIP = _Default(ON_OVERRUN.default)
+_SKIP: Any = _Default(ON_OVERRUN.default)
 
 
 def stream(
-    source: str | int | os.PathLike[str] | None = None,
-    method: str | None = None,
+    source: FilePath | int | None = None,
+    method: MethodName | None = None,
     *,
-    output: str | os.PathLike[str] | Sequence[str | os.PathLike[str]] | None = None,
+    output: FilePath | Sequence[FilePath] | None = None,
     frames: int | None = None,
     timeout: float | None = None,
     budget_ms: float | None = None,
-    on_overrun: str = _SKIP,
-    **settings: Any,
+    on_overrun: Literal["skip", "degrade"] = _SKIP,
+    **settings: Unpack[StreamSettings],
 ) -> Generator[Result, None, None]:
     """Yields a `Result` for each frame of a camera, a stream, a video or a folder.
 
@@ -64,14 +64,14 @@ def stream(
         ...     print(result.mask.shape)
         (240, 320)
     """
-    settings = with_keys(settings)
-    config, known = settings.pop("config", None), [*PYTHON_SETTINGS, *SourceSettings.declared, *_OF_THE_LOOP]
-    for name in settings:
+    arguments = with_keys(settings)
+    config, known = arguments.pop("config", None), [*PYTHON_SETTINGS, *SourceSettings.declared, *_OF_THE_LOOP]
+    for name in arguments:
         if name not in known:
             raise SettingError(f"stream has no setting {name!r}. {suggest(name, [*known, 'config'])}", name)
     named = zip(_OF_THE_LOOP, (source, frames, timeout, budget_ms, on_overrun), strict=True)
-    settings |= {name: value for name, value in named if value is not None and value is not _SKIP}
-    with configured(config, method, settings, known) as given:
+    arguments |= {name: value for name, value in named if value is not None and value is not _SKIP}
+    with configured(config, method, arguments, known) as given:
         of_recipe = {name: value for name, value in given.items() if name in PYTHON_SETTINGS}
         of_source = {name: value for name, value in given.items() if name in SourceSettings.declared}
         budget = BUDGET.check(given.get("budget_ms")), ON_OVERRUN.check(given.get("on_overrun"))

@@ -11,6 +11,8 @@ from edgethresh.errors import SettingError
 from edgethresh.kernels.runtime.workspace import Workspace
 from edgethresh.pictures.arrays import check_image
 from edgethresh.pictures.yuv import Image, YuvImage
+from edgethresh.pipeline import keywords
+from edgethresh.pipeline.keywords import MethodName, Unpack
 from edgethresh.settings.spelling import with_keys
 from edgethresh.teaching.dabs import grow_dabs, margin_for, trim_dabs
 from edgethresh.teaching.labels import UNLABELLED, WANTED, check_labels
@@ -44,7 +46,13 @@ class Example:
     bit_depth: int | None = None
 
 
-def teach(images: Sequence[np.ndarray], labels: Sequence[np.ndarray], **settings: Any) -> dict[str, Any]:
+def teach(
+    images: Sequence[np.ndarray] | np.ndarray,
+    labels: Sequence[np.ndarray] | np.ndarray,
+    *,
+    method: MethodName | None = None,
+    **settings: Unpack[keywords.Settings],
+) -> dict[str, Any]:
     """Returns a recipe for `binarize(image, **recipe)` whose mask is white on objects like those labelled.
 
     In `labels`, 255 is wanted, 0 is not wanted, and any other value is unlabelled, so a few dabs will do.
@@ -63,7 +71,8 @@ def teach(images: Sequence[np.ndarray], labels: Sequence[np.ndarray], **settings
         counts = f"{len(images)} pictures and {len(labels)} labels"
         raise SettingError(f"There are {counts}. Give labels for each picture.", "labels")
     pairs = enumerate(zip(images, labels, strict=True), 1)
-    recipe, report = learn([Example(image, marks, f"picture {n}") for n, (image, marks) in pairs], settings)
+    examples = [Example(image, marks, f"picture {number}") for number, (image, marks) in pairs]
+    recipe, report = learn(examples, {"method": method, **settings})
     log.log(logging.INFO if report.is_usable else logging.WARNING, "%s", report)
     return recipe
 

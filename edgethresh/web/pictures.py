@@ -60,8 +60,9 @@ def try_method(snapshot: Snapshot, method: type[Method]) -> dict[str, Any]:
 
     now, then, given = snapshot.recipe.settings, settings_of(method), snapshot.recipe.given
     settings = {name: given[name] for name in given if now[name] == then.get(name)}
+    settings.update(method=method.name, threads=1)
     try:
-        binarizer = Binarizer(method.name, **settings | {"threads": 1})
+        binarizer = Binarizer(**settings)
         run = partial(binarizer, snapshot.frame.image, still=True, bit_depth=snapshot.frame.bit_depth)
         run()  # the first call also allocates
         started = time.thread_time()  # this thread gives way to others, so the clock would mislead

@@ -4,6 +4,7 @@ import dataclasses
 import inspect
 import json
 import re
+import typing
 
 import click
 
@@ -37,6 +38,10 @@ def python_names():
 
 
 def _describe(thing):
+    if typing.is_typeddict(thing):
+        return {"attributes": sorted(thing.__annotations__)}
+    if typing.get_origin(thing) is typing.Literal:
+        return {"attributes": sorted(typing.get_args(thing))}
     if not inspect.isclass(thing):
         return {"arguments": _arguments(thing)}
     if issubclass(thing, Exception):

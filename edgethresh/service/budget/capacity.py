@@ -53,7 +53,8 @@ def demo_clip(size: tuple[int, int], in_colour: bool) -> list[Image]:
 
 def measure(recipe: Recipe, clips: Sequence[Sequence[Image]], fps: float, seconds: float) -> list[Capacity]:
     limit_opencv_threads(recipe.threads)
-    binarizer = Binarizer(recipe.method.name, **recipe.given)
+    arguments: dict[str, Any] = {"method": recipe.method.name, **recipe.given}
+    binarizer = Binarizer(**arguments)
     row = []
     for clip in clips:
         frames = cycle(clip)
