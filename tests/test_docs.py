@@ -32,9 +32,14 @@ def test_docstring_examples(module):
     assert not failed
 
 
-def test_the_library_pages_example_runs(capsys):
-    exec(re.search(r"```python\n(.*?)```", LIBRARY, re.DOTALL)[1], {})
-    assert len(capsys.readouterr().out.splitlines()) == 4
+def test_the_library_pages_examples_run(capsys):
+    (_, first), (_, printed), *others = blocks(LIBRARY)
+    exec(first, {})
+    assert capsys.readouterr().out == printed
+    for _, code in others:
+        if "picam" not in code:
+            exec(code, {})
+    assert capsys.readouterr().out == "(480, 640)\n(960, 1280)\n"
 
 
 def test_the_library_page_names_every_export_and_shared_setting():
