@@ -44,7 +44,7 @@ class Chaser:
 def main(source=None, colour="red"):
     chaser = Chaser()
     try:
-        for result in et.stream(source, colour=colour, timeout=10, **BALL_SETTINGS):
+        for result in et.stream(source, timeout=10, **BALL_SETTINGS | {"colour": colour}):
             drive(*chaser.wheels_for(result))
     except KeyboardInterrupt:
         pass

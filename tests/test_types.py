@@ -98,7 +98,7 @@ def errors(tmp_path_factory):
 
 def test_right_calls_and_the_docs_examples_pass_and_each_wrong_call_fails(errors):
     wrong = errors.pop("wrong")
-    assert not any(errors.values()), "\n".join(f"{name}: {found}" for name, found in errors.items() if found)
+    assert [f"{name}: {found}" for name, found in errors.items() if found] == []
     lines = enumerate(WRONG.splitlines(), PREAMBLE.count("\n") + 1)
     assert [line for number, line in lines if number not in wrong] == []
 
