@@ -302,7 +302,9 @@ def scaling():
 
 def against_release():
     heading(f"Our time over that of {RELEASE}", "Job", "640x480", "1920x1080")
-    jobs = [(name, {}) for name in METHODS if name != "local-otsu"] + [("local-otsu", {"step": 8})]
+    jobs = [(name, {}) for name in METHODS if name not in ("colour", "hsv", "local-otsu")] + [
+        ("local-otsu", {"step": 8})
+    ]
     jobs += [(name, {"window": window}) for name in WINDOW_TARGETS for window in (15, 75)]
 
     def ratio(make_job, inputs):
@@ -313,17 +315,40 @@ def against_release():
         out = np.empty(shape, np.uint8)
         return ratio(lambda each: partial(each.binarize, method=name, out=out, **settings), pictures(shape))
 
-    def streamed(name, shape):
+    def streamed(settings, frames_of, shape):
         out = np.empty(shape, np.uint8)
-        return ratio(lambda each: partial(each.Binarizer(name), out=out), clip(CLIPS[0], shape, 30))
+        return ratio(lambda each: partial(each.Binarizer(**settings), out=out), frames_of(shape))
 
+    def moving(shape):
+        return clip(CLIPS[0], shape, 30)
+
+    def coloured(shape):
+        scenes = (labelled.scenes(data.FOLDER, kind)[0][0] for kind in ("plants", "markers", "lanes"))
+        return [cv2.resize(scene, shape[::-1]) for scene in scenes]
+
+    def sixteen_bit(shape):
+        return [grey.astype(np.uint16) * 3 + 29_000 for grey in pictures(shape)]
+
+    weighted = {"method": "standout", "weights": [1] * 24, "colour_weights": [1, 2, 3]}
+    streams = {
+        "`auto`": ({}, moving),
+        "`auto`, dark objects": ({"objects": "dark"}, moving),
+        "`auto`, print": ({"objects": "print"}, moving),
+        "`otsu`": ({"method": "otsu"}, moving),
+        "`otsu`, 16 bits": ({"method": "otsu"}, sixteen_bit),
+        "`colour`": ({"colour": "green"}, coloured),
+        "`hsv`": ({"method": "hsv", "hue": (35, 85)}, coloured),
+        "Taught weights": (weighted, coloured),
+        "`blobs`": ({"method": "fixed", "measure": "blobs"}, moving),
+        "`line`": ({"method": "otsu", "invert": True, "measure": "line"}, moving),
+    }
     with earlier(RELEASE) as then:
         for name, settings in jobs:
             if name in importlib.import_module(f"{then.__name__}.methods.catalogue").METHODS:
                 label = " ".join([f"`{name}`", *(f"{key} {value}" for key, value in settings.items())])
                 row(label, *(still(name, settings, shape) for shape in (VGA, HD)))
-        for name in ("auto", "otsu"):
-            row(f"`{name}` on a stream", *(streamed(name, shape) for shape in (VGA, HD)))
+        for label, job in streams.items():
+            row(f"{label}, on a stream", *(streamed(*job, shape) for shape in (VGA, HD)))
 
 
 def start_up():
