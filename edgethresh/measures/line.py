@@ -123,8 +123,8 @@ class FindLine(Measure):
 
 def _points_in_frame(places: np.ndarray, geometry: Geometry, decimals: int) -> tuple[Point, ...]:
     """Maps places of the working picture, given as x + iy, to points of the upright frame."""
-    xs, ys = geometry.point_to_frame(places.real, places.imag)
-    return tuple(zip(xs.round(decimals).tolist(), ys.round(decimals).tolist(), strict=True))
+    numbers = iter(geometry.places_to_frame(places).view(float).round(decimals).tolist())
+    return tuple(zip(numbers, numbers, strict=True))
 
 
 def _junction_of(row: list[complex], geometry: Geometry) -> Junction:

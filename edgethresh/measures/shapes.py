@@ -25,6 +25,8 @@ class Shape(NamedTuple):
 
     def in_frame(self, geometry: Geometry) -> Shape:
         """Maps a shape of the working picture to the upright frame."""
+        if not geometry.roi and not geometry.is_scaled:
+            return self
         (x, y), (across, down) = geometry.point_to_frame(self.x, self.y), geometry.pixel_size
         covariance = self.xx * across**2, self.xy * across * down, self.yy * down**2
         area = max(round(self.area * across * down), 1)

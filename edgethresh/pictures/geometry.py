@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
 
 from edgethresh.lazy import cv2, np
 from edgethresh.pictures.resizing import resize_nearest, resized
@@ -98,9 +97,15 @@ class Geometry:
         part = labels[self.region]
         return resize_nearest(part, np.empty(self.work_shape, part.dtype)) if self.is_scaled else part
 
-    def point_to_frame(self, x: Any, y: Any) -> tuple[Any, Any]:
-        """Maps a point of the working picture, or arrays of points, to the upright frame."""
+    def point_to_frame(self, x: float, y: float) -> Point:
+        """Maps a point of the working picture to the upright frame."""
         return self.origin[0] + x * self.pixel_size[0], self.origin[1] + y * self.pixel_size[1]
+
+    def places_to_frame(self, places: np.ndarray) -> np.ndarray:
+        """Does the same for an array of points, each given as x + iy."""
+        if self.is_scaled:
+            places = places.real * self.pixel_size[0] + 1j * self.pixel_size[1] * places.imag
+        return places + complex(*self.origin)
 
     def box_to_frame(self, box: Box) -> Box:
         """Returns the box of the frame's pixels whose centres lie in a box of the working picture."""

@@ -46,23 +46,19 @@ class View:
         bit_depth: int | None = None,
     ) -> None:
         self.geometry, self.decoding, self.workspace = geometry, decoding, workspace
-        self._frame, self._state, self._bit_depth = frame, state, bit_depth
+        self.frame, self._state, self._bit_depth = frame, state, bit_depth
         if geometry.is_turned:
             turn = geometry.upright
             frame = frame.rearranged(turn) if isinstance(frame, YuvImage) else turn(frame)
         self._upright = frame
-        picture = frame[geometry.region] if geometry.roi else frame
+        self._picture = frame[geometry.region] if geometry.roi else frame
         # YUV is scaled later, since most recipes need only its luma.
-        self._picture = picture if isinstance(picture, YuvImage) else geometry.scaled(picture)
+        if geometry.is_scaled and not isinstance(self._picture, YuvImage):
+            self._picture = geometry.scaled(self._picture)
 
     @property
     def has_colour(self) -> bool:
-        return self._frame.ndim == 3
-
-    @property
-    def samples(self) -> int:
-        """The frame's pixels times its channels."""
-        return self._frame.size
+        return self.frame.ndim == 3
 
     def scratch(self, name: str, dtype: Any = "uint8") -> np.ndarray:
         """Returns a buffer of the working picture's size, which is reused from frame to frame."""
@@ -133,4 +129,4 @@ class View:
     def whole(self) -> View:
         """Returns a view of the whole upright frame, which shares no buffers or memories with this one."""
         workspace, geometry = type(self.workspace)(), self.geometry.whole()
-        return View(self._frame, geometry, self.decoding, workspace, StreamState(), self._bit_depth)
+        return View(self.frame, geometry, self.decoding, workspace, StreamState(), self._bit_depth)

@@ -1,6 +1,7 @@
 """The `Binarizer`, which turns the frames of one stream into results."""
 
 import threading
+from itertools import count
 from time import monotonic_ns
 from typing import TYPE_CHECKING
 
@@ -35,7 +36,7 @@ class Binarizer:
     def __init__(self, method: MethodName | None = None, **settings: Unpack[Settings]) -> None:
         self._pipeline = Pipeline(resolve_with_config(method, settings))
         self._lock = threading.Lock()
-        self._frames = 0
+        self._frame_numbers = count()
         self._state = StreamState()
         warm_up(self.recipe)
 
@@ -73,8 +74,7 @@ class Binarizer:
         with self._lock:
             self._state.begin_frame(time, still)
             result = self._pipeline.run(frame, self._state, out, bit_depth)
-            result.seq, result.captured_ns = self._frames, captured_ns
-            self._frames += 1
+            result.seq, result.captured_ns = next(self._frame_numbers), captured_ns
         return result
 
     def reset(self) -> None:
@@ -95,7 +95,7 @@ class Binarizer:
             return None
         view, plane = self._pipeline.last
         if view.geometry != view.geometry.whole():
-            plane = self._pipeline.plane_of(view.whole())
+            plane = self._pipeline.plane_of(view.whole(), StreamState())
         return plane.unprepared
 
     @property

@@ -59,6 +59,7 @@ class Pipeline:
         self._measures: list[Measure] = loaded(Stage.MEASURE)
         self._locatings: list[Locating] = loaded(Stage.LOCATE)
         self._geometry = Geometry((0, 0))
+        self._still_state = StreamState()
         self._clock: tuple[float, ...] = ()
         self.last: tuple[View, Plane] | None = None
         """The view and the prepared plane of the last `run`. They are valid until the next."""
@@ -97,13 +98,15 @@ class Pipeline:
         image = image if type(image) is YuvImage else check_image(image)
         if (size := (image.shape[1], image.shape[0])) != self._geometry.camera_size:
             self._geometry = self.recipe.geometry_for(size)
-        decoding = self.recipe.decoding
-        return View(image, self._geometry, decoding, self.workspace, state or StreamState(), bit_depth)
+        if state is None:
+            state = self._still_state
+            state.reset()
+        return View(image, self._geometry, self.recipe.decoding, self.workspace, state, bit_depth)
 
     def plane_of(self, view: View, state: StreamState | None = None) -> Plane:
         """Returns the plane before its preparation."""
         counted = self._selection.select(view) if self._selection else None
-        return self._plane_maker.make(view, counted, state or StreamState())
+        return self._plane_maker.make(view, counted, state or self._still_state)
 
     def prepared_plane_of(self, view: View) -> Plane:
         """Returns the plane as the method sees it."""
@@ -122,10 +125,9 @@ class Pipeline:
 
     def mask_of(self, view: View, out: Any = None) -> tuple[np.ndarray, Mask]:
         """Returns the cleaned mask of the upright frame, and that of the working picture."""
-        state = StreamState()
-        plane = self._prepare(self.plane_of(view, state), view)
+        plane = self._prepare(self.plane_of(view), view)
         canvas = Canvas(out, np.uint8, plane, view)
-        mask = self._thresholding.mask_of(plane, canvas.working, view, state, wants_report=False)
+        mask = self._thresholding.mask_of(plane, canvas.working, view, self._still_state, wants_report=False)
         for cleaning in self._cleanings:
             cleaning.apply(mask.pixels, view)
         return canvas.finish(view.geometry, 0), mask

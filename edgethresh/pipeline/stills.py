@@ -171,7 +171,7 @@ def _input_pipeline(caller: str, known: Collection[str], settings: Mapping[str, 
 
 def _view_of(image: Any, pipeline: Pipeline) -> View:
     view = pipeline.view_of(image)
-    if view.samples > _KEPT_SAMPLES:
+    if view.frame.size > _KEPT_SAMPLES:
         view.workspace = Workspace(pipeline.recipe.threads)  # its buffers go when the call ends
     return view
 

@@ -47,8 +47,16 @@ class Thresholding(Step):
     ) -> Mask:
         """Writes the plane's mask to `out`."""
         method, flip, stream = self._method_for(plane), 255 * self.invert, None if state.is_still else state
-        selection = plane.counted, plane.found_no_strong_edges
-        job = Job(plane.pixels, out, view.workspace, flip, *selection, stream, wants_report)
+        job = Job(
+            plane.pixels,
+            out,
+            view.workspace,
+            flip,
+            plane.counted,
+            plane.found_no_strong_edges,
+            stream,
+            wants_report,
+        )
         deadband = method.usual_deadband if self.deadband is None else self.deadband
         report = method.run_steadily(job, deadband) if deadband and stream else method.run(job)
         if plane.deep_with_holes is not None:
