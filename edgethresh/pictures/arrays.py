@@ -10,7 +10,7 @@ MAX_PIXELS = 2**31 - 1
 
 
 def check_image(image: Any, name: str = "image") -> np.ndarray:
-    """A plain array of native byte order: (H, W), or (H, W, 3 or 4)."""
+    """Returns the picture as a plain array in native byte order, of shape (H, W), (H, W, 3) or (H, W, 4)."""
     if type(image) is not np.ndarray:
         if not hasattr(image, "__array_interface__"):
             hint = " A failed cv2.imread gives None." if image is None else ""
@@ -45,6 +45,7 @@ def check_out(out: Any, shape: tuple[int, ...], dtype: type) -> np.ndarray:
 
 
 def has_adjacent_columns(plane: np.ndarray) -> bool:
+    """Returns whether each row is contiguous and aligned, as the kernels need it to be."""
     return plane.strides[1] == plane.itemsize and plane.flags.aligned
 
 
@@ -53,7 +54,7 @@ def with_adjacent_columns(plane: np.ndarray) -> np.ndarray:
 
 
 def check_histogram(histogram: Any, joint_allowed: bool) -> np.ndarray:
-    """Contiguous int64 counts of the 256 levels. Shares, or other fractions, are scaled up."""
+    """Returns contiguous int64 counts of the 256 levels. Shares, or other fractions, are scaled up."""
     counts = np.asarray(histogram)
     if counts.dtype.kind not in "iuf":
         raise TypeError(f"histogram must hold numbers, not {counts.dtype}.")

@@ -46,7 +46,7 @@ class Colours:
         )
 
     def to_plane(self, formula: Any, out: np.ndarray, add: bool = False) -> np.ndarray:
-        """With `add`, a pixel of `out` that is already higher stays."""
+        """Writes the formula's level for each pixel to `out`. With `add`, a higher level there stays."""
 
         def work(band: int, first: int, end: int) -> None:
             colour.planes.apply_formula(
@@ -57,7 +57,7 @@ class Colours:
         return out
 
     def to_bgr(self, most: tuple[int, int] | None = None) -> np.ndarray:
-        """A new array: all of the picture, or at most so many evenly spaced rows and columns."""
+        """Returns a new BGR array of the whole picture, or of at `most` so many evenly spaced pixels."""
         shape = self.shape if most is None else (min(most[0], self.shape[0]), min(most[1], self.shape[1]))
         out = np.empty((*shape, 3), np.uint8)
         colour.planes.gather_bgr(*self._planes, *self._form, self._blue, self._rows(0), self.shape[0], out)

@@ -1,4 +1,4 @@
-"""Which range of uint16 or float input maps to the 256 levels."""
+"""Chooses which range of uint16 or float input maps to the 256 levels."""
 
 from __future__ import annotations
 
@@ -14,15 +14,20 @@ from edgethresh.state.stage import Stage
 from edgethresh.state.stream import Memory
 
 _USUAL_TOPS = tuple(1 << bits for bits in (8, 10, 12, 14, 16))
-_FAIR_PART = 31 / 256
+_MIN_FILLED_SHARE = 31 / 256
+"""A usual range, such as that of 12 bits, is used if the scene spans this share of it."""
 _HEADROOM = 1 / 16
-"""On each side, so that what was taken for a stray still stands apart from the scene."""
-_MOST_NOISE_LEVELS = 4
+"""This share of the scene's span is added at each end, so that outliers still stand apart from the scene."""
+_MAX_NOISE_LEVELS = 4
+"""The range is widened until the noise is no more than this many of the 256 levels."""
 _TOO_SMALL_TO_SAMPLE = 256
+"""A picture of no more pixels than this is searched whole."""
 _FRAMES_BEFORE_NARROWING = 90
 
 
 class Scene(NamedTuple):
+    """The lowest and highest values of a picture without its outliers, in the input's units."""
+
     low: float
     high: float
     noise: float = 0.0
@@ -69,21 +74,26 @@ class Ranging(Memory):
 
 
 def _only_counted(image: np.ndarray, counted: np.ndarray) -> np.ndarray:
-    """Packed together, so that a small part is sampled as well as a whole frame."""
+    """Packs the counted pixels into one row, so that a small part is sampled as well as a whole frame."""
     return image[counted != 0][None]
 
 
 def _scale_of(scene: Scene, whole: bool, bit_depth: int | None) -> Scale:
+    """Applies the rules that docs/python.md lists under "uint16 and float", in their order."""
     low, high, noise, headroom = scene
-    finest_step = noise / _MOST_NOISE_LEVELS
+    finest_step = noise / _MAX_NOISE_LEVELS
     top: float = _USUAL_TOPS[bisect_right(_USUAL_TOPS, high)] if high < _USUAL_TOPS[-1] else 0
     if not whole and high <= 1 + 1e-6:  # resampling overshoots 1, which must not make a picture 8-bit
         top = 1
     if bit_depth and whole:
-        if low == high or high - low >= _FAIR_PART * (1 << bit_depth) or finest_step * 256 >= 1 << bit_depth:
+        if (
+            low == high
+            or high - low >= _MIN_FILLED_SHARE * (1 << bit_depth)
+            or finest_step * 256 >= 1 << bit_depth
+        ):
             return Scale.spanning(0, 1 << bit_depth, whole)
         top *= top >= finest_step * 256
-    if low == high or (low >= 0 and top and high - low >= _FAIR_PART * top):
+    if low == high or (low >= 0 and top and high - low >= _MIN_FILLED_SHARE * top):
         return Scale.spanning(0, top or high, whole)
     margin = max(headroom, 128 * finest_step - (high / 2 - low / 2))
     if not math.isfinite(abs(low) + abs(high) + 2 * margin):

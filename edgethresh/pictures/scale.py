@@ -1,4 +1,4 @@
-"""How uint16 and float input maps to 256 levels, and thresholds back to the input's units."""
+"""Maps uint16 and float input to 256 levels, and thresholds back to the input's units."""
 
 from __future__ import annotations
 
@@ -29,16 +29,16 @@ class Scale:
         return self.low + 256 * self.step
 
     def apply(self, deep: np.ndarray, grey: np.ndarray) -> bool:
-        """Whether every value was finite."""
+        """Writes the level of each value to `grey`, and returns whether every value was finite."""
         return not kernels.deep.map_levels(with_adjacent_columns(deep), grey, self.low, self.step)
 
     def to_input(self, level: float) -> float:
-        """The value T for which `input > T` says the same as `grey > level`."""
+        """Returns the value T for which `input > T` says the same as `grey > level`."""
         boundary = self.low + (math.floor(level) + 1) * self.step
         return float(math.ceil(boundary) - 1) if self.whole else math.nextafter(boundary, -math.inf)
 
     def surface_to_input(self, surface: np.ndarray) -> None:
-        """The same for every pixel, in place."""
+        """Applies `to_input` to every threshold of a float32 surface, in place."""
         thresholds = np.array([self.to_input(level) for level in range(-1, 256)])
         narrow = thresholds.astype(np.float32)
         narrow = np.where(narrow > thresholds, np.nextafter(narrow, np.float32(-np.inf)), narrow)
@@ -50,7 +50,7 @@ class Scale:
         return replace(found, values=tuple(map(self.to_input, found.values)), details=details)
 
     def cutting_at(self, thresholds: list[float]) -> tuple[Scale, list[float]]:
-        """A nearby scale on which one or two thresholds fall exactly between levels, and those levels."""
+        """Returns a nearby scale on which one or two thresholds fall between levels, and those levels."""
         nudge = 1e-9 * self.step
         edges = [math.floor(value) + 0.5 if self.whole else value + nudge for value in thresholds]
         width = edges[-1] - edges[0]

@@ -74,7 +74,7 @@ class Subscription:
         raise StopIteration
 
     def close(self) -> None:
-        """End the iteration. Any thread or signal handler may call it."""
+        """Ends the iteration. Any thread or signal handler may call it."""
         self._inbox.closing.set()
 
     def __enter__(self) -> "Subscription":
@@ -133,7 +133,7 @@ class _Inbox:
         return self._connected
 
     def silence(self) -> float:
-        """Seconds since the last message."""
+        """Returns the seconds since the last message."""
         return time.monotonic() - self._arrived
 
     def _receive(self, wait: float) -> None:

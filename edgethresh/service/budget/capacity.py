@@ -15,7 +15,7 @@ from edgethresh.service.scheduling import limit_opencv_threads
 from edgethresh.sources.demo.scene import Scene
 
 COMFORT = 0.7
-"""The share of the frame period that a method may take and still leave room."""
+"""A method fits comfortably if it takes no more than this share of the frame period."""
 
 _CLIP_FRAMES = 5
 _FEWEST_TIMED = 3
@@ -44,7 +44,7 @@ class Capacity:
 
 
 def demo_clip(size: tuple[int, int], in_colour: bool) -> list[Image]:
-    """Forwards and back, so that repeating it is no change of scene."""
+    """Returns frames of the demo, forward and then back, so that repeating them is no change of scene."""
     scene = Scene(size)
     draw = scene.draw_in_colour if in_colour else scene.draw
     frames: list[Image] = [draw(number) for number in range(_CLIP_FRAMES)]

@@ -25,7 +25,7 @@ class Specks(Cleaning):
         self.need_two_classes("min_area")
 
     def apply(self, mask: np.ndarray, view: View) -> None:
-        least = min(self.min_area, mask.size)  # what fills the whole picture is no speck
+        least = min(self.min_area, mask.size)  # a component that fills the picture is no speck
         for colour in _COLOURS[self.specks]:
             masks.components.erase_components(mask, colour, least, view.workspace)
 

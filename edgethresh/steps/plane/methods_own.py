@@ -1,4 +1,4 @@
-"""The plane of a method that reads colour itself."""
+"""Makes the plane for a method that reads colour itself, such as `hsv`."""
 
 from __future__ import annotations
 
