@@ -10,11 +10,18 @@ def resized(picture: np.ndarray, size: tuple[int, int]) -> np.ndarray:
     width, height = size
     if width > picture.shape[1]:
         return cv2.resize(picture, size, interpolation=cv2.INTER_LINEAR)
-    # Halving is the one case that OpenCV vectorises, and two halvings average the same area as a quartering.
-    while picture.shape[1] % (2 * width) == 0 and picture.shape[0] % (2 * height) == 0:
+    while _may_halve(picture.shape, size):  # halving is the one case that OpenCV vectorises
         picture = cv2.resize(picture, None, fx=0.5, fy=0.5, interpolation=cv2.INTER_AREA)
     is_done = picture.shape[:2] == (height, width)
     return picture if is_done else cv2.resize(picture, size, interpolation=cv2.INTER_AREA)
+
+
+def _may_halve(shape: tuple[int, ...], size: tuple[int, int]) -> bool:
+    """By a whole factor, the averages stay exact. By any other, halving may only begin a large reduction."""
+    (rows, columns), (width, height) = shape[:2], size
+    if columns % width == 0 and rows % height == 0:
+        return columns % (2 * width) == 0 and rows % (2 * height) == 0
+    return columns % 2 == rows % 2 == 0 and columns >= 3 * width and rows >= 3 * height
 
 
 def resize_nearest(picture: np.ndarray, out: np.ndarray) -> np.ndarray:
