@@ -12,7 +12,7 @@ from benchmarks.fitting.search import FIRST_STEP, search
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("form", choices=("edges", "things", "printed"))
+    parser.add_argument("form", choices=("edges", "objects", "printed"))
     parser.add_argument("--generations", type=int, default=14)
     parser.add_argument("--step", type=float, default=FIRST_STEP, help="how far the first draws stray")
     options = parser.parse_args()

@@ -14,10 +14,10 @@ from edgethresh.methods.auto.printed import FITTED, REPLACED, Printed, PrintTuni
 
 START = PrintTuning(
     **{name: getattr(edges.FITTED, name) for name in REPLACED},
-    thinnest=3.0,
-    full_width=5.0,
-    bend=1.0,
-    bulge=0.5,
+    thin_stroke=3.0,
+    wide_stroke=5.0,
+    near_weight=1.0,
+    far_weight=0.5,
 )
 DRAWN_WEIGHT = 0.1
 

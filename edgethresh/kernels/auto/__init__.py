@@ -1,1 +1,1 @@
-"""The stages of `auto`, which `methods/auto.py` runs in order. docs/auto.md explains the method."""
+"""The kernels of `auto`, which `methods/auto` runs. docs/auto.md explains the method and its terms."""

@@ -1,4 +1,4 @@
-"""The 5x5 binomial mean in bytes, by averaging pairs. It is within about half a level of the exact one."""
+"""Computes the 5x5 binomial mean in bytes by averaging pairs, to within about half a grey level."""
 
 from collections.abc import Iterator
 
@@ -8,23 +8,23 @@ from edgethresh.kernels.simd import Block, Grid, Row, Value, average, blocks, mi
 _BLUR_BITS = 5
 BLUR_STEPS = 2**_BLUR_BITS
 PIXELS = 64
-"""At once: enough that a core which runs in order has work while it waits for each average."""
-_AHEAD = 4
-"""Rows. A new frame is in no cache."""
+"""A block has this many pixels, so that an in-order core has work while it waits for each average."""
+_PREFETCH_ROWS = 4
+"""The frame is prefetched this many rows ahead, because a new frame is in no cache."""
 
 
 def _weighted(taps: list[Value]) -> Value:
-    """By 1, 4, 6, 4 and 1."""
+    """Returns the mean of five values with the weights 1, 4, 6, 4 and 1."""
     return average(average(average(average(taps[0], taps[4]), taps[2]), taps[2]), average(taps[1], taps[3]))
 
 
 def smoothed(grey: Grid, y: Value, columns: Row) -> Iterator[tuple[Block, Value]]:
-    """The means of a row, block by block. `columns` is scratch, with spare ends."""
+    """Yields the means of a row, block by block. `columns` is a scratch row with padding at both ends."""
     (height, width), columns = grey.shape, columns.after(LEFT)
     rows = [grey[clamp(y + step, 0, height - 1)] for step in range(-2, 3)]
-    # Averages round up. Those along the row are of the negative, which undoes that.
+    # Averages round up. The horizontal ones work on the negative, so that the two errors cancel.
     for block in blocks(width, PIXELS):
-        grey[y + _AHEAD].prefetch(block.x)
+        grey[y + _PREFETCH_ROWS].prefetch(block.x)
         columns.store(block.x, ~_weighted([block.load(row) for row in rows]))
     repeat_ends(columns, width)
     for block in blocks(width, PIXELS):

@@ -1,4 +1,4 @@
-"""Which cells are edges: those that stand out from the noise, and from the rest of the scene."""
+"""Decides which cells are edges, by comparing their strength with that of a typical edge nearby."""
 
 from functools import reduce
 from operator import add
@@ -8,7 +8,7 @@ import numpy as np
 
 from edgethresh.kernels.auto.grids import (
     LANES,
-    SHADE,
+    SHADOW_DEPTH,
     TINY,
     Cell,
     Patch,
@@ -23,7 +23,7 @@ from edgethresh.kernels.auto.grids import (
     ramp,
 )
 from edgethresh.kernels.auto.pyramid import level_of
-from edgethresh.kernels.auto.tuning import Tuning
+from edgethresh.kernels.auto.tuning import EdgeTuning
 from edgethresh.kernels.simd import (
     Grid,
     Row,
@@ -43,83 +43,110 @@ from edgethresh.kernels.simd import (
     where,
 )
 
-_SURVEYED = (Patch.CLUTTER, Patch.POWER, Patch.POWER_STRENGTH)
-_SURVEY_LEVEL = 2
-_LEAST_REFERENCE = 1e-4
+_REFERENCE_INPUTS = (Patch.ROOT_CLUTTER, Patch.STRENGTH_WEIGHT, Patch.WEIGHTED_STRENGTH)
+_FRAME_MEAN_LEVEL = 2
+"""The frame's means are taken on this level of the pyramid, which has a sixteenth of the values."""
+_MIN_REFERENCE = 1e-4
 
 
-class Survey(NamedTuple):
-    """What is known of a frame once its cells are measured."""
+class FrameStatistics(NamedTuple):
+    """Holds what is known of the whole frame once its cells are measured."""
 
     noise: float
+    """The standard deviation of the noise, in grey levels."""
     is_pattern: float
-    hiss: float
-    """The energy of the sensor's own noise."""
-    floor: float
-    """The energy that counts for nothing."""
-    doubt: float
-    """How scarce sure edges are, from 0 to 1."""
-    black: float
-    """Added to a grey level before a gradient is divided by it."""
-    calm: float
-    """A strength that stands well above the noise."""
-    most_reference: float
+    """It is 1 if the finest detail is a drawn pattern and not noise."""
+    sensor_energy: float
+    """The gradient energy that is put down to the sensor, and so is not clutter."""
+    noise_floor: float
+    """The gradient energy that is subtracted before a strength is computed."""
+    edge_scarcity: float
+    """It rises from 0 to 1 as the cells that are clearly above the noise become rare."""
+    offset: float
+    """It is added to a grey level to give the brightness by which a gradient is divided."""
+    noise_strength: float
+    """A strength that lies far above the noise."""
+    max_reference: float
+    """The upper limit of the reference where there is no clutter."""
 
 
 @fused_routine
-def rate_cells(
-    turns: Row, cell_planes: Grid, patch_planes: Grid, width: Value, survey: Survey, tuning: Tuning
+def measure_strengths(
+    turns: Row,
+    cell_planes: Grid,
+    patch_planes: Grid,
+    width: Value,
+    frame: FrameStatistics,
+    tuning: EdgeTuning,
 ) -> None:
-    """Each cell's strength above the noise, and each patch's part in the reference."""
+    """Computes each cell's strength, and each patch's clutter and weight in the reference."""
     cells = Stack(cell_planes, cell_planes.shape[1], width)
     patches = cells.halved(patch_planes)
     for pair in shared(turns, half(patches.height)):
         top, end = pair * 2, minimum(pair * 2 + 2, patches.height)
         for y in loop(top, end):
+            # Two loops need fewer registers than one. The first leaves squares in the planes.
             for x in patches.columns():
-                squares, grains, means = zip(
-                    *(_rate(cells, *at, survey) for at in quarters(x, y)), strict=True
+                strengths, clutters, means = zip(
+                    *(_measure_cell(cells, *at, frame) for at in quarters(x, y)), strict=True
                 )
                 found = {
-                    Patch.POWER_STRENGTH: patch_of(squares, maximum),
-                    Patch.LEVEL: patch_of(grains, minimum),
+                    Patch.WEIGHTED_STRENGTH: patch_of(strengths, maximum),
+                    Patch.LEVEL: patch_of(clutters, minimum),
                     Patch.MEAN: patch_of(means, add) * 0.25,
                 }
                 patches.store(x, y, found)
         for y in loop(top, end):
             for x in patches.columns():
-                # The calmest cell of sixteen, because even close print leaves one of those clear.
-                grain = minimum(*(patches[Patch.LEVEL][top + down].load(x, LANES) for down in (0, 1)))
-                grain = maximum(minimum(grain, grain.shuffle(lane ^ 1 for lane in range(LANES))), 0)
-                patches.store(x, y, _count(cells, patches, x, y, rough_root(grain), survey, tuning))
-            patches.repeat_ends(y, *_SURVEYED, Patch.MEAN)
+                # The smoothest of sixteen cells gives the clutter, for even close print leaves one clear.
+                squared = minimum(*(patches[Patch.LEVEL][top + down].load(x, LANES) for down in (0, 1)))
+                squared = maximum(minimum(squared, squared.shuffle(lane ^ 1 for lane in range(LANES))), 0)
+                patches.store(x, y, _weigh_strength(cells, patches, x, y, rough_root(squared), frame, tuning))
+            patches.repeat_ends(y, *_REFERENCE_INPUTS, Patch.MEAN)
 
 
-def _count(
-    cells: Stack, patches: Stack, x: Value, y: Value, grain: Value, survey: Survey, tuning: Tuning
+def _measure_cell(cells: Stack, x: Value, y: Value, frame: FrameStatistics) -> list[Value]:
+    """Returns the squared strength, the squared clutter and the mean."""
+    energy, level, mean = cells.load(x, y, Cell.ENERGY, Cell.LEVEL, Cell.MEAN)
+    scale = reciprocal(level + frame.offset)
+    square = maximum(energy - frame.noise_floor, 0) * (scale * scale)
+    cells.store(x, y, {Cell.SQUARED_STRENGTH: square})
+    return [square, (energy - frame.sensor_energy) * (scale * scale), mean]
+
+
+def _weigh_strength(
+    cells: Stack,
+    patches: Stack,
+    x: Value,
+    y: Value,
+    clutter: Value,
+    frame: FrameStatistics,
+    tuning: EdgeTuning,
 ) -> dict[Patch, Value]:
-    """Marks speak for the scene. Noise and mottle do not, and the edge of a border or a desk says little."""
-    square, mean = patches.load(x, y, Patch.POWER_STRENGTH, Patch.MEAN)
-    strength, light = rough_root(square), mean + survey.black
+    """Gives thin marks most of the weight, so that texture or the border of a desk hides none of them."""
+    square, mean = patches.load(x, y, Patch.WEIGHTED_STRENGTH, Patch.MEAN)
+    strength, brightness = rough_root(square), mean + frame.offset
     squared_step, depth = _step_across(cells, x, y)
-    step = ramp(squared_step * reciprocal(square * light * light + 1), tuning.mark, tuning.step)
-    shade = step * (1 - ramp(depth, *SHADE))
-    stands_out = (
-        strength > grain * (grain * tuning.coarse_mottle + tuning.mottle) + survey.calm * tuning.quiet
+    ratio = squared_step * reciprocal(square * brightness * brightness + 1)
+    step = ramp(ratio, tuning.line_ratio, tuning.step_ratio)
+    shadow = step * (1 - ramp(depth, *SHADOW_DEPTH))
+    is_mark = strength > (
+        clutter * (clutter * tuning.mark_per_clutter_squared + tuning.mark_per_clutter)
+        + frame.noise_strength * tuning.mark_per_noise_strength
     )
-    # Past a point an edge counts for no more, so that a few strong ones do not speak for all.
-    counted = minimum(strength, tuning.loudest)
-    power = counted * counted * counted * (where(stands_out, 1 - step, 0) + tuning.of_steps) + TINY * TINY
+    # The weight saturates, so that a few very strong edges do not outweigh all the others.
+    capped = minimum(strength, tuning.weight_saturation)
+    weight = capped * capped * capped * (where(is_mark, 1 - step, 0) + tuning.step_weight) + TINY * TINY
     return {
-        Patch.CLUTTER: rough_root(grain),
-        Patch.POWER: power,
-        Patch.POWER_STRENGTH: power * strength,
-        Patch.VOICE: (1 - shade) * (1 - shade) + tuning.voice_of_shade,
+        Patch.ROOT_CLUTTER: rough_root(clutter),
+        Patch.STRENGTH_WEIGHT: weight,
+        Patch.WEIGHTED_STRENGTH: weight * strength,
+        Patch.BLACK_VOTE_WEIGHT: (1 - shadow) * (1 - shadow) + tuning.shadow_vote_weight,
     }
 
 
 def _step_across(cells: Stack, x: Value, y: Value) -> tuple[Value, Value]:
-    """Between the cells ten pixels to either side of each patch: its square, and its share of the light."""
+    """Returns the step between the cells ten pixels to either side: squared, and as a share of the light."""
     left, right, above, below = (
         cells[Cell.MEAN][y * 2 + down].load(x * 2 + across, 2 * LANES)[0::2]
         for across, down in ((-2, 0), (3, 0), (0, -2), (0, 3))
@@ -127,15 +154,6 @@ def _step_across(cells: Stack, x: Value, y: Value) -> tuple[Value, Value]:
     across, down = abs(right - left), abs(below - above)
     light = maximum(maximum(left, right), maximum(above, below))
     return across * across + down * down, maximum(across, down) * reciprocal(light + 1)
-
-
-def _rate(cells: Stack, x: Value, y: Value, survey: Survey) -> list[Value]:
-    """The squared strength, that with the grain left in, and the mean."""
-    energy, level, mean = cells.load(x, y, Cell.ENERGY, Cell.LEVEL, Cell.MEAN)
-    scale = reciprocal(level + survey.black)
-    square = maximum(energy - survey.floor, 0) * (scale * scale)
-    cells.store(x, y, {Cell.SQUARED_STRENGTH: square})
-    return [square, (energy - survey.hiss) * (scale * scale), mean]
 
 
 def _mean_of(sheet: Sheet) -> Value:
@@ -148,47 +166,54 @@ def _mean_of(sheet: Sheet) -> Value:
 
 @fused_routine
 def find_reference(
-    turns: Row, patches: Grid, spreads: Grid, height: Value, width: Value, survey: Survey, tuning: Tuning
+    turns: Row,
+    patches: Grid,
+    blurs: Grid,
+    height: Value,
+    width: Value,
+    frame: FrameStatistics,
+    tuning: EdgeTuning,
 ) -> None:
-    """A typical edge's strength in each part of the scene. It is left at level 1 of its plane."""
-    clutter, power, power_strength = (
-        _mean_of(level_of(patches[int(plane)], height, width, _SURVEY_LEVEL)) for plane in _SURVEYED
+    """Computes the strength of a typical edge in each part of the frame, into level 1 of `CONTRAST`."""
+    frame_root_clutter, frame_weight, frame_sum = (
+        _mean_of(level_of(patches[int(plane)], height, width, _FRAME_MEAN_LEVEL))
+        for plane in _REFERENCE_INPUTS
     )
-    sources = [level_of(spreads[int(plane)], height, width, 1) for plane in _SURVEYED]
+    sources = [level_of(blurs[int(plane)], height, width, 1) for plane in _REFERENCE_INPUTS]
     target = level_of(patches[int(Patch.CONTRAST)], height, width, 1)
     for y in shared(turns, target.height):
         for x in loop(0, target.width, LANES):
-            near_clutter, near_power, near_power_strength = (source[y].load(x, LANES) for source in sources)
-            nearby = (near_power_strength + power_strength * tuning.frame_prior) * reciprocal(
-                near_power + power * tuning.frame_prior
+            root_clutter, weight, weighted_sum = (source[y].load(x, LANES) for source in sources)
+            nearby = (weighted_sum + frame_sum * tuning.frame_prior) * reciprocal(
+                weight + frame_weight * tuning.frame_prior
             )
-            edges = nearby * tuning.nearby_share + power_strength / power * tuning.frame_share
-            grain = near_clutter * (near_clutter * tuning.local_clutter + clutter)
-            # On ground as calm as the sensor allows there are no ghosts, and strong edges have little say.
-            edges = minimum(edges, grain * tuning.ghosts + survey.calm)
-            reference = edges + minimum(grain * tuning.clutter_share, edges * tuning.most_clutter)
-            most = minimum(
-                survey.most_reference + near_clutter * near_clutter * tuning.most_for_grain,
-                tuning.most_reference,
+            edges = nearby * tuning.nearby_edge_weight + frame_sum / frame_weight * tuning.frame_edge_weight
+            clutter = root_clutter * (root_clutter * tuning.nearby_clutter_weight + frame_root_clutter)
+            # A smooth background has no show-through to reject, so strong edges raise the reference little.
+            edges = minimum(edges, clutter * tuning.edge_limit_per_clutter + frame.noise_strength)
+            reference = edges + minimum(clutter * tuning.clutter_weight, edges * tuning.max_clutter_ratio)
+            limit = minimum(
+                frame.max_reference + root_clutter * root_clutter * tuning.uneven_max_per_clutter,
+                tuning.max_reference,
             )
-            target[y].store(x, clamp(reference, _LEAST_REFERENCE, most))
+            target[y].store(x, clamp(reference, _MIN_REFERENCE, limit))
         target.repeat_ends(y)
 
 
 @fused_routine
-def weigh_edges(
-    turns: Row, cell_planes: Grid, patch_planes: Grid, width: Value, black: Value, tuning: Tuning
+def classify_cells(
+    turns: Row, cell_planes: Grid, patch_planes: Grid, width: Value, offset: Value, tuning: EdgeTuning
 ) -> None:
-    """Compares strengths with the reference."""
+    """Rates each cell from flat to an edge by its strength over the reference, and sums up each patch."""
     cells = Stack(cell_planes, cell_planes.shape[1], width)
     patches = cells.halved(patch_planes)
     references = level_of(patch_planes[int(Patch.CONTRAST)], patches.height, patches.width, 1)
-    faint, sure = (each * each for each in (tuning.faint_detail, tuning.sure_detail))
     for y in shared(turns, patches.height):
         for x in patches.columns():
             reference = doubled(references, y)(x)
             scales = interleave([reciprocal(reference * reference)] * 2)
-            squares = [  # fenced, or the product would fuse with what follows and differ from its test
+            # Without the fence, the product would fuse with later sums and differ from what `is_flat` tests.
+            squares = [
                 fenced(
                     cells[Cell.SQUARED_STRENGTH][row].load(column, LANES)
                     * scales[index // 2 * LANES :][:LANES]
@@ -196,55 +221,54 @@ def weigh_edges(
                 for index, (column, row) in enumerate(quarters(x, y))
             ]
             (mean,) = patches.load(x, y, Patch.MEAN)
-            patches.store(x, y, {Patch.CONTRAST: reference * (mean + black)})
-            is_flat = ~any_of(reduce(maximum, squares) > minimum(faint, tuning.weak_edge * tuning.weak_edge))
+            patches.store(x, y, {Patch.CONTRAST: reference * (mean + offset)})
+            is_flat = ~any_of(reduce(maximum, squares) > tuning.weak_edge * tuning.weak_edge)
             with when(is_flat):
-                _weigh_flat(cells, patches, x, y)
+                _store_flat_patches(cells, patches, x, y)
             with when(~is_flat):
-                _weigh_patches(cells, patches, x, y, squares, (faint, sure), tuning)
-        patches.repeat_ends(y, Patch.WEIGHT, Patch.WEIGHT_LEVEL, Patch.DETAIL, Patch.VOICE)
+                _store_patches(cells, patches, x, y, squares, tuning)
+        patches.repeat_ends(y, Patch.LEVEL_WEIGHT, Patch.WEIGHTED_LEVEL, Patch.EDGE, Patch.BLACK_VOTE_WEIGHT)
 
 
-def _edge(square: Value, tuning: Tuning) -> Value:
-    return ramp(square, tuning.weak_edge * tuning.weak_edge, tuning.sure_edge * tuning.sure_edge)
+def _edge(square: Value, tuning: EdgeTuning) -> Value:
+    return ramp(square, tuning.weak_edge * tuning.weak_edge, tuning.strong_edge * tuning.strong_edge)
 
 
-def _weigh_flat(cells: Stack, patches: Stack, x: Value, y: Value) -> None:
-    """What `_weigh_patches` gives, to the bit, where nothing counts as an edge or as detail."""
+def _store_flat_patches(cells: Stack, patches: Stack, x: Value, y: Value) -> None:
+    """Stores what `_store_patches` would, to the bit but faster, when no cell is an edge."""
     zero, (mean,) = constant(0, np.float32, LANES), patches.load(x, y, Patch.MEAN)
     for at in quarters(x, y):
         cells.store(*at, {Cell.EDGE: zero})
-    found = {Patch.WEIGHT: zero + TINY, Patch.WEIGHT_LEVEL: mean * TINY, Patch.FLAT_MEAN: mean}
-    patches.store(x, y, found | dict.fromkeys((Patch.EDGE, Patch.DETAIL, Patch.VOICE), zero))
-    patches.store(x, y, {Patch.OPEN: zero + 1})
+    found = {
+        Patch.EDGE: zero,
+        Patch.LEVEL_WEIGHT: zero + TINY,
+        Patch.WEIGHTED_LEVEL: mean * TINY,
+        Patch.BLACK_VOTE_WEIGHT: zero,
+        Patch.FLAT_MEAN: mean,
+        Patch.CONDUCTANCE: zero + 1,
+    }
+    patches.store(x, y, found)
 
 
-def _weigh_patches(
-    cells: Stack,
-    patches: Stack,
-    x: Value,
-    y: Value,
-    squares: list[Value],
-    details: tuple[float, float],
-    tuning: Tuning,
+def _store_patches(
+    cells: Stack, patches: Stack, x: Value, y: Value, squares: list[Value], tuning: EdgeTuning
 ) -> None:
-    (faint, sure), terms = details, []
+    terms = []
     for at, square in zip(quarters(x, y), squares, strict=True):
         edge, (level, mean) = _edge(square, tuning), cells.load(*at, Cell.LEVEL, Cell.MEAN)
         cells.store(*at, {Cell.EDGE: edge})
-        weight = edge * minimum(square, tuning.heaviest)
-        terms.append([edge, weight, weight * level, clamp(square, faint, sure), edge * mean])
-    edge, weight, weight_level, detail, edge_mean = (
+        weight = edge * minimum(square, 1)
+        terms.append([edge, weight, weight * level, edge * mean])
+    edge, weight, weighted_level, edge_mean = (
         patch_of(each, add) * 0.25 for each in zip(*terms, strict=True)
     )
-    mean, voice = patches.load(x, y, Patch.MEAN, Patch.VOICE)
+    mean, black_share = patches.load(x, y, Patch.MEAN, Patch.BLACK_VOTE_WEIGHT)
     found = {
         Patch.EDGE: edge,
-        Patch.WEIGHT: weight + TINY,
-        Patch.WEIGHT_LEVEL: weight_level + mean * TINY,
-        Patch.DETAIL: (detail - faint) * (1 / (sure - faint)),
-        Patch.VOICE: weight * voice,
+        Patch.LEVEL_WEIGHT: weight + TINY,
+        Patch.WEIGHTED_LEVEL: weighted_level + mean * TINY,
+        Patch.BLACK_VOTE_WEIGHT: weight * black_share,
         Patch.FLAT_MEAN: mean - edge_mean,
-        Patch.OPEN: maximum(1 - _edge(patch_of(squares, maximum), tuning) * tuning.sealing, 0),
+        Patch.CONDUCTANCE: maximum(1 - _edge(patch_of(squares, maximum), tuning) * tuning.edge_blocking, 0),
     }
     patches.store(x, y, found)

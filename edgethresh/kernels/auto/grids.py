@@ -1,6 +1,6 @@
 """The two grids that `auto` works on: cells of 4x4 pixels, and patches of 2x2 cells.
 
-Each is a float32 stack of planes. Rows have spare columns at both ends, so that a vector may run past
+Each is a float32 stack of planes. Rows have padding at both ends, so that a vector may run past
 the last cell, and so that a row's end values can be repeated for its neighbours to read.
 """
 
@@ -30,74 +30,79 @@ from edgethresh.kernels.simd import (
 
 CELL = 4
 LANES = 16 if IS_ARM else 8
-"""Four registers on ARM keep an in-order core busy. No result depends on it."""
+"""The floats in a vector. Four registers on ARM keep an in-order core busy. No result depends on it."""
 LEFT = 16
-"""Spare columns before each row."""
-SHADE = (0.57, 0.65)
-"""A shadow, or the end of a pool of light, takes less than about this share of the light."""
+"""Each row has this many columns of padding before it."""
+SHADOW_DEPTH = (0.57, 0.65)
+"""A step that takes less than the first share of the light may be a shadow; past the second it is not."""
 TINY = 1e-9
-"""Keeps a sum of weights above zero."""
+"""It is added to a sum of weights to keep that above zero."""
 
 
 class Cell(IntEnum):
-    """Those with one number take turns in one plane, so that fewer have to stay in the cache."""
+    """The planes of the grid of cells. Names with the same number reuse a plane, which spares the cache."""
 
     ENERGY = 0
-    """The mean squared gradient."""
+    """The gradient energy, which is the mean squared gradient."""
     LEVEL = 1
-    """The grey at which that gradient occurs."""
+    """The mean grey weighted by the squared gradient, which lies half way up an edge."""
     MEAN = 2
     SQUARED_STRENGTH = 3
-    """The strength is the gradient above the noise, relative to the level."""
+    """The energy above the noise floor, divided by the squared brightness."""
     EDGE = 3
-    """0 where flat, 1 on a sure edge."""
-    CEILING = 0
-    FLOOR = 1
+    """It is 0 in a flat cell and 1 on a strong edge."""
+    UPPER_LIMIT = 0
+    LOWER_LIMIT = 1
+    """The bounds that the cell's region sets on thresholds in and beside it."""
     THRESHOLD = 6
     SMOOTHING = 7
-    """The share of the smoothed picture in what is compared. Negative sharpens."""
-    WIDE_MEAN = 4
-    WIDE_ENERGY = 5
+    """The share of the binomial mean in the picture that is compared. A negative share sharpens."""
+    COARSE_MEAN = 4
+    COARSE_ENERGY = 5
+    """The blurred means of the cells, and the energy of their gradient."""
 
 
 class Patch(IntEnum):
-    """Planes that are pooled or spread together are neighbours here."""
+    """The planes of the grid of patches. Those that are pooled or blurred together have adjacent numbers."""
 
-    OPEN = 0
-    """How freely votes pass through."""
+    CONDUCTANCE = 0
+    """The share of the votes that passes through the patch."""
     VOTES = 1
     VOTERS = 2
+    """The weighted sum of the votes, and the sum of their weights."""
     FORWARD_VOTES = 3
     FORWARD_VOTERS = 4
-    POWER = 5
-    """How much the patch counts in the reference."""
-    POWER_STRENGTH = 6
-    CLUTTER = 7
-    """The root of the calmest cell's strength above the sensor's noise: what lies between the marks."""
+    STRENGTH_WEIGHT = 5
+    """The patch's weight in the mean strength from which the reference is made."""
+    WEIGHTED_STRENGTH = 6
+    ROOT_CLUTTER = 7
+    """The square root of the clutter. It is averaged in this form so that outliers count for little."""
     MEAN = 8
-    WEIGHT = 9
-    WEIGHT_LEVEL = 10
-    DETAIL = 11
-    VOICE = 12
-    """How much the votes beside its edges count."""
+    LEVEL_WEIGHT = 9
+    """The patch's weight in the mean level of the edges."""
+    WEIGHTED_LEVEL = 10
+    EDGE = 11
+    BLACK_VOTE_WEIGHT = 12
+    """The weight of a vote for black beside the patch. That of a vote for white is `LEVEL_WEIGHT`."""
     CONTRAST = 13
-    """The reference, in grey levels."""
-    EDGE = 14
-    FLAT_MEAN = 15
-    LEVEL = 16
-    THRESHOLD = 17
-    PATTERN = 18
-    VOTE = 19
-    """Its region's, where 1 is a majority for white."""
+    """The reference in grey levels."""
+    FLAT_MEAN = 14
+    """The mean grey of the patch's flat cells."""
+    LEVEL = 15
+    THRESHOLD = 16
+    PATTERN = 17
+    """It is 0 in most places, and approaches 1 in dense, balanced detail such as a barcode."""
+    VOTE = 18
+    """The vote of the patch's region: 1 is a majority for white, and -1 for black."""
 
 
 def padded(columns: int) -> int:
-    """The length of a row that holds this many columns."""
+    """Returns the length of a row that holds this many columns and its padding."""
     return LEFT + -(-columns // 64) * 64 + 48
 
 
 class Sheet:
-    """One plane as a routine sees it. Rows beyond the top and bottom repeat the nearest."""
+    """Gives a routine access to one plane. Rows beyond the top and bottom repeat the nearest."""
 
     def __init__(self, plane: Grid, height: Value, width: Value, top: Value | int = 0) -> None:
         self.plane, self.height, self.width, self.top = plane, height, width, top
@@ -113,7 +118,7 @@ class Sheet:
 
 
 class Stack:
-    """A grid's planes as a routine sees them."""
+    """Gives a routine access to all the planes of a grid."""
 
     def __init__(self, planes: Grid, height: Value, width: Value) -> None:
         self.planes, self.height, self.width = planes, height, width
@@ -140,12 +145,12 @@ class Stack:
 
 
 def inside(x: Value, width: Value) -> Value:
-    """Which lanes of a vector at `x` are columns of the grid."""
+    """Returns which lanes of a vector at `x` are columns of the grid and not padding."""
     return lane_numbers(LANES, np.int32) < width - x
 
 
 class Total:
-    """A sum over rows of this width that is added up in the same order on every processor."""
+    """Sums rows of a given width, in the same order on every processor so that the result is the same."""
 
     _LANES = 8
 
@@ -168,6 +173,7 @@ def half(length: Value) -> Value:
 
 
 def repeat_ends(row: Row, width: Value, count: int = 2) -> None:
+    """Copies a row's first and last values into `count` columns of its padding."""
     row.store(-count, row[0].broadcast(count))
     row.store(width, row[width - 1].broadcast(count))
 
@@ -177,27 +183,27 @@ def clamp(value: Value, low: Value | float, high: Value | float) -> Value:
 
 
 def ramp(value: Value, low: Value | float, high: Value | float) -> Value:
-    """0 up to `low`, 1 from `high` on."""
+    """Returns 0 up to `low`, 1 from `high` on, and a straight line between them."""
     return clamp((value - low) * (1 / (high - low)), 0, 1)
 
 
 def with_neighbours(rows: list[Row], x: Value, down: Callable[[list[Value]], Value]) -> list[Value]:
-    """What `down` makes of the rows' columns from `x - 1`, from `x` and from `x + 1` on."""
+    """Combines the rows with `down`, and returns the vectors that start at `x - 1`, `x` and `x + 1`."""
     if not IS_ARM:
         return [down([row.load(x + step, LANES) for row in rows]) for step in (-1, 0, 1)]
-    # Here a shift across registers is one instruction.
+    # On ARM a shift across registers is one instruction.
     first = down([row.load(x - 1, LANES) for row in rows])
     rest = down([row.load(x - 1 + LANES, 4) for row in rows]).shuffle([0, 1, 2, 3] * (LANES // 4))
     return [first.shuffle(range(step, step + LANES), rest) for step in range(3)]
 
 
 def extreme_around(sheet: Sheet, x: Value, y: Value, how: Callable[[Value, Value], Value]) -> Value:
-    """The least or the greatest of 3x3."""
+    """Returns the minimum or the maximum of each 3x3 neighbourhood."""
     return reduce(how, with_neighbours(sheet.around(y), x, partial(reduce, how)))
 
 
 def blurred(rows: list[Row], x: Value, weight: Value | float = 1) -> Value:
-    """The 3x3 binomial mean."""
+    """Returns the 3x3 binomial mean, times `weight`."""
 
     def weighted(three: list[Value]) -> Value:
         return three[0] + three[2] + three[1] * 2
@@ -206,7 +212,7 @@ def blurred(rows: list[Row], x: Value, weight: Value | float = 1) -> Value:
 
 
 def doubled(sheet: Sheet, y: Value) -> Callable[[Value], Value]:
-    """Reads row `y` of the bilinear enlargement of `sheet`, from an even column on."""
+    """Returns a reader for row `y` of `sheet` enlarged bilinearly by two. It takes an even column."""
     near, far = sheet[y >> 1], sheet[(y >> 1) + (y & 1) * 2 - 1]
 
     def load(x: Value) -> Value:
@@ -221,7 +227,7 @@ def doubled(sheet: Sheet, y: Value) -> Callable[[Value], Value]:
 
 
 def doubled_pair(sheet: Sheet, y: Value, x: Value) -> list[Value]:
-    """The two rows of that enlargement which row `y` of `sheet` covers."""
+    """Returns the two rows that row `y` of `sheet` becomes when it is enlarged bilinearly by two."""
 
     left, own, right = (
         [row.load((x >> 1) + step, LANES // 2) for row in sheet.around(y)] for step in (-1, 0, 1)
@@ -234,7 +240,7 @@ def doubled_pair(sheet: Sheet, y: Value, x: Value) -> list[Value]:
 
 
 def repeated(row: Row, x: Value) -> Value:
-    """The value of the patch that holds each of the cells from `x` on."""
+    """Returns, for each of the cells from `x` on, the value of the patch that holds it."""
     return interleave([row.load(x >> 1, LANES // 2)] * 2)
 
 
@@ -245,17 +251,17 @@ def pairs(left: Value, right: Value, combine: Callable[[Value, Value], Value] = 
 
 
 def across_cells(columns: Value, how: Callable[[Value, Value], Value]) -> Value:
-    """The least or the greatest of each cell's four bytes, as int32."""
+    """Returns the minimum or the maximum of each cell's four bytes, as int32."""
     for bits in (8, 16):
         columns = how(columns, (columns.view(np.uint32) >> bits).view(np.uint8))
     return columns.view(np.int32) & 255
 
 
 def quarters(x: Value, y: Value) -> list[tuple[Value, Value]]:
-    """Where to load the four vectors of cells that make up a vector of patches."""
+    """Returns where to load the four vectors of cells that make up a vector of patches."""
     return [(x * 2 + right, y * 2 + down) for right in (0, LANES) for down in (0, 1)]
 
 
 def patch_of(cells: Sequence[Value], combine: Callable[[Value, Value], Value]) -> Value:
-    """Takes vectors in the order of `quarters`."""
+    """Combines each patch's four cells, given their vectors in the order of `quarters`."""
     return pairs(combine(cells[0], cells[1]), combine(cells[2], cells[3]), combine)

@@ -1,4 +1,4 @@
-"""The first pass over the pixels: their smoothed copy, and each cell's energy, level and mean."""
+"""The first pass over the pixels, which smooths them and measures each cell's energy, level and mean."""
 
 import numpy as np
 
@@ -21,16 +21,19 @@ from edgethresh.kernels.simd import (
 )
 
 RING = 8
-"""Mixed rows kept at once; a row of cells reads six. One more row is scratch."""
+"""The ring buffer keeps this many blurred rows, of which a row of cells reads six. One more is scratch."""
 _CELLS = 8
-_LEAST_ENERGY = 1e-3
+_MIN_ENERGY = 1e-3
 
 
 @kernel
 def measure_cells(
     grey: Plane, first: int, end: int, blur: int, smooth: np.ndarray, cells: np.ndarray, ring: np.ndarray
 ) -> None:
-    """Rows of cells from `first` to `end`, on the picture mixed with `blur` steps of its binomial mean."""
+    """Measures the rows of cells from `first` to `end`, on the picture mixed with its binomial mean.
+
+    The mean has the share `blur / BLUR_STEPS` in that mixture, and is also stored in `smooth`.
+    """
     _measure_cells(grey, first, end, blur, smooth, cells, ring)
 
 
@@ -49,7 +52,10 @@ def _measure_cells(
 
 
 def _cell_sums(rows: list[Row], x: Value) -> list[Value]:
-    """The squared gradient, that times the sum of each 2x2 pixels (just 31 bits), and the grey."""
+    """Returns each cell's sums of the squared gradient, of its product with the grey, and of the grey.
+
+    The product is taken for 2x2 pixels at a time, and its sum just fits 31 bits.
+    """
     lanes = CELL * _CELLS
     greys = [row.load(x, lanes) for row in rows]
     energies, moments, totals = [], [], []
@@ -76,7 +82,7 @@ def _measure_row(rows: list[Row], cells: Stack, y: Value) -> None:
         energy, moment, mean = (
             total * (1 / count) for total, count in zip(_cell_sums(rows, x * CELL), (16, 64, 16), strict=True)
         )
-        level = mean + (moment - mean * energy) * reciprocal(energy + _LEAST_ENERGY)
+        level = mean + (moment - mean * energy) * reciprocal(energy + _MIN_ENERGY)
         for plane, values in zip(planes, (energy, level, mean), strict=True):
             plane.store(x, values)
     for plane in planes:

@@ -1,6 +1,6 @@
-"""Each patch collects the votes that reach it along a row or a column without crossing an edge.
+"""Gives each patch the sum of the votes that reach it along a row or a column without crossing an edge.
 
-All the strips of a thread's part use the scratch of its first, which therefore stays in the cache.
+A thread uses the scratch memory of its first strip for all its strips, so that it stays in the cache.
 """
 
 from collections.abc import Callable
@@ -24,16 +24,16 @@ from edgethresh.kernels.simd import (
 
 SWEEPS = 2
 STRIP = 16
-"""Rows or columns that are pooled side by side."""
+"""This many rows or columns are pooled side by side."""
 PERSISTENCE = 0.999
-"""The share of the votes that survives the step from one open patch to the next."""
+"""This share of the votes survives the step from one flat patch to the next."""
 _TALLIES = (Patch.VOTES, Patch.VOTERS)
 _FORWARD = (Patch.FORWARD_VOTES, Patch.FORWARD_VOTERS)
 _TILE = 4
 
 
 def strips_shape(height: int, width: int) -> tuple[int, ...]:
-    """Of the scratch in which strips of rows are turned on their side."""
+    """Returns the shape of the scratch memory in which strips of rows are transposed."""
     return -(-height // STRIP), width + _TILE, Patch.FORWARD_VOTERS + 1, STRIP
 
 
@@ -46,7 +46,7 @@ def pool_votes(
     height: int,
     width: int,
 ) -> None:
-    """One sweep, which takes the turns of two stages."""
+    """Pools along the rows and then along the columns. Each of the two is a stage that threads share."""
     _pool_rows(by_row, patches, strips, height, width)
     _pool_columns(by_column, patches, height, width)
 
@@ -62,18 +62,20 @@ def _pool_columns(turns: Row, planes: Grid, height: Value, width: Value) -> None
 def _pool_rows(turns: Row, planes: Grid, strips: Grid, height: Value, width: Value) -> None:
     patches = Stack(planes, height, width)
     for first, strip in shared_by_part(turns, strips.shape[0]):
-        turned, top = strips[first], strip * STRIP
+        transposed_strip, top = strips[first], strip * STRIP
         for down in loop(0, STRIP, _TILE):
             for x in loop(0, width, _TILE):
-                for plane in (Patch.OPEN, *_TALLIES):
+                for plane in (Patch.CONDUCTANCE, *_TALLIES):
                     tile = [patches[plane][top + down + row].load(x, _TILE) for row in range(_TILE)]
                     for column, values in enumerate(_transposed(tile)):
-                        turned[x + column][int(plane)].store(down, values)
-        _pool(width, partial(_in_turned_strip, turned))
+                        transposed_strip[x + column][int(plane)].store(down, values)
+        _pool(width, partial(_in_transposed_strip, transposed_strip))
         for down in loop(0, minimum(height - top, STRIP), _TILE):
             for x in loop(0, width, _TILE):
                 for plane in _TALLIES:
-                    tile = [turned[x + column][int(plane)].load(down, _TILE) for column in range(_TILE)]
+                    tile = [
+                        transposed_strip[x + column][int(plane)].load(down, _TILE) for column in range(_TILE)
+                    ]
                     for row, values in enumerate(_transposed(tile)):
                         patches[plane][top + down + row].store(x, values)
 
@@ -82,8 +84,8 @@ def _in_strip(patches: Stack, first: Value, strip: Value, plane: Patch, y: Value
     return patches[plane][y].after((first if plane in _FORWARD else strip) * STRIP)
 
 
-def _in_turned_strip(turned: Grid, plane: Patch, x: Value) -> Row:
-    return turned[x][int(plane)]
+def _in_transposed_strip(transposed_strip: Grid, plane: Patch, x: Value) -> Row:
+    return transposed_strip[x][int(plane)]
 
 
 def _transposed(tile: list[Value]) -> list[Value]:
@@ -97,13 +99,13 @@ def _transposed(tile: list[Value]) -> list[Value]:
 
 
 def _pool(length: Value, place: Callable[[Patch, Value], Row]) -> None:
-    """Forward along a strip, then back, adding what comes from each side."""
+    """Runs forward along a strip and then back, adding to each patch what arrives from either side."""
     for is_back in (False, True):
-        was_open, *carried = (Variable(constant(0, np.float32, STRIP)) for _ in range(3))
+        previous, *carried = (Variable(constant(0, np.float32, STRIP)) for _ in range(3))
         for step in loop(0, length):
             at = length - 1 - step if is_back else step
-            is_open = place(Patch.OPEN, at).load(0, STRIP) * PERSISTENCE
-            gate, was_open.value = minimum(is_open, was_open.value), is_open
+            conductance = place(Patch.CONDUCTANCE, at).load(0, STRIP) * PERSISTENCE
+            gate, previous.value = minimum(conductance, previous.value), conductance
             for tally, forward, carry in zip(_TALLIES, _FORWARD, carried, strict=True):
                 arriving = carry.value * gate
                 carry.value = place(tally, at).load(0, STRIP) + arriving

@@ -1,4 +1,4 @@
-"""Wide blurs at a small cost: halve a plane again and again, then add the levels up on the way back."""
+"""Computes wide blurs cheaply, by halving a plane repeatedly and adding up the levels on the way back."""
 
 from functools import lru_cache
 
@@ -10,30 +10,32 @@ from edgethresh.kernels.simd import Grid, Row, Value, Variable, as_index, fused_
 
 
 def pyramid_rows(height: int, levels: int) -> int:
-    """The rows that hold all levels, one below the other."""
+    """Returns how many rows hold all the levels of a plane, stored one below the other."""
     return 2 * (height + levels)
 
 
 @lru_cache(maxsize=32)
-def falling_weights(height: int, width: int, reach: float, planes: int) -> np.ndarray:
-    """A row for each plane, in which each level up to the last weighs `reach` times the one before."""
-    weights = np.cumprod([1.0] + [reach] * (max(height, width, 2) - 1).bit_length())
+def falling_weights(height: int, width: int, decay: float, planes: int) -> np.ndarray:
+    """Returns a row of weights for each plane, in which each level weighs `decay` times the one before."""
+    weights = np.cumprod([1.0] + [decay] * (max(height, width, 2) - 1).bit_length())
     return np.array([weights] * planes, np.float32)
 
 
 @lean_helper
-def spread(
-    turns: np.ndarray, planes: np.ndarray, spreads: np.ndarray, height: int, width: int, weights: Table
+def blur_widely(
+    turns: np.ndarray, planes: np.ndarray, blurs: np.ndarray, height: int, width: int, weights: Table
 ) -> None:
-    """Each of `spreads` becomes a sum of blurs, each twice as wide as the one before.
+    """Stores in `blurs` a weighted sum of blurs of each plane, each twice as wide as the one before.
 
     A plane has a row of `weights`, with one for each level, finest first. A negative one ends the row early.
     Level 0 is left out where its weight is zero: the reader then enlarges level 1.
     """
-    _spread(turns, planes, spreads, height, width, weights)
+    _blur_widely(turns, planes, blurs, height, width, weights)
 
 
 def level_of(plane: Grid, height: Value, width: Value, level: Value | int) -> Sheet:
+    """Returns one level of a plane's pyramid. Level 0 is the plane itself, of `height` by `width`."""
+
     def shrunk(length: Value) -> Value:
         return ((length - 1) >> level) + 1
 
@@ -41,7 +43,7 @@ def level_of(plane: Grid, height: Value, width: Value, level: Value | int) -> Sh
 
 
 @fused_routine
-def _spread(turns: Row, planes: Grid, spreads: Grid, height: Value, width: Value, table: Grid) -> None:
+def _blur_widely(turns: Row, planes: Grid, blurs: Grid, height: Value, width: Value, table: Grid) -> None:
     for plane in shared(turns, table.shape[0]):
         weights, top = table[plane], Variable(as_index(0))
         for level in loop(1, weights.size):
@@ -50,8 +52,8 @@ def _spread(turns: Row, planes: Grid, spreads: Grid, height: Value, width: Value
                 top.value = level
         for done in loop(0, top.value + 1):
             level = top.value - done
-            source, target = (level_of(stack[plane], height, width, level) for stack in (planes, spreads))
-            coarser = level_of(spreads[plane], height, width, level + 1)
+            source, target = (level_of(stack[plane], height, width, level) for stack in (planes, blurs))
+            coarser = level_of(blurs[plane], height, width, level + 1)
             with when(done.equals(0)):
                 _gather(target, source, weights[level], None)
             with when((done > 0) & (weights[level] > 0)):
@@ -61,7 +63,7 @@ def _spread(turns: Row, planes: Grid, spreads: Grid, height: Value, width: Value
 
 
 def _halve(source: Sheet, target: Sheet) -> None:
-    """With weights 1, 3, 3, 1 each way."""
+    """Halves a level, with the weights 1, 3, 3 and 1 in each direction."""
     for y in loop(0, target.height):
         rows = [source[y * 2 + step] for step in range(-1, 3)]
 
@@ -78,6 +80,7 @@ def _halve(source: Sheet, target: Sheet) -> None:
 
 
 def _gather(target: Sheet, source: Sheet | None, weight: Value, coarser: Sheet | None) -> None:
+    """Stores the weighted blur of `source` plus the enlarged sum of the coarser levels."""
     for y in loop(0, target.height):
         for x in loop(0, target.width, LANES):
             terms = [blurred(source.around(y), x, weight)] if source else []

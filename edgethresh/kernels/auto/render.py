@@ -1,4 +1,4 @@
-"""The second pass over the pixels: enlarge the cells' thresholds, and compare."""
+"""The second pass over the pixels, which enlarges the cells' thresholds and compares each pixel."""
 
 import numpy as np
 
@@ -33,15 +33,16 @@ from edgethresh.kernels.surface import mask_bytes
 STAGES = 2
 ALL_WHITE, ALL_BLACK = -32.0, 287.0
 """Thresholds stay between these, so that a pixel's margin fits 16 bits."""
-SHARPEST = -2.9
+MIN_SMOOTHING = -2.9
+"""This is the strongest unsharp mask whose result fits 16 bits."""
 _UPPER, _LOWER, _STEPS, _SHARES, _BANDS, _NARROW, SCRATCH_ROWS = range(7)
 _FRACTION = 5
-"""The bits below one, of a threshold, a margin and a share."""
+"""Thresholds, margins and shares are in fixed point, with this many fractional bits."""
 _HALVES = _FRACTION - 1
-_AHEAD = 2
-"""Rows. The history is read in scraps, which a processor does not foresee."""
-_NONE_CLEAR = 127
-"""The band of a scene's first frame, so that all of its history is written."""
+_PREFETCH_ROWS = 2
+"""The history is prefetched this many rows ahead, since it is read too irregularly for the processor."""
+_WIDEST_BAND = 127
+"""No pixel lies outside this deadband. A scene's first frame has it, so that all history is written."""
 
 
 @kernel
@@ -54,7 +55,7 @@ def render(
     scratch: np.ndarray,
     flip: int,
 ) -> None:
-    """`scratch` is int16 rows with spare ends, for this thread alone."""
+    """Writes the mask or the surface. `scratch` holds padded int16 rows, for this thread alone."""
     _render(turns[0], grey, smooth, out, cells, scratch, flip, None, None)
 
 
@@ -67,12 +68,13 @@ def render_steadily(
     cells: np.ndarray,
     scratch: np.ndarray,
     flip: int,
-    rest: np.ndarray,
+    model: np.ndarray,
     recall: Recall,
     history: np.ndarray,
     hold: Hold,
 ) -> None:
-    recall_thresholds(turns[0], cells, rest, (grey.shape[1] + CELL - 1) // CELL, recall)
+    """Writes a stream's mask, with the remembered thresholds of unchanged cells and with a deadband."""
+    recall_thresholds(turns[0], cells, model, (grey.shape[1] + CELL - 1) // CELL, recall)
     _render(turns[1], grey, smooth, out, cells, scratch, flip, history, hold)
 
 
@@ -130,13 +132,13 @@ def _steadied(
     shortfall: Value,
     band: Value,
 ) -> Value:
-    """The mask. Most blocks are clear of the band, on the side where they were, and need no holding."""
+    """Returns a block's mask. Most blocks lie outside the deadband on their old side, and skip the update."""
     was_white = block.load(history[y][STATE]).view(np.int8) >> 7
-    history[y + _AHEAD][STATE].prefetch(block.x)
+    history[y + _PREFETCH_ROWS][STATE].prefetch(block.x)
     colours = Variable(was_white.view(np.uint8))
     with when(any_of(block.only_inside((shortfall ^ was_white) <= band))):
         for plane in range(STATE):
-            history[y + _AHEAD][plane].prefetch(block.x)
+            history[y + _PREFETCH_ROWS][plane].prefetch(block.x)
         clear = abs(shortfall).view(np.uint8) > band.view(np.uint8)
         level = undealt(narrowed(threshold >> _FRACTION, np.uint8))
         colours.value = where(
@@ -146,13 +148,13 @@ def _steadied(
 
 
 def _twice(values: Value) -> Value:
-    """In fixed point, each twice over. Adding a large number leaves the rounded value in the low bits."""
+    """Returns each value twice, in fixed point. Adding a large number leaves it rounded in the low bits."""
     bits = (values + 1.5 * 2 ** (23 - _FRACTION)).view(np.int16)
     return bits.shuffle(lane & ~1 for lane in range(bits.lanes))
 
 
 def _widen_thresholds(cells: Stack, y: Value, scratch: Grid) -> None:
-    """To a value for each pixel, in the order of `dealt`."""
+    """Interpolates a row of thresholds to one for each pixel, in the order of `dealt`."""
     row, narrow = cells[Cell.THRESHOLD][y], scratch[_NARROW]
     for x in loop(0, cells.width + 2, LANES):
         cells[Cell.THRESHOLD][y + 1].prefetch(x)
@@ -175,16 +177,17 @@ def _in_turn(first: int, second: int) -> Value:
 
 
 def _widen_shares(cells: Stack, y: Value, scratch: Grid, hold: Hold | None) -> None:
+    """Repeats each cell's smoothing, and in a stream its deadband, for each of its pixels."""
     for x in cells.columns():
         cells[Cell.SMOOTHING][y + 1].prefetch(x)
-        share = clamp(cells[Cell.SMOOTHING][y].load(x, LANES), SHARPEST, 1)
-        # Dealt, a block's even pixels and its odd ones have the same shares.
+        share = clamp(cells[Cell.SMOOTHING][y].load(x, LANES), MIN_SMOOTHING, 1)
+        # `dealt` puts a block's even pixels before its odd ones, and both halves have the same shares.
         shares = interleave([_twice(share)] * 2) if IS_ARM else _twice(share)
         scratch[_SHARES].store(x * (shares.lanes // LANES), shares)
         if hold:
-            # Sharpening amplifies the noise, so it widens the band too.
+            # Sharpening amplifies the noise, so it widens the deadband too.
             halves = minimum(hold.deadband * 2 - minimum(share, 0) * (hold.deadband * 1.5), 126)
-            band = (halves + 1.5 * 2**23).view(np.uint8) | where(hold.fresh > 0, _NONE_CLEAR, 0, np.uint8)
+            band = (halves + 1.5 * 2**23).view(np.uint8) | where(hold.fresh > 0, _WIDEST_BAND, 0, np.uint8)
             scratch[_BANDS].view(np.uint8).store(
                 x * CELL, band.shuffle(lane & ~3 for lane in range(band.lanes))
             )

@@ -3,113 +3,133 @@
 from typing import NamedTuple
 
 
-class Tuning(NamedTuple):
-    """Strengths and margins are shares of the reference: a typical edge in that part of the scene."""
+class EdgeTuning(NamedTuple):
+    """Each group of constants is followed by its formula and its units.
 
-    least_blur: float = 0.331
+    A strength is a gradient divided by the brightness at which it occurs, so it has no unit. The reference is
+    the strength of a typical edge in that part of the frame, and the contrast is the reference in grey
+    levels. The noise is a standard deviation in grey levels. ramp(x, a, b) rises from 0 at a to 1 at b.
+    """
+
+    min_blur: float = 0.331
     blur_per_noise: float = 0.333
-    """The share of the binomial mean in the picture whose gradient is taken."""
-    black_level: float = 16.5
-    """Added to a grey level before a gradient is divided by it, so that dark noise is no edge."""
-    black_share: float = 0.568
-    """So is this share of the frame's mean, so that the exposure does not matter."""
+    """The gradient is taken on a picture in which the binomial mean has the share
+    min(min_blur + blur_per_noise * noise, 1)."""
 
-    frame_share: float = 0.385
-    """The reference's share of the whole frame's strong edges."""
-    nearby_share: float = 0.481
-    """Its share of the strong edges within about 100 pixels."""
-    clutter_share: float = 3.09
-    """Its share of the typical gradient nearby and in the frame: grain, stains, show-through."""
-    local_clutter: float = 0.92
-    """How much more the clutter nearby counts than the frame's."""
-    most_clutter: float = 1.63
-    """Clutter adds at most this multiple of the other two shares."""
-    calm_reference: float = 0.0182
-    calm_per_noise: float = 12.5
-    ghosts: float = 7.87
-    """Those two shares come to at most the first, plus these multiples of the noise and the clutter."""
-    hiss: float = 0.719
-    """This multiple of the sensor's noise is not clutter."""
-    most_reference: float = 0.572
-    """However strong the scene's other edges, a gradient of this share of the grey is a typical one."""
-    most_in_a_scene: float = 0.09
-    even: float = 0.16
-    uneven: float = 0.26
-    """It falls to the first as the closest half of the greys spreads from the second share to the third.
+    offset_levels: float = 16.5
+    offset_per_mean: float = 0.568
+    """brightness = grey + offset_levels + offset_per_mean * the frame's mean, in grey levels. The offset
+    keeps noise in dark parts from counting as an edge."""
 
-    A page has one ground, and what is faint on it is show-through. In a room it is the tape on the floor."""
-    most_for_grain: float = 6.0
-    most_for_noise: float = 2.0
-    """It then keeps these multiples of the clutter nearby and of the noise."""
-    loudest: float = 0.154
-    """An edge counts in the reference by the cube of its strength, up to this strength."""
-    mark: float = 0.65
-    step: float = 1.65
-    of_steps: float = 0.00346
-    """Between these squared ratios of the step across it to its gradient, its count falls to this share."""
-    quiet: float = 0.255
-    mottle: float = 3.33
-    coarse_mottle: float = 100.0
-    """So it does under these shares of a strength well above the noise, and of the calmest cell's nearby.
+    noise_strength_base: float = 0.0182
+    noise_strength_per_noise: float = 12.5
+    """noise_strength = noise_strength_base + noise_strength_per_noise * the gradient of the noise / the
+    frame's mean brightness. It is a strength that lies far above the noise."""
 
-    The last is what the second gains with that cell's strength."""
+    sensor_noise_share: float = 0.719
+    """clutter = sqrt(energy - sensor_noise_share * the energy of the sensor's noise) / brightness, in the
+    smoothest cell nearby. It is the strength of what lies between the marks: grain, stains, show-through."""
+
+    mark_per_noise_strength: float = 0.255
+    mark_per_clutter: float = 3.33
+    mark_per_clutter_squared: float = 100.0
+    """A patch holds a mark if its strength is above mark_per_noise_strength * noise_strength
+    + mark_per_clutter * clutter + mark_per_clutter_squared * clutter ** 2."""
+
+    line_ratio: float = 0.65
+    step_ratio: float = 1.65
+    """step = ramp((the difference across 20 pixels / the gradient) ** 2, line_ratio, step_ratio). It is 0
+    on a thin line, and 1 on the border of a large area."""
+
+    weight_saturation: float = 0.154
+    step_weight: float = 0.00346
+    """A patch weighs min(strength, weight_saturation) ** 3 * ((1 - step if it holds a mark) + step_weight)
+    in the mean strengths below."""
+
     frame_prior: float = 0.31
-    """Where nearby edges have less than this share of the frame's mean power, the frame's take over."""
+    """The mean strength nearby, within about 100 pixels, includes the frame's with this share of the frame's
+    mean weight. So the frame's takes over where there are no edges."""
+
+    nearby_edge_weight: float = 0.481
+    frame_edge_weight: float = 0.385
+    edge_limit_per_clutter: float = 7.87
+    """edges = min(nearby_edge_weight * the mean strength nearby + frame_edge_weight * that of the frame,
+    noise_strength + edge_limit_per_clutter * mixed_clutter). The limit keeps faint marks on a smooth
+    background, however strong the others are."""
+
+    nearby_clutter_weight: float = 0.92
+    """mixed_clutter = nearby_clutter_weight * the clutter nearby + sqrt(that * the frame's clutter)."""
+
+    clutter_weight: float = 3.09
+    max_clutter_ratio: float = 1.63
+    """reference = edges + min(clutter_weight * mixed_clutter, max_clutter_ratio * edges)."""
+
+    max_reference: float = 0.572
+    """The reference never exceeds this strength."""
+
+    even_spread: float = 0.16
+    uneven_spread: float = 0.26
+    """unevenness = ramp(the narrowest range that holds half of the cells' means / the median brightness,
+    even_spread, uneven_spread). It is 0 for a page, whose faint marks are show-through, and 1 for a room, in
+    which the faint mark is the tape on the floor."""
+
+    uneven_max_reference: float = 0.09
+    uneven_max_per_noise: float = 2.0
+    uneven_max_per_clutter: float = 6.0
+    """At an unevenness of 1, the reference is at most uneven_max_reference + uneven_max_per_noise * noise /
+    the median brightness + uneven_max_per_clutter * the clutter nearby."""
 
     weak_edge: float = 0.244
-    sure_edge: float = 0.438
-    """Between these strengths a cell goes from flat to an edge."""
-    heaviest: float = 1.37
-    """An edge weighs in a threshold by its squared strength, up to this."""
-    reach: float = 0.234
-    """How much the edges at each doubling of distance weigh in a threshold."""
-    toward_mean: float = 0.251
-    toward_wide_mean: float = 0.103
-    """How far the threshold moves from the edges' level to the means around, which are mostly background."""
+    strong_edge: float = 0.438
+    """edge = ramp((strength / reference) ** 2, weak_edge ** 2, strong_edge ** 2), for each cell."""
+
+    pyramid_decay: float = 0.234
+    """The edges' levels are averaged over a pyramid, in which each level weighs this share of the last."""
+
+    toward_mean: float = 0.36
+    """The threshold starts at that average, and moves this share of the way to the local mean."""
+
     toward_own_level: float = 0.501
-    """On an edge it then moves this far back to that edge's own level..."""
-    boldness: float = 0.169
-    """...and rises by this share of its gradient, for the eye sees a blurred dark stroke as wider."""
+    stroke_widening: float = 0.169
+    """threshold += edge * (toward_own_level * (the cell's level - threshold) + stroke_widening * gradient
+    * (1 - pattern)). The second term is there because people see a blurred dark stroke as wider."""
 
-    faint_detail: float = 0.215
-    sure_detail: float = 0.3
-    """Between these strengths a cell starts to count as detail."""
-    sparse: float = 0.3
-    dense: float = 1.3
-    """Between these shares of detail a patch becomes a pattern, such as a barcode..."""
-    balanced: float = 0.0623
-    lopsided: float = 0.864
-    """...unless its mean is this far from its edges' level, as that of text is."""
-    pattern_toward_mean: float = 0.218
-    pattern_darkening: float = 0.0875
-    pattern_sharpening: float = 2.24
+    sparse_edges: float = 0.3
+    dense_edges: float = 1.0
+    max_imbalance: float = 0.864
+    """pattern = ramp(the mean of `edge` nearby, sparse_edges, dense_edges) * (1 - ramp(|the mean grey nearby
+    - the edges' level| / contrast, 0, max_imbalance)). It is high in a barcode and low in text."""
 
-    sure_vote: float = 0.466
-    """A flat cell this far from the threshold casts a whole vote for its region's colour."""
-    voice_of_shade: float = 0.0208
-    """The weight of a vote for black beside a step that a shadow could make."""
-    sealing: float = 2.19
-    """How much more an edge blocks votes than it counts as an edge."""
-    background_bias: float = 0.374
-    """The weight of the whole frame's vote in each region's."""
+    full_vote_distance: float = 0.466
+    """A flat patch votes (its grey - the edges' level) / (full_vote_distance * contrast), within -1 to 1."""
+
+    shadow_vote_weight: float = 0.02
+    """A vote for black weighs (1 - shadow) ** 2 + shadow_vote_weight times as much as one for white, where
+    `shadow` is `step` if a shadow could be that deep, and 0 if not."""
+
+    edge_blocking: float = 2.19
+    """A patch passes on the share max(1 - edge_blocking * its greatest `edge`, 0) of the votes."""
+
+    merge_distance: float = 0.333
+    """A patch adds each neighbour's votes, weighted by max(1 - |the difference of their greys| /
+    (merge_distance * contrast), 0)."""
+
+    frame_vote_weight: float = 0.374
     white_bias: float = 0.203
-    """A region between a darker and a lighter one is more often shade than an object."""
-    alike: float = 0.333
-    """Flat cells beside an edge join a neighbouring region whose grey is this close."""
     majority: float = 0.15
-    """A region with this mean vote is given the whole margin."""
-    margin: float = 0.54
-    """How far the threshold keeps from a flat region's own grey."""
-    slack: float = 0.983
-    """How much of that margin, and of the distance to the threshold, a tied region gives up."""
-    edge_freedom: float = 0.329
-    """How far an edge ignores the black region beside it: a tag's white rim may be little lighter."""
-    noise_margin: float = 1.4
-    """The least margin, in standard deviations of the noise."""
+    """vote = (the region's mean vote + frame_vote_weight * the frame's + white_bias) / majority. The bias is
+    there because a region between a darker and a lighter one is more often shade than an object."""
 
-    smoothing: float = 0.206
-    """The share of the smoothed picture in what is compared, where there is no noise."""
-    noisy: float = 0.58
-    """The ratio of noise to edge gradient at which that share reaches 1."""
-    dulling: float = 3.08
-    """Sharpening ends at that ratio over this."""
+    margin: float = 0.54
+    """The threshold stays margin * contrast grey levels away from a flat region whose |vote| is 1 or more."""
+
+    edge_release: float = 0.329
+    """An edge ignores this share of the limit that a black region beside it sets, because the white border
+    of a tag may be little lighter than that region."""
+
+    min_smoothing: float = 0.206
+    full_smoothing_noise: float = 0.58
+    sharpening: float = 2.24
+    """In the picture that is compared, the binomial mean has the share min_smoothing + (1 - min_smoothing)
+    * noisiness - sharpening * (1 - noisiness) * pattern, where noisiness = min(noise / (full_smoothing_noise
+    * the frame's mean contrast), 1). A negative share is an unsharp mask."""

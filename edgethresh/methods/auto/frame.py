@@ -1,4 +1,4 @@
-"""What the forms of `auto` share: a grid of cells with thresholds, and the two passes over the pixels."""
+"""The base of `auto`'s three forms, with the grid of cells and the two passes over the pixels."""
 
 from collections.abc import Callable
 from typing import Any
@@ -7,7 +7,7 @@ import numpy as np
 
 from edgethresh.kernels.auto.grids import CELL, LEFT, Cell, padded
 from edgethresh.kernels.auto.measure import RING
-from edgethresh.kernels.auto.memory import Rest
+from edgethresh.kernels.auto.memory import Remembered
 from edgethresh.kernels.auto.render import ALL_BLACK, ALL_WHITE, SCRATCH_ROWS, STAGES, render, render_steadily
 from edgethresh.methods.auto.noise import measure_noise
 from edgethresh.methods.auto.steadying import CellHistory, plan_steadying, was_mostly_white
@@ -17,20 +17,21 @@ from edgethresh.methods.sampling import sample_of
 
 _PLANES = len(Cell)
 _MID_GREY = 127.5
-_BLANK_LOYALTY = 96
-"""In a stream, a blank frame keeps the last frame's colour until it is this far past mid-grey."""
+_BLANK_HYSTERESIS = 96
+"""In a stream, a blank frame keeps the last frame's colour until it is this many levels past mid-grey."""
 
 
 class Frame:
-    """Making one finds its cells' thresholds."""
+    """Holds one threshold for each 4x4 cell of a frame. A subclass computes them in its constructor."""
 
     is_blank: bool
+    """Whether nothing stands above the noise."""
     gradient: float
-    """Of a typical edge, in grey levels."""
+    """The gradient of a typical edge, in grey levels."""
     means: np.ndarray
-    """A sample of the cells'."""
+    """An evenly spaced sample of the cells' means."""
     blank_is_white: bool | None = None
-    """None goes by its grey."""
+    """The colour of a blank frame. With None, its mean grey decides."""
 
     def __init__(self, job: Job, grey: np.ndarray) -> None:
         self.job, self.grey, self.noise = job, grey, measure_noise(grey)
@@ -42,28 +43,30 @@ class Frame:
         self.cells = job.workspace.buffer("auto cells", (_PLANES, height, padded(self.width)), np.float32)
 
     def decide(self) -> None:
+        """Writes the job's mask or surface, judging this frame alone."""
         self._fill_if_blank(0)
         self._second_pass(render)
 
     def decide_steadily(self, deadband: float) -> None:
+        """Writes the job's mask, keeping the colours of what has not changed since the last frame."""
         assert self.job.state
         pixels, cells = self.job.state.recall(PixelHistory), self.job.state.recall(CellHistory)
-        hold, loyalty = pixels.begin_frame(self.job.plane, deadband), 0
+        hold, bias = pixels.begin_frame(self.job.plane, deadband), 0
         if self.is_blank and not hold.fresh:
-            loyalty = _BLANK_LOYALTY if was_mostly_white(pixels.planes) else -_BLANK_LOYALTY
-        self._fill_if_blank(loyalty)
-        rest = cells.rest_for(self.cells.shape[1:])
-        at_rest = rest[Rest.MEAN, :, LEFT : LEFT + self.width]
+            bias = _BLANK_HYSTERESIS if was_mostly_white(pixels.planes) else -_BLANK_HYSTERESIS
+        self._fill_if_blank(bias)
+        model = cells.model_for(self.cells.shape[1:])
+        remembered = model[Remembered.MEAN, :, LEFT : LEFT + self.width]
         forget, cells.was_blank = self.is_blank or cells.was_blank, self.is_blank
-        recall, hold = plan_steadying(self.means, at_rest, self.gradient, hold, forget)
-        self._second_pass(render_steadily, rest, recall, pixels.planes, hold)
+        recall, hold = plan_steadying(self.means, remembered, self.gradient, hold, forget)
+        self._second_pass(render_steadily, model, recall, pixels.planes, hold)
 
     def plane(self, index: int) -> np.ndarray:
-        """Of the cells, without the spare columns."""
+        """Returns one plane of the cells, without its padding."""
         return self.cells[index, :, LEFT : LEFT + self.width]
 
-    def ordered(self, index: int) -> np.ndarray:
-        """A sorted sample of a plane."""
+    def sorted_sample(self, index: int) -> np.ndarray:
+        """Returns a sorted sample of one plane of the cells."""
         sample = sample_of(self.plane(index))
         sample.sort()
         return sample
@@ -73,7 +76,7 @@ class Frame:
         return float(np.add.reduce(self.means, dtype=np.float64)) / self.means.size
 
     def first_pass(self, measure: Callable[..., None], blur: int, *arguments: Any) -> None:
-        """It fills `smooth` and `means` too."""
+        """Runs the kernel `measure` on every row of cells, which also fills `smooth` and `means`."""
         grey, workspace = self.grey, self.job.workspace
 
         def measure_band(band: int, first: int, end: int) -> None:
@@ -83,12 +86,12 @@ class Frame:
         workspace.in_bands(self.cells.shape[1], measure_band)
         self.means = sample_of(self.plane(Cell.MEAN))
 
-    def _fill_if_blank(self, loyalty: float) -> None:
-        """All of it is then ground."""
+    def _fill_if_blank(self, bias: float) -> None:
+        """Makes a blank frame one colour. `bias` is added to its mean before that decides which."""
         if self.is_blank:
             is_white = self.blank_is_white
             if is_white is None:
-                is_white = self.mean + loyalty > _MID_GREY
+                is_white = self.mean + bias > _MID_GREY
             self.cells[Cell.THRESHOLD] = ALL_WHITE if is_white else ALL_BLACK
             self.cells[Cell.SMOOTHING] = 0
 

@@ -1,4 +1,4 @@
-"""The declaration of `auto`."""
+"""Declares `auto`, and chooses one of its three forms by the `objects` setting."""
 
 from typing import Any
 
@@ -8,8 +8,9 @@ from edgethresh.methods.job import Job, Report
 from edgethresh.methods.method import DegradeLevel, Method
 from edgethresh.settings.declaring import choice
 
-# Each follows uneven light. Only tiles do so without knowing which side the objects are on.
-_STAND_INS: dict[str | None, dict[str, Any]] = {
+# These replace `auto` when the service is short of time. Each follows uneven light, and only tiles do so
+# without knowing whether the objects are dark or bright.
+_CHEAPER_METHODS: dict[str | None, dict[str, Any]] = {
     "dark": {"method": "bradley", "window": 151, "t": 20},
     "bright": {"method": "bradley", "window": 151, "t": -20},
     "print": {"method": "bradley", "window": 51, "t": 15},
@@ -40,14 +41,14 @@ class Auto(Method):
         _check_shape(job)
         if self.objects == "print":
             return auto.printed.Printed(job)
-        return auto.things.Things(job, self.objects == "dark") if self.objects else auto.edges.Edges(job)
+        return auto.objects.Objects(job, self.objects == "dark") if self.objects else auto.edges.Edges(job)
 
     def cheaper(self, level: DegradeLevel) -> dict[str, Any]:
-        return _STAND_INS[self.objects] if level is DegradeLevel.SIMPLER else super().cheaper(level)
+        return _CHEAPER_METHODS[self.objects] if level is DegradeLevel.SIMPLER else super().cheaper(level)
 
 
 def _check_shape(job: Job) -> None:
-    """Its grids have margins, which would be nearly all of a thin strip's memory."""
+    """Refuses a very long, thin picture, for which the grids' padding would take far too much memory."""
     height, width = job.plane.shape
     if max(height, width) > _LONGEST_STRIP and min(height, width) < _STRIP_BREADTH:
         raise SettingError(

@@ -1,4 +1,4 @@
-"""How much of a picture's gradient is only noise."""
+"""Estimates a picture's noise, and how much gradient energy that noise gives a cell."""
 
 from functools import cache
 from typing import NamedTuple
@@ -6,103 +6,121 @@ from typing import NamedTuple
 import numpy as np
 
 from edgethresh.kernels.auto.binomial import BLUR_STEPS
-from edgethresh.kernels.auto.noise import SAMPLE_HEIGHT, SAMPLE_WIDTH, sample_grain
+from edgethresh.kernels.auto.noise import SAMPLE_HEIGHT, SAMPLE_WIDTH, sample_noise
 from edgethresh.methods.sampling import at_share, sample_of
 
 _SAMPLES_A_SIDE = 32
-_FEWEST_SAMPLES = 16
+_MIN_SAMPLES = 16
 _TYPICAL, _HIGH = (0.35, 100.0), (0.9, 156.0)
-"""A quantile of the samples, and its value under Gaussian noise of one grey level."""
-ROUNDING = 0.3
-_MOST_NOISE = 60.0
-"""Grain coarser than this is a pattern of single pixels, for no camera is so noisy."""
-_HEAVY_NOISE = 12.0
-_EQUAL_NEIGHBOURS = 0.4
+"""Each is a quantile of the samples, and its value under Gaussian noise of one grey level."""
+_QUANTISATION_NOISE = 0.3
+"""Rounding to whole grey levels adds this deviation, which is about sqrt(1 / 12)."""
+_MAX_NOISE = 60.0
+"""A deviation of more grey levels than this is a pattern of single pixels, for no camera is so noisy."""
+_HEAVY_NOISE, _EQUAL_NEIGHBOURS = 12.0, 0.4
+"""A deviation above the first is a pattern too, if over the second share of neighbours is equal."""
 
-_PEAK, _SMEARED_PEAK = 9.0, 13.0
-"""Among a frame's cells, noise alone reaches about this multiple of its usual energy."""
-_WIDE_PEAK = 2.0
-_SHADING_PEAK = 8.0
-"""Shading is gradual, so its steepest is not far above what a tenth of the cells have."""
-_SMEARING = 24.0
-_LEAST_SMEARED, _MOST_SMEARED = 6.0, 48.0
-"""Energy that nearly every cell has counts as noise up to a limit, past which it is a pattern."""
-_MOST_BLOCKS, _WIDE_BLOCKS = 30.0, 20.0
-"""The energy of the blocks that JPEG leaves here and there on a blank wall, at each scale."""
-_IN_BYTES = 0.6
-"""The energy that rounding adds to the smoothed picture."""
-_FAINTEST = 7.0
-"""The energy of a step of about six grey levels."""
-_USUAL_OF_PEAK, _MOST_SPECKS = 0.25, 7.0
+# All energies are mean squared gradients, in squared grey levels.
+_QUANTISATION_ENERGY = 0.6
+"""Rounding the smoothed picture to bytes adds this energy."""
+_PEAK_RATIO, _CORRELATED_PEAK_RATIO = 9.0, 13.0
+"""Among a frame's cells, white and correlated noise reach about these multiples of their usual energy."""
+_CORRELATED_PER_QUARTILE = 1.5
+"""The usual energy of correlated noise is this multiple of the lower quartile of the cells' energies."""
+_CORRELATED_PER_WHITE, _CORRELATED_LIMITS = 24.0, (6.0, 48.0)
+"""That is capped at this multiple of white noise's energy, kept within these limits. More is a pattern."""
+_JPEG_ENERGY, _COARSE_JPEG_ENERGY = 30.0, 20.0
+"""The blocks that JPEG leaves on a blank wall reach these energies, in the pixels and in the cells' means."""
+_MIN_EDGE_ENERGY = 7.0
+"""A step of about six grey levels has this energy, and nothing fainter is an edge."""
+_CLIPPED_PER_PEAK, _MAX_CLIPPED_ENERGY = 0.25, 7.0
+"""On a clipped background, the usual energy is taken as this share of the peak, up to this energy."""
+_COARSE_PEAK_RATIO = 2.0
+"""In the cells' means, noise reaches this multiple of its usual energy in the pixels."""
+_SHADING_PEAK_RATIO = 8.0
+"""Shading is gradual, so its energy stays under this multiple of what a tenth of the cells exceed."""
 
 
 class Noise(NamedTuple):
+    """Describes a picture's noise by its standard deviation, in grey levels."""
+
     typical: float
-    """The standard deviation, in grey levels."""
     high: float
-    """The same in the noisiest parts."""
+    """The deviation in the noisiest parts."""
     is_pattern: bool = False
+    """Whether the finest detail is a drawn pattern, which is not to be smoothed away."""
 
 
-class Energies(NamedTuple):
-    """What noise gives a cell."""
+class NoiseEnergies(NamedTuple):
+    """Holds the gradient energies that noise alone gives a cell."""
 
-    hiss: float
-    """From the finest noise alone."""
+    sensor: float
+    """The mean energy of white noise."""
     usual: float
+    """The mean energy, including noise that demosaicing or compression has correlated."""
     peak: float
-    grain: float
-    """The usual, or what it would be if the ground were not clipped."""
+    """The most that any cell of the frame gets."""
+    unclipped: float
+    """What the usual energy would be if the background were not clipped to black or white."""
 
 
 def measure_noise(grey: np.ndarray) -> Noise:
+    """Estimates the noise by Immerkaer's method, from quantiles of about a thousand samples."""
     rows, row_step = _spacing(grey.shape[0], SAMPLE_HEIGHT)
     columns, column_step = _spacing(grey.shape[1], SAMPLE_WIDTH)
     samples = np.empty((rows, columns), np.int32)
-    sample_grain(grey, row_step, column_step, samples)
-    if samples.size < _FEWEST_SAMPLES:
-        return Noise(ROUNDING, ROUNDING)
+    sample_noise(grey, row_step, column_step, samples)
+    if samples.size < _MIN_SAMPLES:
+        return Noise(_QUANTISATION_NOISE, _QUANTISATION_NOISE)
     ordered = samples.ravel()
     ordered.sort()
     typical, high = (at_share(ordered, share) / unit for share, unit in (_TYPICAL, _HIGH))
-    if typical > _MOST_NOISE or (typical > _HEAVY_NOISE and _has_runs(grey)):
-        return Noise(ROUNDING, ROUNDING, is_pattern=True)
-    return Noise(max(typical, ROUNDING), max(high, typical, ROUNDING))
+    if typical > _MAX_NOISE or (typical > _HEAVY_NOISE and _has_runs(grey)):
+        return Noise(_QUANTISATION_NOISE, _QUANTISATION_NOISE, is_pattern=True)
+    typical = max(typical, _QUANTISATION_NOISE)
+    return Noise(typical, max(high, typical))
 
 
 def _has_runs(grey: np.ndarray) -> bool:
-    """Neighbours are often equal in a fine drawing, and never under heavy noise."""
+    """Returns whether neighbours are often equal, as in a fine drawing and never under heavy noise."""
     return bool(np.mean(sample_of(grey[:, 1:]) == sample_of(grey[:, :-1])) > _EQUAL_NEIGHBOURS)
 
 
-def noise_energies(noise: Noise, blur: int, energies: np.ndarray) -> Energies:
-    """`energies` is a sorted sample of the cells'."""
-    low, high = (max(at_share(energies, share) - _IN_BYTES, 0) for share in (0.25, 0.9))
-    fine, noisiest = (deviation**2 * _gradient_gain(blur) for deviation in (noise.typical, noise.high))
-    # Demosaicing and compression smear noise into grain that only the cells' own energy shows.
-    smeared = min(1.5 * low, min(max(_SMEARING * fine, _LEAST_SMEARED), _MOST_SMEARED))
-    peak = max(_PEAK * noisiest, _SMEARED_PEAK * smeared, min(_PEAK * high, _MOST_BLOCKS), _FAINTEST)
-    usual, peak = max(fine, smeared) + _IN_BYTES, peak + _IN_BYTES
-    # Ground that is clipped to black or white is usually flat, and shows its noise only in specks.
-    specks = min(peak * _USUAL_OF_PEAK, _MOST_SPECKS) if noise.high > noise.typical == ROUNDING else 0
-    return Energies(fine + _IN_BYTES, usual, peak, max(usual, specks))
+def noise_energies(noise: Noise, blur: int, energies: np.ndarray) -> NoiseEnergies:
+    """Returns the energies of the noise, given a sorted sample of the cells' energies."""
+    low, high = (max(at_share(energies, share) - _QUANTISATION_ENERGY, 0) for share in (0.25, 0.9))
+    white, noisiest = (deviation**2 * _gradient_gain(blur) for deviation in (noise.typical, noise.high))
+    # Demosaicing and compression correlate the noise, so that only the cells' own energy shows it.
+    lowest, highest = _CORRELATED_LIMITS
+    correlated = min(_CORRELATED_PER_QUARTILE * low, max(_CORRELATED_PER_WHITE * white, lowest), highest)
+    usual = max(white, correlated) + _QUANTISATION_ENERGY
+    peak = _QUANTISATION_ENERGY + max(
+        _PEAK_RATIO * noisiest,
+        _CORRELATED_PEAK_RATIO * correlated,
+        min(_PEAK_RATIO * high, _JPEG_ENERGY),
+        _MIN_EDGE_ENERGY,
+    )
+    # A background that is clipped to black or white is mostly flat, and shows its noise only in specks.
+    is_clipped = noise.high > noise.typical == _QUANTISATION_NOISE
+    specks = min(peak * _CLIPPED_PER_PEAK, _MAX_CLIPPED_ENERGY) if is_clipped else 0
+    return NoiseEnergies(white + _QUANTISATION_ENERGY, usual, peak, max(usual, specks))
 
 
-def wide_peak(usual: float, energies: np.ndarray) -> float:
-    """The most that noise and shading give a cell at the wider scale, given a sorted sample."""
+def coarse_noise_peak(usual: float, energies: np.ndarray) -> float:
+    """Returns the most coarse energy that noise and shading give a cell, given a sorted sample of it."""
     shading = at_share(energies, 0.9)
-    return max(_WIDE_PEAK * usual, _SHADING_PEAK * shading, _WIDE_BLOCKS)
+    return max(_COARSE_PEAK_RATIO * usual, _SHADING_PEAK_RATIO * shading, _COARSE_JPEG_ENERGY)
 
 
 def _spacing(side: int, sample: int) -> tuple[int, int]:
-    """How many samples fit along a side, and the step between them."""
+    """Returns how many samples fit along a side, and the step between them."""
     count = min(side // sample, _SAMPLES_A_SIDE)
     return count, (side - sample) // max(count - 1, 1)
 
 
 @cache
 def _gradient_gain(blur: int) -> float:
-    """The mean squared gradient of noise of one level, mixed with `blur` steps of its binomial mean."""
+    """Returns the energy of white noise of one grey level, mixed with `blur` steps of its binomial mean."""
     taps = np.array([0, 1, 4, 6, 4, 1, 0])
     weights = np.outer(taps, taps) * blur
     weights[3, 3] += 256 * (BLUR_STEPS - blur)

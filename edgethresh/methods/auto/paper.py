@@ -1,4 +1,4 @@
-"""The paper under print: how wide its strokes are, and the picture without what is much wider."""
+"""Measures the strokes of a page, and removes everything that is much wider than they are."""
 
 import cv2
 import numpy as np
@@ -10,21 +10,26 @@ from edgethresh.kernels.runtime.workspace import Workspace
 from edgethresh.methods.job import Job
 
 _USUAL_WIDTH = 6.0
-_WINDOW_PER_WIDTH, _LEAST_WINDOW = 4, 12
-_LEAST_PAPER = 16.0
+"""Strokes are taken to be this many pixels wide if none is found."""
+_WINDOW_PER_WIDTH, _MIN_WINDOW = 4, 12
+"""The closing's window is this many stroke widths wide, plus these pixels."""
+_MIN_PAPER = 16.0
+"""The flattened paper has at least this grey, so that there is room below it for ink."""
 
 
-def on_even_paper(job: Job) -> tuple[np.ndarray, float]:
-    """The picture, and the width of its strokes."""
+def flatten_page(job: Job) -> tuple[np.ndarray, float]:
+    """Returns the picture with its marks on paper of one grey, and the width of its strokes."""
     grey, flat, workspace = job.plane, job.scratch("print flat"), job.workspace
     width, paper = measure_strokes(grey, workspace)
     width = width or _USUAL_WIDTH
-    ground = _ground_of(grey, round((width * _WINDOW_PER_WIDTH + _LEAST_WINDOW) / (2 * CELL)), workspace)
-    paper = max(paper or float(ground.max()), _LEAST_PAPER)
+    background = _background_of(
+        grey, round((width * _WINDOW_PER_WIDTH + _MIN_WINDOW) / (2 * CELL)), workspace
+    )
+    paper = max(paper or float(background.max()), _MIN_PAPER)
 
     def flatten_band(band: int, first: int, end: int) -> None:
         wide = workspace.buffer("print rows", (2, padded(grey.shape[1])), np.uint8, band)
-        flatten(grey, flat, first, end, ground, paper, wide)
+        flatten(grey, flat, first, end, background, paper, wide)
 
     workspace.in_bands(len(grey), flatten_band)
     return flat, width
@@ -47,8 +52,8 @@ def measure_strokes(grey: np.ndarray, workspace: Workspace) -> tuple[float, floa
     return width - 0.5 + (total / 2 - before) / (passed.item(width) - before), sum(papers) / total / 4
 
 
-def _ground_of(grey: np.ndarray, radius: int, workspace: Workspace) -> np.ndarray:
-    """For each cell, the paper's grey with every mark narrower than the window closed."""
+def _background_of(grey: np.ndarray, radius: int, workspace: Workspace) -> np.ndarray:
+    """Returns each cell's background, by a closing that removes every mark narrower than its window."""
     height, width = (-(-side // CELL) for side in grey.shape)
     brightest = workspace.buffer("print brightest", (height, padded(width)), np.uint8)
     workspace.in_bands(height, lambda _, first, end: find_brightest(grey, first, end, brightest))
@@ -58,14 +63,14 @@ def _ground_of(grey: np.ndarray, radius: int, workspace: Workspace) -> np.ndarra
     inside = slice(margin, -margin)
     wider[:margin, inside], wider[-margin:, inside] = grey[0, ::CELL], grey[-1, ::CELL]
     wider[inside, :margin], wider[inside, -margin:] = grey[::CELL, :1], grey[::CELL, -1:]
-    ground = workspace.buffer("print ground", (height, width), np.uint8)
+    background = workspace.buffer("print background", (height, width), np.uint8)
 
     def close_band(_: int, first: int, end: int) -> None:
         top = max(first - radius, 0)
         part = cv2.dilate(wider[top : end + 2 * margin + radius], np.ones((2 * radius + 1,) * 2, np.uint8))
-        # One cell more, so that the cells which a shadow's edge runs through have the shadow's ground.
+        # The erosion is one cell wider, so that cells on a shadow's edge get the shadow's background.
         cv2.erode(part, np.ones((2 * margin + 1,) * 2, np.uint8), part)
-        ground[first:end] = part[first + margin - top : end + margin - top, inside]
+        background[first:end] = part[first + margin - top : end + margin - top, inside]
 
     workspace.in_bands(height, close_band)
-    return ground
+    return background

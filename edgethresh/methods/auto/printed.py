@@ -1,79 +1,81 @@
-"""`auto` for print: what is much wider than the strokes is taken away, and the rest judged by its edges."""
+"""`auto` for print removes what is much wider than the strokes, and judges the rest by its edges."""
 
 from typing import NamedTuple
 
 import numpy as np
 
 from edgethresh.kernels.auto.grids import CELL
-from edgethresh.kernels.auto.printed.outlines import MOST_WEIGHT, WEIGHT_BITS, true_outlines
-from edgethresh.kernels.auto.printed.paper import keep_to_ink
-from edgethresh.kernels.auto.tuning import Tuning
+from edgethresh.kernels.auto.printed.outlines import MAX_WEIGHT, WEIGHT_BITS, refine_outlines
+from edgethresh.kernels.auto.printed.paper import cap_thresholds
+from edgethresh.kernels.auto.tuning import EdgeTuning
 from edgethresh.methods.auto import edges
-from edgethresh.methods.auto.paper import on_even_paper
+from edgethresh.methods.auto.paper import flatten_page
 from edgethresh.methods.job import Job
 from edgethresh.methods.sampling import at_share
 
 
 class PrintTuning(NamedTuple):
-    """`python -m benchmarks.fitting printed` fits them. Each replaces its namesake in `Tuning`."""
+    """Holds the fitted constants of `auto` for print. `python -m benchmarks.fitting printed` fits them."""
 
-    least_blur: float = 0.308
-    blur_per_noise: float = 0.388
-    frame_share: float = 0.349
-    nearby_share: float = 0.49
-    clutter_share: float = 3.34
-    ghosts: float = 8.43
-    weak_edge: float = 0.314
-    margin: float = 0.439
-    slack: float = 0.733
-    edge_freedom: float = 0.311
-    smoothing: float = 0.231
-    toward_own_level: float = 0.489
-    toward_wide_mean: float = 0.0757
-    toward_mean: float = 0.256
-    boldness: float = 0.302
-    thinnest: float = 3.21
-    full_width: float = 5.38
-    """Between strokes of these widths the two above grow from nothing, since blur alone widens thin ones."""
-    bend: float = 1.09
-    bulge: float = 0.479
-    """The weights in `true_outlines`."""
+    weak_edge: float = 0.27
+    margin: float = 0.42
+    stroke_widening: float = 0.35
+    """These replace their namesakes in `EdgeTuning`."""
+
+    thin_stroke: float = 3.21
+    wide_stroke: float = 4.5
+    """`stroke_widening` and `toward_mean` are multiplied by ramp(the strokes' width, thin_stroke,
+    wide_stroke), in pixels, because blur alone widens a thin stroke enough."""
+
+    near_weight: float = 1.09
+    far_weight: float = 0.5
+    """These are the weights of the two terms in `refine_outlines`."""
 
 
 FITTED = PrintTuning()
 
-REPLACED = [name for name in PrintTuning._fields if name in Tuning._fields]
-_NO_PATTERNS = {"pattern_sharpening": 0.0, "pattern_toward_mean": 0.0, "pattern_darkening": 0.0}
+REPLACED = [name for name in PrintTuning._fields if name in EdgeTuning._fields]
 _PAPER_QUANTILE = 0.6
-_INK_NOISES, _INK_LEVELS = 1.6, 5.0
+"""This quantile of the cells' means is the grey of the flattened paper."""
+_INK_PER_NOISE, _INK_LEVELS = 1.6, 5.0
+"""Ink is darker than the paper by at least this many deviations of the noise, plus these grey levels."""
 
 
 class Printed(edges.Edges):
+    """Computes one threshold for each cell of the flattened page."""
+
     blank_is_white = True
 
     def __init__(self, job: Job, tuning: PrintTuning = FITTED) -> None:
-        flat, width = on_even_paper(job)
-        grown = min(max(width - tuning.thinnest, 0) / max(tuning.full_width - tuning.thinnest, 1), 1)
-        own = {name: getattr(tuning, name) for name in REPLACED} | _NO_PATTERNS
-        own |= {"toward_mean": tuning.toward_mean * grown, "boldness": tuning.boldness * grown}
-        super().__init__(job, edges.FITTED._replace(**own), flat)
-        # The paper is even now, so what lies within the noise of its one grey is no ink.
+        flat, width = flatten_page(job)
+        wideness = min(
+            max(width - tuning.thin_stroke, 0) / max(tuning.wide_stroke - tuning.thin_stroke, 1), 1
+        )
+        changes = {name: getattr(tuning, name) for name in REPLACED} | {
+            "sharpening": 0.0,
+            "toward_mean": edges.FITTED.toward_mean * wideness,
+            "stroke_widening": tuning.stroke_widening * wideness,
+        }
+        super().__init__(job, edges.FITTED._replace(**changes), flat)
         paper = at_share(np.sort(self.means), _PAPER_QUANTILE)
-        lightest_ink = paper - _INK_NOISES * self.noise.typical - _INK_LEVELS
-        bend, bulge = (round(min(each, MOST_WEIGHT) * 2**WEIGHT_BITS) for each in (tuning.bend, tuning.bulge))
+        lightest_ink = paper - _INK_PER_NOISE * self.noise.typical - _INK_LEVELS
+        weights = [
+            round(min(each, MAX_WEIGHT) * 2**WEIGHT_BITS) for each in (tuning.near_weight, tuning.far_weight)
+        ]
 
         def finish_band(_: int, first: int, end: int) -> bool:
-            true_outlines(flat, self.smooth, first * CELL, min(end * CELL, len(flat)), bend, bulge)
-            return keep_to_ink(self.cells, self.width, first, end, lightest_ink) <= lightest_ink
+            """Returns whether these rows of cells hold any ink."""
+            refine_outlines(flat, self.smooth, first * CELL, min(end * CELL, len(flat)), *weights)
+            return cap_thresholds(self.cells, self.width, first, end, lightest_ink) <= lightest_ink
 
         self.is_blank |= not any(job.workspace.in_bands(self.cells.shape[1], finish_band))
 
-    def most_reference(self, black: float, tuning: Tuning) -> float:
-        """A page is never taken for a room."""
-        return tuning.most_reference
+    def max_reference(self, offset: float, tuning: EdgeTuning) -> float:
+        """Returns the limit for an even background, which a flattened page always has."""
+        return tuning.max_reference
 
     def decide(self) -> None:
         super().decide()
-        if self.job.wants_surface:  # a surface is for the picture as it came
+        if self.job.wants_surface:  # The surface is to be compared with the picture before flattening.
             self.job.out += self.job.plane
             self.job.out -= self.grey

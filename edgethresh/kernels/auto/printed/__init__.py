@@ -1,1 +1,1 @@
-"""`auto` for print: the page is flattened, and the outlines of its strokes are made truer."""
+"""The kernels of `auto` for print, which flatten the page and refine the outlines of its strokes."""

@@ -9,24 +9,29 @@ from edgethresh.kernels.runtime.compiler import OutPlane, kernel
 from edgethresh.kernels.simd import Grid, Value, average, blocks, loop, maximum, minimum, narrowed, routine
 
 WEIGHT_BITS = 4
-MOST_WEIGHT = 3.5
-"""Of each kind. Their sum then fits 16 bits."""
+MAX_WEIGHT = 3.5
+"""Neither weight may be greater, or the sum of the two terms would not fit 16 bits."""
 _FAR = 3
 _CROSS = ((0, -_FAR), (0, _FAR), (-_FAR, 0), (_FAR, 0))
 
 
 @kernel
-def true_outlines(flat: OutPlane, smooth: np.ndarray, first: int, end: int, bend: int, bulge: int) -> None:
-    """Adds to each pixel how far it is above the middle of its 3x3, less how far above those further off.
+def refine_outlines(
+    flat: OutPlane, smooth: np.ndarray, first: int, end: int, near_weight: int, far_weight: int
+) -> None:
+    """Adds near_weight * (2 * mean - minimum - maximum) - far_weight * (mean - surround) to each pixel.
 
-    The first is the curvature across an edge, and changes sign on the outline. The second takes out what a
-    whole stroke or a stain adds to it.
+    The minimum and the maximum are of 3x3 binomial means, and the surround is the mean of four of those,
+    three pixels away. The first term is a morphological Laplacian, which changes sign on the outline. The
+    second takes out what a whole stroke or a stain adds to it. The weights are in fixed point.
     """
-    _true_outlines(flat, smooth, first, end, bend, bulge)
+    _refine_outlines(flat, smooth, first, end, near_weight, far_weight)
 
 
 @routine
-def _true_outlines(flat: Grid, smooth: Grid, first: Value, end: Value, bend: Value, bulge: Value) -> None:
+def _refine_outlines(
+    flat: Grid, smooth: Grid, first: Value, end: Value, near_weight: Value, far_weight: Value
+) -> None:
     height, width = flat.shape
     for y in loop(first, end):
         rows = {down: smooth[clamp(y + down, 0, height - 1)].after(LEFT) for down in (-_FAR, -1, 0, 1, _FAR)}
@@ -40,7 +45,9 @@ def _true_outlines(flat: Grid, smooth: Grid, first: Value, end: Value, bend: Val
                 each.astype(np.int16)
                 for each in (near[4], reduce(minimum, near), reduce(maximum, near), around)
             )
-            change = (own * 2 - low - high) * bend - (own - around) * bulge + 2 ** (WEIGHT_BITS - 1)
+            change = (
+                (own * 2 - low - high) * near_weight - (own - around) * far_weight + 2 ** (WEIGHT_BITS - 1)
+            )
             block.store(
                 flat[y], narrowed(block.load(flat[y]).astype(np.int16) + (change >> WEIGHT_BITS), np.uint8)
             )

@@ -1,4 +1,4 @@
-"""The least, the greatest or the mean of each square window of a plane of patches."""
+"""Filters a plane of patches by the minimum, the maximum or the mean of a square window."""
 
 from collections.abc import Callable
 from operator import add
@@ -6,31 +6,31 @@ from operator import add
 import numpy as np
 
 from edgethresh.kernels.auto.grids import LANES, LEFT, Stack, repeat_ends
-from edgethresh.kernels.auto.things.planes import Land
+from edgethresh.kernels.auto.objects.planes import ObjectPatch
 from edgethresh.kernels.runtime.compiler import lean_helper
 from edgethresh.kernels.simd import Grid, Row, Value, Variable, loop, maximum, minimum, routine, shared, when
 
-MOST_RADIUS = LEFT
-LEAST, GREATEST, MEAN = range(3)
+MAX_RADIUS = LEFT
+MINIMUM, MAXIMUM, MEAN = range(3)
 _WIDE = 2 * LANES
 
 
 @lean_helper
-def over_windows(
+def filter_windows(
     turns: np.ndarray,
     planes: np.ndarray,
     size: tuple[int, int],
-    source: Land,
+    source: ObjectPatch,
     how: int,
     radius: int,
-    target: Land,
+    target: ObjectPatch,
 ) -> None:
-    """`target` is another plane than `source`."""
-    _over_windows(turns, planes, size, source.value, how, radius, target.value)
+    """Filters the plane `source` into another plane, `target`. `how` is `MINIMUM`, `MAXIMUM` or `MEAN`."""
+    _filter_windows(turns, planes, size, source.value, how, radius, target.value)
 
 
 @routine
-def _over_windows(
+def _filter_windows(
     turns: Row,
     planes: Grid,
     size: tuple[Value, Value],
@@ -41,7 +41,7 @@ def _over_windows(
 ) -> None:
     patches = Stack(planes, *size)
     for y in shared(turns, patches.height):
-        for number, combine in ((LEAST, minimum), (GREATEST, maximum), (MEAN, add)):
+        for number, combine in ((MINIMUM, minimum), (MAXIMUM, maximum), (MEAN, add)):
             with when(how.equals(number)):
                 _window_row(patches, y, source, combine, radius, target)
 
@@ -55,10 +55,10 @@ def _window_row(
             found.value = how(found.value, how(tap(x, -step), tap(x, step)))
         return found.value
 
-    line, share = patches[Land.LINE][y], 1 / ((2 * radius + 1) * (2 * radius + 1)).astype(np.float32)
+    line, share = patches[ObjectPatch.LINE][y], 1 / ((2 * radius + 1) * (2 * radius + 1)).astype(np.float32)
     for x in loop(0, patches.width, _WIDE):
         line.store(x, across(x, lambda x, step: patches[source][y + step].load(x, _WIDE)))
-    repeat_ends(line, patches.width, MOST_RADIUS)
+    repeat_ends(line, patches.width, MAX_RADIUS)
     for x in loop(0, patches.width, _WIDE):
         found = across(x, lambda x, step: line.load(x + step, _WIDE))
         patches[target][y].store(x, found * share if how is add else found)

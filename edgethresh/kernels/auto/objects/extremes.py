@@ -1,4 +1,4 @@
-"""The first pass over the pixels: their smoothed copy, and each cell's mean and two extremes."""
+"""The first pass over the pixels, which smooths them and measures each cell's mean, maximum and minimum."""
 
 from functools import reduce
 from operator import add
@@ -8,7 +8,7 @@ import numpy as np
 from edgethresh.kernels.auto.binomial import smooth_and_mix
 from edgethresh.kernels.auto.grids import CELL, LANES, LEFT, Cell, Stack, across_cells, clamp
 from edgethresh.kernels.auto.measure import RING
-from edgethresh.kernels.auto.things.planes import Mark
+from edgethresh.kernels.auto.objects.planes import ObjectCell
 from edgethresh.kernels.runtime.compiler import Plane, kernel
 from edgethresh.kernels.simd import Grid, Value, loop, maximum, minimum, pair_sums, routine, where
 
@@ -24,7 +24,7 @@ def measure_extremes(
     cells: np.ndarray,
     ring: np.ndarray,
 ) -> None:
-    """Like `measure_cells`."""
+    """Measures the rows of cells from `first` to `end`. The arguments are those of `measure_cells`."""
     _measure_extremes(grey, first, end, blur, smooth, is_dark, cells, ring)
 
 
@@ -45,6 +45,11 @@ def _measure_extremes(
                 across_cells(reduce(how, rows), how).astype(np.float32) for how in (maximum, minimum)
             )
             mean = pair_sums(reduce(add, map(pair_sums, rows))).view(np.int32).astype(np.float32) * (1 / 16)
-            found = {Mark.HIGH: high, Mark.LOW: low, Mark.RANGE: high - low, Mark.MEAN: mean}
+            found = {
+                ObjectCell.MAXIMUM: high,
+                ObjectCell.MINIMUM: low,
+                ObjectCell.RANGE: high - low,
+                ObjectCell.MEAN: mean,
+            }
             cells.store(x, y, found | {Cell.MEAN: where(is_dark, 255 - mean, mean)})
         cells.repeat_ends(y, *found)

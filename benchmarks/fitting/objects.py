@@ -10,7 +10,7 @@ from benchmarks import drawn_scenes as drawn
 from benchmarks import labelled
 from benchmarks import public_data as data
 from benchmarks.fitting.judging import Labelled, mask_by, mean_f, steadiness
-from edgethresh.methods.auto.things import FITTED, Things
+from edgethresh.methods.auto.objects import FITTED, Objects
 
 OTHER_WEIGHT = 0.35
 """That of each kind which is not of the labelled scenes."""
@@ -50,7 +50,7 @@ def fit(folder, search):
 
     def scores(tuning):
         def mask_of(scene):
-            return mask_by(Things, scene.grey, scene.is_dark, tuning)
+            return mask_by(Objects, scene.grey, scene.is_dark, tuning)
 
         plain = scenes["mottled_things"] + scenes["things_of_any_size"]
         return (
@@ -58,7 +58,7 @@ def fit(folder, search):
             | {"tidiness": fmean(scene.tidiness(mask_of(scene)) for scene in plain)}
             | {
                 f"steadiness, {name}": steadiness_of(
-                    lambda grey, name=name: mask_by(Things, grey, name == "dark", tuning)
+                    lambda grey, name=name: mask_by(Objects, grey, name == "dark", tuning)
                 )
                 for name in ("dark", "bright")
             }

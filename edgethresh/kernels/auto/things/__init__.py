@@ -1,1 +1,0 @@
-"""`auto` with a hint. All is in terms of bright things: for dark ones the planes are of the negative."""
