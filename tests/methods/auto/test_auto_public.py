@@ -77,9 +77,28 @@ def test_a_small_object_alone(data):
     assert np.count_nonzero(mask) == pytest.approx(np.count_nonzero(cv2.medianBlur(grey, 5) > 134), rel=0.2)
 
 
+def share_of_changes_followed(frames, masks, single_masks):
+    """Returns how often `masks` has the new colour of a pixel that a passing object has just recoloured.
+
+    Those are the pixels whose grey has leapt, and whose colour changed when each frame was judged alone.
+    """
+    followed = [
+        (masks[now] == single_masks[now])[
+            (cv2.absdiff(frames[now], frames[now - 1]) > 40) & (single_masks[now] != single_masks[now - 1])
+        ]
+        for now in range(1, len(frames))
+    ]
+    return np.concatenate(followed).mean()
+
+
 @pytest.mark.parametrize("name", public_data.FIXED_CAMERAS)
 @pytest.mark.parametrize(("objects", "most"), [(None, 0.08), ("dark", 0.3), ("bright", 0.3)])
-def test_still_pixels_hardly_flip(data, name, objects, most):
+def test_still_pixels_hardly_flip_while_moving_ones_do(data, name, objects, most):
     frames = [et.to_grey(frame) for frame in public_data.clip(data, name)]
     binarizer = et.Binarizer(objects=objects)
-    assert public_data.flicker(frames, [binarizer(frame).mask for frame in frames]) <= most
+    masks = [binarizer(frame).mask for frame in frames]
+    single_masks = [et.binarize(frame, objects=objects) for frame in frames]
+    assert public_data.flicker(frames, masks) <= most < public_data.flicker(frames, single_masks)
+    assert share_of_changes_followed(frames, masks, single_masks) > 0.85
+    frozen = masks[:1] * len(masks)
+    assert share_of_changes_followed(frames, frozen, single_masks) < 0.6
