@@ -24,7 +24,7 @@ CONTROL = "__main__.chase"
 SCALAR_BY_NATURE = {
     "histogram.counting.": "each pixel adds to a bin of its own",
     "histogram.stripes.": "it counts pixels, as above",
-    "colour.planes.usual_tint": "it counts a few pixels",
+    "colour.survey.": "it counts a few pixels",
     "scales.repeat_edges": "it copies three values a row",
     "auto.printed.strokes.": "it walks a few lines, stroke by stroke",
     "masks.components.": "it follows runs of pixels",

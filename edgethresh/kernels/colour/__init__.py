@@ -5,6 +5,6 @@ from typing import TYPE_CHECKING
 from edgethresh.lazy import submodules
 
 if TYPE_CHECKING:
-    from edgethresh.kernels.colour import formulas, planes, unpacking
+    from edgethresh.kernels.colour import formulas, planes, survey, unpacking
 else:
     __getattr__ = submodules(__name__)

@@ -18,7 +18,7 @@ from edgethresh.kernels.simd import (
 
 DARK = 32
 """Added to the brightness that chroma is divided by, so that near black it fades and does not explode."""
-_NOISY_BELOW = 64
+NOISY_BELOW = 64
 
 
 class Pick(NamedTuple):
@@ -68,7 +68,7 @@ class Wedge(NamedTuple):
     def apply(self, *colour: Value) -> Value:
         value, _ = _value_and_spread(colour)
         one, two, three = (_weighed(colour, weights) for weights in self[:3])
-        doubt = saturating_subtract(_NOISY_BELOW, value).astype(np.int16) * self.noise
+        doubt = saturating_subtract(NOISY_BELOW, value).astype(np.int16) * self.noise
         inside = saturating_subtract(minimum(minimum(one, two), three), doubt)
         likeness = Variable(constant(0, np.uint8, inside.lanes))
         with when(maximum(inside, 0).any()):  # most of a frame is of other colours, and spares the division

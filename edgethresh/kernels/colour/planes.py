@@ -9,9 +9,6 @@ from edgethresh.kernels.runtime.compiler import OutPlane, Plane, kernel
 from edgethresh.kernels.runtime.workspace import CACHE_LINE
 from edgethresh.kernels.simd import BLOCK, Row, blocks, maximum, minimum, routine
 
-_SHARE_SCALES = (511 << 22) // np.arange(3 * (255 + 8) + 1).clip(1) + 1
-"""511 over each sum of three channels, in fixed point."""
-
 
 @kernel
 def apply_formula(
@@ -75,21 +72,3 @@ def gather_bgr(
                 rows[1, column],
                 rows[2 - blue, column],
             )
-
-
-@kernel
-def usual_tint(colours: np.ndarray, shares: np.ndarray) -> None:
-    """Each channel's median share of a pixel's sum, for uint8 (N, 3)."""
-    counts = np.zeros((3, 512), np.int32)
-    for index in range(len(colours)):
-        blue, green, red = colours[index, 0] + 8, colours[index, 1] + 8, colours[index, 2] + 8
-        scale = _SHARE_SCALES[np.uint64(blue + green + red)]
-        counts[0, np.uint64(blue * scale >> 22)] += 1
-        counts[1, np.uint64(green * scale >> 22)] += 1
-        counts[2, np.uint64(red * scale >> 22)] += 1
-    for channel in range(3):
-        level, below = 0, counts[channel, 0]
-        while 2 * below < len(colours):
-            level += 1
-            below += counts[channel, level]
-        shares[channel] = (level + 0.5) / 511
