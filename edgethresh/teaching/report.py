@@ -15,6 +15,15 @@ from edgethresh.teaching.lessons import Lesson, recipe_of
 _MIN_SEPARATION = 0.3
 """A usable recipe's recall exceeds its false-positive rate by at least this much."""
 _MIN_F_MEASURE = 10.0
+_GOOD_RECALL, _GOOD_FALSE_POSITIVE_RATE = 0.85, 0.03
+"""A mask agrees with strokes if it covers this share of the wanted ones, and only that of the others."""
+_UNTESTED = "One picture cannot show how it will do on others, so add one in other light or from elsewhere."
+_ALIKE = (
+    "What you want looks too much like the rest to be told apart. "
+    "Check the strokes, or make the thing differ more in colour or brightness."
+)
+_GRADES = ((90, "very well"), (75, "well"), (50, "only roughly"), (0, "poorly"))
+"""These words describe an F-measure of at least that much."""
 
 
 @dataclass(frozen=True)
@@ -24,6 +33,8 @@ class Report:
     milliseconds: float
     size: str
     is_usable: bool
+    summary: str
+    """It says how far the recipe can be trusted, in plain words and without the name of any setting."""
 
     def __str__(self) -> str:
         facts = f"Chose {self.choice}. {self.score} A {self.size} frame takes {self.milliseconds:.2g} ms."
@@ -44,21 +55,34 @@ def judge(
     sizes = np.array([lesson.sizes for lesson in unseen])
     recall = float(np.mean([white[0] for white in whites] / sizes[:, 0]))
     false_positive_rate = float(sum(white[1] for white in whites) / max(sizes[:, 1].sum(), 1))
-    if len(unseen) == 1:
-        where = "On the lesson itself, as there is too little to leave any out,"
-    else:
-        where = "On a lesson left out," if unseen[0] in lessons else "On half of the lesson, left out,"
     is_usable = recall - false_positive_rate >= _MIN_SEPARATION
+    is_one_picture = sum(bool(lesson.sizes[0]) for lesson in lessons) == 1
     if any(lesson.is_dabbed for lesson in unseen):
-        score = (
-            f"{where} it finds {recall:.0%} of what is wanted and {false_positive_rate:.0%} of what is not."
-        )
+        score = summary = _verdict_on_dabs(recall, false_positive_rate, is_one_picture)
     else:
-        f = np.mean([lesson.score(white) for lesson, white in zip(unseen, whites, strict=True)])
-        score = f"{where} its F-measure is {f:.0f} of 100."
-        is_usable = is_usable and bool(f >= _MIN_F_MEASURE)
+        f = float(np.mean([lesson.score(white) for lesson, white in zip(unseen, whites, strict=True)]))
+        is_usable = is_usable and f >= _MIN_F_MEASURE
+        grade = next(words for least, words in _GRADES if f >= least)
+        if is_one_picture:
+            where = "the lesson itself" if len(unseen) == 1 else "half of the lesson, left out"
+            score = f"On {where}, its F-measure is {f:.0f} of 100. {_UNTESTED}"
+            summary = f"The mask matches the labels {grade}. {_UNTESTED}"
+        else:
+            score = f"On a lesson left out, its F-measure is {f:.0f} of 100."
+            summary = f"On a picture that was left out as a test, the mask matches the labels {grade}."
     height, width = lessons[0].image.shape[:2]
-    return Report(_in_words(recipe), score, _time(recipe, lessons[0]), f"{width}x{height}", is_usable)
+    milliseconds, size = _time(recipe, lessons[0]), f"{width}x{height}"
+    return Report(_in_words(recipe), score, milliseconds, size, is_usable, summary if is_usable else _ALIKE)
+
+
+def _verdict_on_dabs(recall: float, false_positive_rate: float, is_one_picture: bool) -> str:
+    """Gives no percentage, because a few strokes say little about the pixels that were not painted."""
+    misses, adds = recall < _GOOD_RECALL, false_positive_rate > _GOOD_FALSE_POSITIVE_RATE
+    faults = ["misses some of what you want"] * misses + ["takes in some of what you do not want"] * adds
+    verdict = " and ".join(faults) or "agrees with your strokes"
+    if is_one_picture:
+        return f"The mask {verdict}. {_UNTESTED}"
+    return f"On a picture that was left out as a test, the mask {verdict}. Unpainted parts are not checked."
 
 
 def _in_words(recipe: Mapping[str, Any]) -> str:

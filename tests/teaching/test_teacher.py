@@ -10,6 +10,7 @@ import tomlkit
 import edgethresh as et
 from benchmarks.labelled import dabs
 from edgethresh.sources.demo.scene import Scene
+from edgethresh.teaching.teacher import Example, learn
 from tests.colours import noisy, overlap
 from tests.teaching.scenes import SHAPE, dark_hairlines, red_among_others, spots_among_lines
 
@@ -105,6 +106,16 @@ def test_it_says_what_it_chose_how_well_that_did_and_what_it_costs(caplog):
 def test_it_warns_when_nothing_tells_the_labels_apart(marking, caplog):
     taught(lambda seed: (noisy(np.full(SHAPE, 120), 9, seed), red_among_others(seed)[1]), marking)
     assert "cannot be told apart" in caplog.text
+
+
+@pytest.mark.parametrize(("count", "words"), [(1, "One picture cannot show"), (3, "left out as a test")])
+def test_strokes_give_no_percentage_and_one_picture_promises_nothing(count, words):
+    scenes = [red_among_others(seed) for seed in range(count)]
+    _, report = learn([Example(picture, dabs(labels, 0), "it") for picture, labels in scenes], {})
+    assert words in report.summary
+    assert "agrees with your strokes" in report.summary
+    assert report.summary in str(report)
+    assert "%" not in str(report)
 
 
 def test_deep_pictures_are_taught_too():
