@@ -18,6 +18,8 @@ _SURFACE = (math.log(1.7), math.log(2.5))
 """Between these ratios of its channels, the median is less and less a cast, and more a coloured surface."""
 _COVERED = (0.4, 0.7)
 """The same holds between these shares of sure pixels: what is left is then the colour's own paler part."""
+_RED_DEGREES = 10
+"""Red's wedge may narrow too. If a warm cast is only a floor of wood or brick, that keeps the floor out."""
 _AWAY_SHARE = 0.25
 """Only this share of a cast away from the hue is corrected, or grey on a coloured surface would gain it."""
 
@@ -43,6 +45,8 @@ def correct_for_cast(hue: Hue, cast: list[float]) -> Sides:
     away = min(blue * cast[0] + green * cast[1] + red * cast[2], 0) / squared_length
     gains = [math.exp((1 - _AWAY_SHARE) * away * part - log) for part, log in zip(toward, cast, strict=True)]
     one, two, three = [(b * gains[0], g * gains[1], r * gains[2]) for b, g, r in hue.sides]
+    if abs(hue.degrees) < _RED_DEGREES:
+        return one, two, three
     # The cast may be only a coloured background, and a thing on it must keep its hue. So an edge is moved
     # only where that takes the pure hue further into the wedge.
     least = min(toward)

@@ -17,7 +17,7 @@ from edgethresh.steps.plane.hues import STEEPNESS, Hue, Weights, hue_and_chroma,
 
 _GROUPED, _NEARLY_WHITE = 0.35, 0.85
 """These shares of the threshold are the strengths from which pixels are grouped, and are nearly white."""
-_LEAST_SHOWING = 0.01
+_LEAST_SHOWING = 0.05
 """A group with a smaller share of nearly white pixels does no harm, and is left alone."""
 
 # All saturations run from 0 to 1. A group's cover is its share of the pixels that are no more saturated.
