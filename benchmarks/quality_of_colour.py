@@ -1,4 +1,4 @@
-"""The tables of docs/colour.md and docs/teaching.md."""
+"""Measures `colour` and `teach` for the tables of docs/colour.md and docs/teaching.md."""
 
 from functools import partial
 from statistics import fmean
@@ -10,15 +10,17 @@ from benchmarks.labelled import KINDS, dabs, f_of_wanted, lesson_numbers, scenes
 from benchmarks.quality_table import Table
 
 HALVES = ("All", "Odd-numbered")
-"""The design was worked out on the even-numbered pictures alone."""
+"""The constants were chosen on the even-numbered pictures alone."""
 
 
 def scores_of(mask_of, pictures, numbers):
+    """Returns the mean F-measure over the pictures with these numbers, and over the odd-numbered ones."""
     scores = {number: f_of_wanted(mask_of(pictures[number][0]), pictures[number][1]) for number in numbers}
     return [fmean(scores.values()), fmean(score for number, score in scores.items() if number % 2)]
 
 
 def test_numbers(count):
+    """Returns the numbers of the pictures that are not used as lessons."""
     return [number for number in range(count) if number not in lesson_numbers(count)]
 
 

@@ -1,4 +1,4 @@
-"""How a colour is written."""
+"""Checks the ways in which a colour may be written: by name, or as #rrggbb."""
 
 import re
 from numbers import Real
@@ -11,7 +11,7 @@ MOST_COLOURS = 8
 
 
 def check_colours(setting: str, value: Any) -> tuple[str, ...]:
-    """Names and #rrggbb, from one text or from a list."""
+    """Returns the names and #rrggbb codes in one text or in a list, in lower case and without repeats."""
     texts = [value] if isinstance(value, str) else value
     if not isinstance(texts, tuple | list) or not all(isinstance(text, str) for text in texts):
         refusal = f'{setting} must be a name or "#rrggbb", or a list of them, not {brief(value)}.'
@@ -35,7 +35,8 @@ def _hex_advice(value: Any) -> str:
 def _check_one(setting: str, word: str) -> str:
     if word in NAMES:
         return word
-    if code := re.fullmatch(r"#?([0-9a-f]{6})|#([0-9a-f]{3})", word):  # a shell takes a bare # for a comment
+    # The # is optional, because a shell takes it for the start of a comment.
+    if code := re.fullmatch(r"#?([0-9a-f]{6})|#([0-9a-f]{3})", word):
         return "#" + (code[1] or "".join(digit * 2 for digit in code[2]))
     advice = suggest(word, NAMES)
     raise SettingError(f"{setting} cannot be {brief(word)}. {advice} Or write it as #rrggbb.", setting)

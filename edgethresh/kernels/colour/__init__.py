@@ -1,4 +1,4 @@
-"""Kernels that go from a camera's own format to a plane, in one pass."""
+"""These kernels convert a frame from the camera's own colour format to a plane, in one pass."""
 
 from typing import TYPE_CHECKING
 

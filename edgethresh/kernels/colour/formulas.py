@@ -1,4 +1,8 @@
-"""From a pixel's blue, green and red to its byte in a plane. A formula's type selects the compiled kernel."""
+"""Each formula maps a pixel's blue, green and red to its byte in a plane.
+
+A formula's type selects the compiled kernel, and its fields are passed at run time. A pixel's *value* is its
+largest channel, as in HSV, and its *spread* is the largest channel minus the smallest.
+"""
 
 from typing import Any, NamedTuple
 
@@ -17,12 +21,13 @@ from edgethresh.kernels.simd import (
 )
 
 DARK = 32
-"""Added to the brightness that chroma is divided by, so that near black it fades and does not explode."""
+"""Chroma is divided by the value plus this many levels, so that the noise of dark pixels stays weak."""
 NOISY_BELOW = 64
+"""Below this value, a pixel's hue is less and less to be trusted."""
 
 
 class Pick(NamedTuple):
-    """One channel."""
+    """Returns one channel: 0 is blue, 1 is green and 2 is red."""
 
     index: Any
 
@@ -31,6 +36,8 @@ class Pick(NamedTuple):
 
 
 class Saturation(NamedTuple):
+    """Returns the saturation of HSV, which is the spread over the value."""
+
     scale: Any = 255.0
 
     def apply(self, *colour: Value) -> Value:
@@ -39,7 +46,7 @@ class Saturation(NamedTuple):
 
 
 class Chroma(NamedTuple):
-    """A weighted sum of the channels and of their spread, over the brightness. The sum must fit 16 bits."""
+    """Returns a weighted sum of the channels and the spread, over the value. The sum must fit 16 bits."""
 
     blue: Any
     green: Any
@@ -55,14 +62,14 @@ class Chroma(NamedTuple):
 
 
 class Wedge(NamedTuple):
-    """How far a colour lies inside three planes through black, over its brightness."""
+    """Returns how far a colour lies inside three planes through black, over its value."""
 
     one: Any
     two: Any
     three: Any
     """Each holds the weights of blue, green and red. A weighted sum must fit 16 bits."""
     noise: Any
-    """Taken off for each level by which the pixel is too dark to trust."""
+    """This is subtracted for each level by which the value is below `NOISY_BELOW`."""
     gain: Any
 
     def apply(self, *colour: Value) -> Value:
@@ -71,7 +78,7 @@ class Wedge(NamedTuple):
         doubt = saturating_subtract(NOISY_BELOW, value).astype(np.int16) * self.noise
         inside = saturating_subtract(minimum(minimum(one, two), three), doubt)
         likeness = Variable(constant(0, np.uint8, inside.lanes))
-        with when(maximum(inside, 0).any()):  # most of a frame is of other colours, and spares the division
+        with when(maximum(inside, 0).any()):  # Most blocks hold only other colours, and need no division.
             likeness.value = _byte(
                 _real(inside) * self.gain * reciprocal(_real(value.astype(np.int16) + DARK))
             )
@@ -79,12 +86,12 @@ class Wedge(NamedTuple):
 
 
 class Neutral(NamedTuple):
-    """128 and above for a grey between two brightnesses."""
+    """Returns 128 or more for a grey whose value lies between two levels."""
 
     darkest: Any
     brightest: Any
     tint: Any
-    """The spread of the channels that is allowed, in 128ths of the brightness."""
+    """The spread may be this many 128ths of the value, plus `noise` levels."""
     noise: Any
 
     def apply(self, *colour: Value) -> Value:
@@ -95,14 +102,17 @@ class Neutral(NamedTuple):
 
 
 class HsvBox(NamedTuple):
-    """255 inside the bounds, in OpenCV's units. It divides nothing: a hue is a plane through the greys."""
+    """Returns 255 inside bounds in OpenCV's HSV units, and 0 outside.
+
+    It needs no division, because the colours of one hue lie on a plane through the greys.
+    """
 
     first_side: Any
     last_side: Any
-    """Each weighs red and blue, less green. Both sums are above `edge` in a wedge of up to half the hues."""
+    """Each side weights R - G and B - G. Both sums exceed `edge` in a wedge of up to half of all hues."""
     edge: Any
     outside: Any
-    """Whether the box holds the hues outside that wedge."""
+    """If this is true, the box holds the hues outside that wedge."""
     saturations: Any
     values: Any
 
@@ -110,7 +120,7 @@ class HsvBox(NamedTuple):
         value, spread = _value_and_spread(colour)
         is_lit = value - self.values[0] <= self.values[1] - self.values[0]
         top, (least, most) = maximum(value, 1).astype(np.uint16), self.saturations
-        # Under the least, the difference wraps round to more than any span.
+        # Below the least saturation, the unsigned difference wraps around, and so exceeds any span.
         is_vivid = spread.astype(np.uint16) * 255 + (top >> 1) - top * least < top * (most + 1 - least)
         blue, green, red = (channel.astype(np.int16) for channel in colour)
         first, last = ((red - green) * side[0] + (blue - green) * side[1] for side in self[:2])
@@ -119,7 +129,7 @@ class HsvBox(NamedTuple):
 
 
 class HsvMargin(NamedTuple):
-    """The same box, graded: 128 at a bound, and one more for each unit inside. Open sides do not count."""
+    """Returns 128 at a bound of the box, and one more for each unit inside. Open bounds do not count."""
 
     box: Any
     middle_hue: Any

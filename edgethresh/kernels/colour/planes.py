@@ -1,4 +1,4 @@
-"""A formula over a whole colour picture, and a look at some of its pixels."""
+"""Applies a formula to a whole colour picture, or gathers a grid of its pixels as BGR."""
 
 from typing import Any
 
@@ -25,6 +25,10 @@ def apply_formula(
     add: bool,
     out: OutPlane,
 ) -> None:
+    """Fills the rows `first` to `end` of `out`. With `add`, a pixel that is already higher stays.
+
+    `one`, `two` and `three` are the frame's planes, and `blue` is the index of its blue channel.
+    """
     for y in range(first, end):
         start = unpack_row(one, two, three, y, layout, matrix, rows)
         ahead = one[min(y + 1, end - 1) + layout.top]
@@ -36,7 +40,7 @@ def apply_formula(
 
 @routine
 def _apply_row(blue: Row, green: Row, red: Row, formula: Any, out: Row, ahead: Row) -> None:
-    """The formula leaves the memory idle, so it fetches the next row meanwhile."""
+    """Also prefetches the next row, because the formula leaves the memory bus idle."""
     step = minimum(ahead.size // out.size, 4)
     for block in blocks(out.size):
         for line in (0, CACHE_LINE):
@@ -62,6 +66,7 @@ def gather_bgr(
     height: int,
     out: np.ndarray,
 ) -> None:
+    """Fills `out` with evenly spaced pixels of a picture that is `height` rows high."""
     step = layout.width / out.shape[1]
     for y in range(len(out)):
         start = unpack_row(one, two, three, (2 * y + 1) * height // (2 * len(out)), layout, matrix, rows)

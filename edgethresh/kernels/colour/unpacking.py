@@ -1,4 +1,4 @@
-"""One row of any packing, as three rows of bytes that stay in the nearest cache: blue, green and red."""
+"""Unpacks one row of any colour format into rows of blue, green and red, which stay in the L1 cache."""
 
 from typing import NamedTuple
 
@@ -25,17 +25,23 @@ _BGR, _BGRA, _YUV, _YUYV, _NV12 = (int(packing) for packing in tuple(Packing)[:5
 
 
 class Layout(NamedTuple):
+    """Says how a frame is packed, and which part of it to read."""
+
     packing: int
     width: int
     left: int = 0
     top: int = 0
     row_shift: int = 0
+    """This is 1 where two rows share one row of chroma."""
     luma_shift: int = 0
-    """8 where luma is the second byte of each two."""
+    """This is 8 where luma is the second byte of each pair."""
 
 
 class Matrix(NamedTuple):
-    """In 64ths, but the luma's gain is in 128ths. `_1` and `_2` weigh the first and the second chroma."""
+    """Converts YUV to BGR. The luma's gain is in 128ths, and the other fields are in 64ths.
+
+    The suffixes `_1` and `_2` mark the weights of the first and the second chroma.
+    """
 
     luma_gain: int = 0
     luma_offset: int = 0
@@ -48,7 +54,7 @@ class Matrix(NamedTuple):
 
 
 def rows_shape(width: int) -> tuple[int, int]:
-    """With a spare row."""
+    """Returns the shape of the scratch rows: one for each channel, and one for a formula's result."""
     return 4, (width // BLOCK + 3) * BLOCK
 
 
@@ -56,7 +62,7 @@ def rows_shape(width: int) -> tuple[int, int]:
 def unpack_row(
     first: Plane, second: Plane, third: Plane, y: int, layout: Layout, matrix: Matrix, rows: np.ndarray
 ) -> int:
-    """Returns the column of `rows` where the picture starts: pixels that share chroma stay paired."""
+    """Returns the column of `rows` where the picture starts, which is 1 if it splits a pair of pixels."""
     y, left, width = y + layout.top, layout.left, layout.width
     if layout.packing == _BGR:
         _from_bgr(first[y], width, rows)
@@ -80,7 +86,7 @@ def unpack_row(
 
 
 def _load(block: Block, row: Row, count: int) -> Value:
-    """The `count` bytes of `row` that belong to a block of pixels."""
+    """Returns the `count` bytes of `row` that belong to a block of pixels."""
     start = block.x // BLOCK * count
     return Block(start, count, None if block.remaining is None else minimum(row.size - start, count)).load(
         row

@@ -28,10 +28,12 @@ MOST_FAILED_OPENS = 5
 
 _FEWEST_BUFFERS, _MOST_BUFFERS = 4, 12
 _BUFFERED_S = 0.04
-"""Of frames, beside those that are in use, so that a pause of ours does not starve the sensor."""
+"""Spare buffers hold this many seconds of frames, so that a pause here does not starve the sensor."""
 
 
 class PiCamera:
+    """Implements `Source`. A frame points into the camera's own buffer, which is held until the next read."""
+
     live = True
     colour = Colour.UNUSED
     length: int | None = None
@@ -124,7 +126,7 @@ class PiCamera:
                 f"{self._name} is busy or broken ({reason}). Stop any other program that uses it."
             ) from None
         self._failed_opens = 0
-        self._wanted = attached[number]["Id"]  # its number changes when another camera drops out
+        self._wanted = attached[number]["Id"]  # Its number would change if another camera dropped out.
         self._place = stable_name(attached[number]).partition(":")[2]
         return camera
 
@@ -164,7 +166,7 @@ class PiCamera:
 
         configuration = self._camera.create_video_configuration(
             main={"format": "YUV420", "size": self._settings.size or DEFAULT_SIZE},
-            colour_space=libcamera.ColorSpace.Sycc(),  # full range, which video's own default is not
+            colour_space=libcamera.ColorSpace.Sycc(),  # Video's default would be limited range.
             buffer_count=min(_FEWEST_BUFFERS + int(_BUFFERED_S * min(fps, mode.fps)), _MOST_BUFFERS),
             sensor={"output_size": mode.size, "bit_depth": mode.bit_depth},
             display=None,
@@ -173,6 +175,7 @@ class PiCamera:
         self._camera.configure(configuration)
 
     def _frame_of(self, request: Any, may_be_old: bool) -> Frame | None:
+        """Returns None for a repeated frame, or for one that has waited over two frame periods."""
         metadata, now = request.get_metadata(), time.monotonic_ns()
         stamp = metadata.get("SensorTimestamp", now)
         if stamp == self._stamp_ns:
@@ -181,7 +184,7 @@ class PiCamera:
         captured_ns = stamp if 0 <= now - stamp < 60e9 else now
         if may_be_old and now - captured_ns > 2 * self._period_ns:
             return None
-        if self._stamp_ns is not None:  # picamera2 passes over frames without counting them
+        if self._stamp_ns is not None:  # picamera2 drops frames without counting them.
             step = max(1, round((stamp - self._stamp_ns) / self._period_ns))
             self._seq += step
             self.skipped += step - 1
@@ -198,7 +201,7 @@ class PiCamera:
 
 
 class _Lease:
-    """Keeps picamera2's allocator until a view of its memory has gone.
+    """Keeps picamera2's allocator alive for as long as an array points into its memory.
 
     Closing a camera closes the allocator, which fails, and leaks every buffer, if a view is still held.
     """
@@ -208,4 +211,4 @@ class _Lease:
         self.__array_interface__ = view.__array_interface__
 
     def __del__(self) -> None:
-        del self._view  # before the allocator
+        del self._view  # The view must go before the allocator does.

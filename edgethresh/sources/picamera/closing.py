@@ -1,4 +1,4 @@
-"""Letting go of a Pi camera, which can hang in libcamera."""
+"""Closes a Pi camera, and guards against libcamera hanging while it does."""
 
 import atexit
 import faulthandler
@@ -16,7 +16,7 @@ _STDERR = 2
 
 
 def close_camera(camera: Any, job: Any, held: ExitStack, period_s: float) -> threading.Thread:
-    """The thread that does it, which is still alive if it is stuck.
+    """Closes the camera in a thread, and returns the thread, which is still alive if it is stuck.
 
     libcamera's binding keeps the GIL, so a hang there would freeze the whole process, signal handlers
     and all. faulthandler's timer needs no GIL, and then ends the process with status 1.
@@ -35,14 +35,14 @@ def close_camera(camera: Any, job: Any, held: ExitStack, period_s: float) -> thr
 
 
 def _shut_down(camera: Any, job: Any, held: ExitStack) -> None:
-    """In this order, because `stop` queues behind any job that still waits for a frame."""
+    """The order matters, because `stop` queues behind any job that still waits for a frame."""
 
     def release_late_frame() -> None:
         with suppress(futures.CancelledError, futures.TimeoutError):
             if job:
                 job.get_result(timeout=0.2).release()
 
-    atexit.unregister(camera.close)  # if it hangs here, it would hang there
+    atexit.unregister(camera.close)  # If closing hangs here, it would hang again at exit.
     for step in (held.close, camera.cancel_all_and_flush, release_late_frame, camera.stop, camera.close):
         try:
             step()

@@ -1,4 +1,4 @@
-"""Exposure, gain, white balance, focus and denoising as libcamera controls."""
+"""Sets exposure, gain, white balance, focus and denoising through libcamera's controls."""
 
 import logging
 from typing import Any
@@ -11,14 +11,14 @@ _MANUAL_FOCUS, _FOCUS_MODES, _START_FOCUSING = 0, {"once": 1, "continuous": 2}, 
 _NO_DENOISING, _SPATIAL_DENOISING = 0, 3
 
 _fixed: set[tuple[str, str]] = set()
-"""By camera and dial. libcamera remembers them for as long as anything of its own lives in this process."""
+"""The cameras and settings that have been fixed. libcamera remembers them even after a camera is closed."""
 
 
 class PiControls:
     def __init__(self, camera: Any, camera_id: str) -> None:
         self._camera, self._id = camera, camera_id
         self.metadata: dict[str, Any] = {}
-        """Of the latest frame."""
+        """This is the metadata of the latest frame."""
 
     def has(self, dial: str) -> bool:
         return _NEEDS[dial] in self._camera.camera_controls
@@ -34,7 +34,7 @@ class PiControls:
         if dial == "white_balance":
             self._camera.set_controls({"AwbEnable": False})
             self._set("ColourTemperature" if isinstance(value, int) else "ColourGains", value)
-        elif value is not None:  # zero would mean automatic
+        elif value is not None:  # Zero would mean automatic.
             self._set(_NEEDS[dial], max(1, round(value * 1000)) if dial == "exposure" else max(1.0, value))
 
     def free(self, dial: str) -> None:
@@ -55,7 +55,7 @@ class PiControls:
         return True
 
     def limit_denoising(self, is_pi_5: bool) -> None:
-        """Unless it is off, a Pi 5 blends each frame with earlier ones, and moving things leave trails."""
+        """Turns denoising off on a Pi 5, which would blend frames, so that moving things leave trails."""
         if "NoiseReductionMode" in self._camera.camera_controls:
             self._set("NoiseReductionMode", _NO_DENOISING if is_pi_5 else _SPATIAL_DENOISING)
 

@@ -1,4 +1,4 @@
-"""Which Pi cameras there are, what to call them, and taking hold of one."""
+"""Names the attached Pi cameras, finds one by its name, and checks that it can be opened."""
 
 from importlib import import_module
 from typing import Any
@@ -7,12 +7,12 @@ from edgethresh.sources.source import SourceLost
 
 
 def stable_name(about: dict[str, Any]) -> str:
-    """By the bus of its connector and its sensor, as in picam:i2c@88000/imx708@1a."""
+    """Returns a name made of the connector's bus and the sensor, such as picam:i2c@88000/imx708@1a."""
     return "picam:" + "/".join(about["Id"].split("/")[-2:])
 
 
 def number_of(wanted: str, attached: list[dict[str, Any]]) -> int | None:
-    """`wanted` is a number, a sensor's model, or the end of libcamera's id."""
+    """Returns the camera's index. `wanted` is a number, a sensor's model, or the end of libcamera's id."""
     if wanted.isdecimal():
         return int(wanted) if int(wanted) < len(attached) else None
     for number, about in enumerate(attached):
@@ -22,7 +22,10 @@ def number_of(wanted: str, attached: list[dict[str, Any]]) -> int | None:
 
 
 def check_heap() -> None:
-    """picamera2 opens it only once it holds the camera, and then never lets the camera go."""
+    """Raises `SourceLost` if the DMA heap cannot be opened.
+
+    picamera2 opens the heap only after it has acquired the camera, and keeps the camera if that fails.
+    """
     try:
         import_module("picamera2.allocators.dmaallocator").DmaHeap().close()
     except PermissionError as error:

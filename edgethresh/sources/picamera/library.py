@@ -1,4 +1,4 @@
-"""Importing picamera2, which comes from apt and can be missing or broken in several ways."""
+"""Imports picamera2, which comes from apt and can be missing or broken in several ways."""
 
 import os
 from importlib import import_module
@@ -8,7 +8,7 @@ from edgethresh.errors import EdgethreshError
 
 
 class Picamera2Missing(EdgethreshError):
-    pass
+    """picamera2 or libcamera is not installed."""
 
 
 def load_picamera2() -> Any:

@@ -1,4 +1,4 @@
-"""A sensor's modes, and the choice among them. picamera2 goes by size alone, and so often picks a crop."""
+"""Lists a sensor's modes and chooses one. picamera2 would go by size alone, and so often picks a crop."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -8,6 +8,7 @@ from edgethresh.errors import SettingError
 Size = tuple[int, int]
 
 _RATE_TOLERANCE = 0.98
+"""A mode is fast enough if it reaches this share of the wanted frame rate."""
 
 
 @dataclass(frozen=True)
@@ -15,12 +16,12 @@ class SensorMode:
     size: Size
     bit_depth: int
     fps: float
-    """The highest."""
+    """This is the mode's highest frame rate."""
     view: tuple[float, float]
-    """The shares of the sensor's width and height that it sees."""
+    """The mode sees these shares of the sensor's width and height."""
 
     def view_at(self, size: Size) -> tuple[float, float]:
-        """A picture of another shape is cut from the middle."""
+        """Returns `view` for frames of this size. Another aspect ratio is cut from the mode's middle."""
         wider = size[0] / size[1] / (self.size[0] / self.size[1])
         return self.view[0] * min(wider, 1), self.view[1] / max(wider, 1)
 
@@ -33,7 +34,7 @@ class SensorMode:
 
 
 def modes_of(camera: Any) -> list[SensorMode]:
-    """It configures the camera for each in turn. A webcam has none."""
+    """Returns the modes, for which picamera2 configures the camera once each. A USB camera has none."""
     listed = [mode for mode in camera.sensor_modes if "fps" in mode]
     width, height = (max((mode["crop_limits"][side] for mode in listed), default=1) for side in (2, 3))
     return [
@@ -48,7 +49,7 @@ def modes_of(camera: Any) -> list[SensorMode]:
 
 
 def choose_mode(modes: list[SensorMode], size: Size, fps: float, rate_comes_first: bool) -> SensorMode:
-    """The widest view that has the size and the rate; of those, the one with least to read."""
+    """Returns the mode with the widest view that has the size and the rate, and then the fewest pixels."""
 
     def merit(mode: SensorMode) -> tuple[float, ...]:
         needs = min(mode.fps, _RATE_TOLERANCE * fps), min(mode.size[0] / size[0], mode.size[1] / size[1], 1)

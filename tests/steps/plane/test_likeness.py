@@ -1,3 +1,5 @@
+"""`colour` finds named and sampled colours, in shade and under a cast."""
+
 import numpy as np
 import pytest
 
