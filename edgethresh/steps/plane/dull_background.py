@@ -34,10 +34,12 @@ _BRIGHT_LEVELS, _BRIGHT_ALLOWANCE = (205, 240), 0.1
 """Brown is dark orange. So between these levels of brightness, that saturation falls by this much."""
 _SMALL_ALLOWANCE = 0.1
 """It also falls by up to this much for a group that covers little, since that may be a thing."""
+_VIVID_SAMPLE = 0.7
+"""A sample above this saturation that is no earth tone leaves out every duller earth tone."""
 
 _OTHER_STEP = 0.3
 """Outside the earth hues, a background must be this much duller than the sample or a vivid thing."""
-_VIVID, _DULL = 0.7, 0.45
+_VIVID, _DULL = 0.55, 0.45
 """For a name, it must also be below the second saturation, and the thing above the first."""
 
 _DEVIATIONS, _LEAST_MARGIN = 3.5, 0.08
@@ -70,7 +72,9 @@ class DullBackground:
         if hue.sample:
             high, low = (sum(map(mul, weights, hue.sample)) for weights in (self._high, self._low))
             self._sampled = 1 - low / high
-            self._is_sample_vivid = self._sampled > _VIVID and not _is_earth_tone(hue.sample, 0, 1, False)
+            self._is_sample_vivid = self._sampled > _VIVID_SAMPLE and not _is_earth_tone(
+                hue.sample, 0, 1, False
+            )
 
     @cached_property
     def _channels(self) -> np.ndarray:

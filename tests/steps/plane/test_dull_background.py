@@ -76,7 +76,11 @@ def test_several_backgrounds_at_once():
 
 @pytest.mark.parametrize(
     ("name", "thing", "background"),
-    [("green", (30, 190, 40), (90, 125, 85)), ("blue", (20, 70, 220), (95, 115, 165))],
+    [
+        ("green", (30, 190, 40), (90, 125, 85)),
+        ("green", (85, 240, 70), (160, 205, 150)),
+        ("blue", (20, 70, 220), (95, 115, 165)),
+    ],
 )
 def test_other_hues(name, thing, background):
     for colour in (name, code(thing)):
