@@ -152,7 +152,7 @@ def lists_only_cameras():
     cameras = list_cameras()
     assert [camera.source for camera in cameras] == [SINGLE, MULTI]
     assert "640x360@" in "".join(modes_of(cameras[0]).values())
-    for device, words in ((METADATA, "metadata"), (OUTPUT, "an output"), ("/dev/null", "no camera")):
+    for device, words in ((METADATA, "metadata"), (OUTPUT, "an output"), ("/dev/null", "not a camera")):
         error = refusal(make_source(device).open, EdgethreshError)
         assert words in str(error) and not isinstance(error, SourceLost), error
 
