@@ -33,38 +33,48 @@ _LABELS_ENDING = ".gt.png"
     help="Read the labels from here. Give one file for each picture, or one folder of files named like the "
     "pictures. Default: NAME.gt.png beside each picture.",
 )
+@click.option(
+    "--wanted",
+    metavar="VALUE",
+    type=click.IntRange(0, 65535),
+    help="Find what has this value, in labels that number several classes. The others are the background.",
+)
 @overwrite_option
 @options.method_options(is_whole=False)
 def command(
     pictures: tuple[Path, ...],
     output: Path,
     labels: tuple[Path, ...],
+    wanted: int | None,
     overwrite: bool,
     method: str | None,
     settings: dict[str, Any],
 ) -> None:
     """Learn the settings that find what is marked in a few labelled pictures.
 
-    In a label picture, white marks what to find and black marks the background. Grey or transparent pixels
-    are unlabelled, so a few brush strokes are enough. A setting that you give, such as --roi, is kept. The
-    exit status is 1 if no settings can tell the white labels from the black ones.
+    In a label picture, white or a colour marks what to find, and black marks the background. Grey pixels are
+    unlabelled, so a few brush strokes are enough. Transparent pixels are unlabelled too, or the background if
+    nothing is black. A setting that you give, such as --roi, is kept. The exit status is 1 if no settings can
+    tell what is wanted from the background.
 
     \b
       edgethresh teach one.jpg two.jpg three.jpg -o recipe.toml
       edgethresh run picam --config recipe.toml
     """
-    from edgethresh.files.reading import read_image
     from edgethresh.files.writing import save
     from edgethresh.service.reload.saving import as_toml
-    from edgethresh.teaching.labels import read_labels
+    from edgethresh.teaching.label_files import read_example
+    from edgethresh.teaching.labels import only_value
     from edgethresh.teaching.teacher import Example, check_count, learn
 
     paths = _expand_folders(pictures)
     check_count(len(paths))
     label_paths = _labels_of(paths, labels)
     check_output(output, (".toml",), [*paths, *label_paths, *pictures_among(settings)], overwrite)
-    pairs = zip(paths, label_paths, strict=True)
-    examples = [Example(read_image(path), read_labels(marks), str(path)) for path, marks in pairs]
+    examples = []
+    for path, label_path in zip(paths, label_paths, strict=True):
+        image, marks = read_example(path, label_path)
+        examples.append(Example(image, marks if wanted is None else only_value(marks, wanted), str(path)))
     # A relative path in a config file would start from that file's folder, so make them absolute.
     files = {name: str(Path(settings[name]).absolute()) for name in PICTURE_SETTINGS if settings.get(name)}
     recipe, report = learn(examples, settings | files | {"method": method})

@@ -28,7 +28,7 @@ def shown_pixels(picture: Any, reopen: Callable[[], Any]) -> np.ndarray:
     if picture.format == "PNG" and picture.mode != "P" and "transparency" in picture.info:
         _whiten_transparent_colour(pixels, picture.info["transparency"], raw_mode)
     if picture.format != "TIFF":  # Pillow applies a TIFF's orientation itself
-        pixels = _upright(pixels, _orientation(picture))
+        pixels = upright(pixels, orientation_of(picture))
     pixels = np.ascontiguousarray(pixels)
     return pixels if pixels.ndim == 2 else cv2.cvtColor(pixels, cv2.COLOR_RGB2BGR)
 
@@ -138,14 +138,14 @@ def _whiten_transparent_colour(pixels: np.ndarray, key: Any, raw_mode: str) -> N
     pixels[keyed if pixels.ndim == 2 else keyed.all(axis=2)] = _white(pixels)
 
 
-def _orientation(picture: Image.Image) -> Any:
+def orientation_of(picture: Image.Image) -> Any:
     try:
         return picture.getexif().get(ExifTags.Base.Orientation)
     except Exception:  # viewers show a picture whose metadata is damaged
         return None
 
 
-def _upright(pixels: np.ndarray, orientation: Any) -> np.ndarray:
+def upright(pixels: np.ndarray, orientation: Any) -> np.ndarray:
     """Applies an EXIF orientation, which is a number from 1 to 8."""
     if orientation in (5, 6, 7, 8):
         pixels = pixels.swapaxes(0, 1)

@@ -15,7 +15,7 @@ from edgethresh.pipeline import keywords
 from edgethresh.pipeline.keywords import MethodName, Unpack
 from edgethresh.settings.spelling import with_keys
 from edgethresh.teaching.dabs import grow_dabs, margin_for, trim_dabs
-from edgethresh.teaching.labels import UNLABELLED, WANTED, check_labels
+from edgethresh.teaching.labels import UNLABELLED, WANTED, understand_labels
 from edgethresh.teaching.lessons import Lesson, colours_of, is_allowed, mean_score, recipe_of
 from edgethresh.teaching.report import Report, judge
 from edgethresh.teaching.simple import SimpleRecipes
@@ -125,14 +125,12 @@ def _lessons_of(examples: Sequence[Example], kept: Settings) -> list[Lesson]:
     check_count(len(examples))
     workspace, lessons = Workspace(), []
     recipe = recipe_of(kept)
-    for example in examples:
-        image = (
-            example.image if isinstance(example.image, YuvImage) else check_image(example.image, example.name)
-        )
+    names = [example.name for example in examples]
+    images = [e.image if isinstance(e.image, YuvImage) else check_image(e.image, e.name) for e in examples]
+    marks = understand_labels([e.labels for e in examples], [image.shape for image in images], names)
+    for example, image, labels in zip(examples, images, marks, strict=True):
         geometry = recipe.geometry_for((image.shape[1], image.shape[0]))
-        labels = geometry.working_labels(
-            geometry.upright(check_labels(example.labels, image.shape, example.name))
-        )
+        labels = geometry.working_labels(geometry.upright(labels))
         is_dabbed = bool(np.count_nonzero(labels != UNLABELLED) < _MAX_DABBED_SHARE * labels.size)
         lessons.append(Lesson(image, labels.copy(), is_dabbed, workspace, example.bit_depth))
     totals, place = (

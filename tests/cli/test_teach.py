@@ -6,6 +6,7 @@ from pathlib import Path
 import cv2
 import pytest
 import tomli
+from PIL import ExifTags, Image
 
 import edgethresh as et
 from tests.cli.file_command_helpers import edgethresh
@@ -46,6 +47,27 @@ def test_labels_may_lie_elsewhere_and_flags_are_kept():
     assert "3 pictures and 1 labels" in edgethresh(
         "teach", "red", "--labels", "marks/1.png", "-o", "c.toml", status=2
     )
+
+
+def test_one_of_several_numbered_classes_can_be_chosen():
+    picture, labels = red_among_others(0)
+    cv2.imwrite("red/0.gt.png", labels // 255 + 1)
+    assert "values 1, 2," in edgethresh("teach", "red/0.png", "-o", "a.toml", status=2)
+    edgethresh("teach", "red/0.png", "--wanted", 2, "-o", "a.toml")
+    assert overlap(et.binarize(picture, **tomli.loads(Path("a.toml").read_text())), labels > 0) > 0.9
+
+
+@pytest.mark.parametrize(("orientation", "status", "words"), [(3, 1, "turn them"), (6, 0, "turned to match")])
+def test_labels_that_ignore_a_photos_exif_orientation_are_noticed(orientation, status, words):
+    picture, labels = noisy(red_among_others(0)[0] * 0 + 140), red_among_others(0)[1] * 0
+    picture[10:50, 10:50], labels[10:50, 10:50] = 30, 255
+    exif = Image.Exif()
+    exif[ExifTags.Base.Orientation] = orientation
+    Image.fromarray(picture).save("photo.jpg", exif=exif)
+    cv2.imwrite("photo.gt.png", labels)
+    said = edgethresh("teach", "photo.jpg", "-o", "a.toml", status=status)
+    assert "EXIF" in said
+    assert words in said
 
 
 def test_an_earlier_recipe_is_kept():
