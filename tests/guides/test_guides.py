@@ -136,6 +136,7 @@ def test_a_page_that_shows_something_else_fails(page, clone):
     ("shown", "line", "agrees"),
     [
         ('{"x":[448.9,-0.35]}', '{"x":[450,-0.36]}', True),
+        ('{"heading":40.082}', '{"heading":40.059}', True),
         ('{"x":448.9}', '{"x":480.0}', False),
         ('{"x":448.9}', '{"x":null}', False),
         ("took ... s.", "took 1.8 s.", True),

@@ -20,7 +20,7 @@ RELATIVE_TOLERANCE = 0.03
 
 _BLOCK = re.compile(r"^```(\w*)\n(.*?)^```$", re.DOTALL | re.MULTILINE)
 # Digits within a word or an address, such as 640x480 or 127.0.0.1, are text and must match exactly.
-_NUMBER = r"(?<![\w.:])[-+]?\d+(?:\.\d+)?(?![\w-]|\.\d)"
+_NUMBER = r"(?<![\w.])(?<!\d:)[-+]?\d+(?:\.\d+)?(?![\w-]|\.\d)"
 
 
 class Command(NamedTuple):
