@@ -78,11 +78,11 @@ class PlaneSettings(LumaSettings, total=False):
     """The settings that choose the 8-bit plane."""
 
     colour: ColourName | str | Sequence[ColourName | str] | None
-    """Find these colours, in sun or shade."""
+    """Find these colours, given by name or as #rrggbb, in sun or shade."""
     color: ColourName | str | Sequence[ColourName | str] | None
     """It means `colour`."""
     colour_tolerance: float | None
-    """Above 1 takes in more shades, and below 1 fewer."""
+    """A tolerance above 1 takes in more shades of the colour, and one below 1 takes in fewer."""
     color_tolerance: float | None
     """It means `colour_tolerance`."""
     channel: (
