@@ -1,9 +1,8 @@
 """What the HTTP routes see of a running service. Every method may be called from any thread."""
 
-from collections.abc import Mapping
 from concurrent.futures import Future
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, Literal, Protocol
+from typing import TYPE_CHECKING, Literal, Protocol
 
 if TYPE_CHECKING:
     import numpy as np
@@ -11,6 +10,8 @@ if TYPE_CHECKING:
     from edgethresh.pictures.geometry import Geometry
     from edgethresh.pipeline.recipe import Recipe
     from edgethresh.results.result import Result
+    from edgethresh.service.settings import Config
+    from edgethresh.service.tuning.tuner import Tuner
     from edgethresh.sources.source import Frame
 
 State = Literal["starting", "running", "offline", "stopped"]
@@ -52,8 +53,14 @@ class Status:
     exposure_locked: bool = False
     notice: str = ""
     """The last change that had to be undone, such as a roi outside the frame; cleared by the next change."""
+    reload_refusal: str = ""
+    """Why the last reload was refused, if it was."""
+    work: str = ""
+    """Is "compiling" or "learning" while a change of the tuning takes long."""
     revision: int = 0
-    """Rises whenever the settings change, by tuning or by a reload."""
+    """Rises whenever the tuning is changed, saved or reloaded."""
+    run_id: str = ""
+    """Differs from one start of the service to the next."""
     outputs: tuple[OutputStatus, ...] = ()
 
     @property
@@ -76,7 +83,9 @@ class Snapshot:
 
 
 class Control(Protocol):
-    """`tune`, `lock_exposure` and `save` block, so an event loop calls them in a thread."""
+    config: "Config"
+    tuner: "Tuner"
+    """It makes every change. Its methods block, so an event loop calls them in a thread."""
 
     def status(self) -> Status: ...
 
@@ -91,26 +100,3 @@ class Control(Protocol):
 
     def recipe(self) -> "Recipe":
         """The settings asked for, even while cheaper ones are in use."""
-
-    def tune(self, method: str, settings: Mapping[str, Any]) -> "Recipe":
-        """Replace the method and all tunable settings; those left out go back to their defaults.
-
-        Settings that are not tunable keep their values, and naming one is refused. Compiles on the
-        caller's thread and returns once the loop has taken the change. After a `SettingError`, which
-        a roi outside the frame also causes, the old settings go on.
-        """
-
-    def lock_exposure(self, locked: bool) -> None:
-        """Raises an `EdgethreshError` if the source has no exposure to lock."""
-
-    def as_toml(self) -> str:
-        """The method, its settings and the exposure lock as lines for a config file."""
-
-    def as_command(self) -> str:
-        """The same as an `edgethresh run` command for a shell, with no password or token."""
-
-    def save(self) -> str:
-        """Keep the tuning for the next start. Returns a sentence that says where, for people.
-
-        Raises an `EdgethreshError` if it cannot be written.
-        """

@@ -3,28 +3,27 @@
 import logging
 import threading
 import time
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from concurrent import futures
 from concurrent.futures import Future
 from contextlib import ExitStack
 from queue import SimpleQueue
 from typing import Any, TypeVar
 
-from edgethresh.errors import EdgethreshError, SettingError
+from edgethresh.errors import EdgethreshError
 from edgethresh.outputs.worker import OutputWorker
-from edgethresh.pipeline.recipe import RECIPE_SETTINGS, Recipe, resolve
+from edgethresh.pipeline.recipe import Recipe
 from edgethresh.results.result import Result
 from edgethresh.service.budget.plan import Plan
 from edgethresh.service.control import OutputStatus, Snapshot, Status
 from edgethresh.service.loop import Loop
 from edgethresh.service.output_workers import WorkerChange, close_workers, make_workers, wait_until_ready
-from edgethresh.service.reload import saving
 from edgethresh.service.reload.configuration import Configuration
 from edgethresh.service.scheduling import Scheduling, limit_opencv_threads
 from edgethresh.service.settings import Config, Listener
+from edgethresh.service.tuning.tuner import Tuner
 from edgethresh.service.watched_source import WatchedSource
 from edgethresh.settings.addresses import is_on_disk
-from edgethresh.settings.spelling import with_keys
 from edgethresh.sources.opening import ANY_CAMERA, make_source
 from edgethresh.sources.source import Source
 
@@ -33,11 +32,10 @@ log = logging.getLogger(__name__)
 T = TypeVar("T")
 
 _LOOP_CALL_TIMEOUT_S = 20.0
-_RUN_SETTINGS_IN_COMMAND = ("rotate_mb", "budget_ms", "on_overrun", "cpus", "priority", "http")
 
 
 class Service:
-    """Implements `Control`. One thread calls `prepare` and then `run`. Other threads call the rest.
+    """Implements `Control` and the tuner's `Runner`. One thread calls `prepare` and `run`, others the rest.
 
     An `unattended` service runs under systemd, where nobody would read an error and try again. It waits
     for a missing camera or output instead of failing.
@@ -58,15 +56,15 @@ class Service:
             self._scheduling.pin(config.cpus)
         self.loop = Loop(WatchedSource(source, config.source_settings.exposure), _plan(config), unattended)
         self._exposure_locked = config.source_settings.lock_exposure
-        self._changes = 0
-        self._change_lock = threading.Lock()
+        self.tuner = Tuner(self)
+        self._reload_refusal = ""
         self._pending_calls: SimpleQueue[tuple[Callable[[], Any], Future[Any]]] = SimpleQueue()
         self._thread: threading.Thread | None = None
         self._is_stopping = False
 
     def prepare(self, warm: Callable[[], None] = lambda: None) -> None:
         """Compiles the kernels, calls `warm`, tries the source once, and opens the outputs."""
-        with self._change_lock, self.configuration.locating_errors():
+        with self.tuner.lock, self.configuration.locating_errors():
             limit_opencv_threads(self.config.recipe.threads)
             self.loop.plan.compile()
             warm()
@@ -76,7 +74,7 @@ class Service:
                 worker.start(source.fps, must_open=not self._unattended)
             if self.config.frames is not None or source.length is not None:
                 wait_until_ready(self.workers)
-            self.configuration.forget_outdated_tuning(self._untuned)
+            self.configuration.adopt(self._untuned, self.config)
             self._thread = threading.current_thread()
             self._scheduling.prioritise(self.config.priority, self._thread)
 
@@ -106,7 +104,15 @@ class Service:
 
     def reload(self) -> None:
         """Reads the config again and applies it. After an `EdgethreshError`, the old settings go on."""
-        with self._change_lock, self.configuration.locating_errors(), ExitStack() as undo:
+        try:
+            self._reload()
+        except Exception as error:
+            self._reload_refusal = str(error)
+            raise
+        self._reload_refusal = ""
+
+    def _reload(self) -> None:
+        with self.tuner.lock, self.configuration.locating_errors(), ExitStack() as undo:
             old, untuned = self.config, self.configuration.load()
             new = self.configuration.with_saved_tuning(untuned)
             source = None if _source_of(new) == _source_of(old) else self._make_source(new)
@@ -132,9 +138,10 @@ class Service:
             else:  # A file can wait for the handover, and then loses no frame to it.
                 self._between_frames(hand_over_and_switch)
             undo.pop_all()
-            self._untuned = untuned
-            self._note_change()
-            self.configuration.forget_outdated_tuning(untuned)
+            self.loop.notice = ""
+            self._prioritise()
+            self.configuration.adopt(untuned, new)
+            self.tuner.note_reload()
             close_workers(change.retired)
 
     def status(self) -> Status:
@@ -161,7 +168,10 @@ class Service:
             degraded=latest is not None and latest.degraded,
             exposure_locked=self._exposure_locked,
             notice=loop.notice,
-            revision=self._changes + loop.undone,
+            reload_refusal=self._reload_refusal,
+            work=self.tuner.work,
+            revision=self.tuner.revision,
+            run_id=self.tuner.run_id,
             outputs=tuple(
                 OutputStatus(w.name, w.written, w.dropped, w.failures, w.problem) for w in self.workers
             ),
@@ -183,44 +193,25 @@ class Service:
     def recipe(self) -> Recipe:
         return self.loop.plan.recipe
 
-    def tune(self, method: str, settings: Mapping[str, Any]) -> Recipe:
-        settings = with_keys(settings)
-        for name in settings:
-            if name in RECIPE_SETTINGS and not RECIPE_SETTINGS[name].tunable:
-                raise SettingError(f"{name} cannot be tuned. Set it in the config file or by flag.", name)
-        with self._change_lock:
-            fixed = saving.retuned(self.config.recipe.given, {"method": method})
-            recipe = resolve(fixed.pop("method"), fixed | dict(settings))
-            plan = Plan(recipe, self.config.budget_ms, self.config.on_overrun)
-            plan.compile(self.loop.sample(recipe))
+    @property
+    def rejections(self) -> int:
+        return self.loop.undone
+
+    def compile(self, recipe: Recipe) -> Callable[[], None]:
+        plan = Plan(recipe, self.config.budget_ms, self.config.on_overrun)
+        plan.compile(self.loop.sample(recipe))
+
+        def switch() -> None:
+            self.loop.notice = ""
             self.loop.plan = plan
-            self._note_change()
-        return recipe
+            self._prioritise()
+
+        return switch
 
     def lock_exposure(self, locked: bool) -> None:
-        with self._change_lock:
-            if not self._between_frames(lambda: self.loop.watched.source.lock_exposure(locked)):
-                raise EdgethreshError("This source has no exposure to lock.")
-            self._exposure_locked = locked
-            self._note_change()
-
-    def as_toml(self) -> str:
-        return saving.as_toml(saving.settings_in(self.recipe(), self._exposure_locked))
-
-    def as_command(self) -> str:
-        source, source_settings = _source_of(self.config)
-        run_settings = {
-            key: value for key, value in self.config.given.items() if key in _RUN_SETTINGS_IN_COMMAND
-        }
-        tuning = saving.settings_in(self.recipe(), self._exposure_locked)
-        command = saving.as_command(
-            source, source_settings | tuning | {"output": self.config.outputs} | run_settings
-        )
-        return saving.with_token_if_needed(command, self.config)
-
-    def save(self) -> str:
-        with self._change_lock:
-            return self.configuration.save(self._untuned, self.recipe(), self._exposure_locked)
+        if not self._between_frames(lambda: self.loop.watched.source.lock_exposure(locked)):
+            raise EdgethreshError("This source has no exposure to lock.")
+        self._exposure_locked = locked
 
     def _make_source(self, config: Config) -> Source:
         return make_source(
@@ -257,9 +248,8 @@ class Service:
             worker.set_live(watched.source.live)
         self.config, self.loop.plan, self.workers, self._exposure_locked = config, plan, workers, locked
 
-    def _note_change(self) -> None:
-        self._changes += 1
-        self.loop.notice = ""
+    def _prioritise(self) -> None:
+        """Gives the priority to the threads that a new plan has started, too."""
         if self._thread:
             self._scheduling.prioritise(self.config.priority, self._thread)
 

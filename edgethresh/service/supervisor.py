@@ -27,7 +27,6 @@ class Supervisor:
         self._reloader: threading.Thread | None = None
         self._failure: BaseException | None = None
         self._is_ready = self._wants_reload = False
-        self._refusal = ""
         self._heartbeats = 0
 
     def run(self, watch: Callable[[Status], None]) -> None:
@@ -66,7 +65,8 @@ class Supervisor:
         if self._heartbeats != (heartbeats := self._service.loop.watched.heartbeats):
             self._heartbeats = heartbeats
             self._notifier.pet_watchdog()
-        self._notifier.status(" ".join(filter(None, (_headline(status), status.notice, self._refusal))))
+        refusal = status.reload_refusal and f"Reload refused: {status.reload_refusal}"
+        self._notifier.status(" ".join(filter(None, (_headline(status), status.notice, refusal))))
 
     def _begin_reload(self) -> None:
         """Starts a requested reload. A request during start-up or another reload waits until that ends."""
@@ -80,11 +80,9 @@ class Supervisor:
         try:
             self._service.reload()
         except Exception as error:  # a bad config file must not end the service
-            self._refusal = f"Reload refused: {error}"
             is_unforeseen = not isinstance(error, EdgethreshError)
-            log.error("%s The previous settings stay in use.", self._refusal, exc_info=is_unforeseen)
+            log.error("Reload refused: %s The previous settings stay in use.", error, exc_info=is_unforeseen)
         else:
-            self._refusal = ""
             path = self._service.configuration.path
             log.info(
                 "Reloaded %s; the method is %s.", path or "the flags", self._service.recipe().method.name

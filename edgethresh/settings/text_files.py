@@ -17,10 +17,10 @@ MAX_BYTES = 1 << 20
 NotToml = tomllib.TOMLDecodeError
 
 _BYTE_ORDER_MARKS = (  # UTF-32 first, because its mark starts like UTF-16's
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF32_LE, "utf-32-le"),
+    (codecs.BOM_UTF32_BE, "utf-32-be"),
+    (codecs.BOM_UTF16_LE, "utf-16-le"),
+    (codecs.BOM_UTF16_BE, "utf-16-be"),
 )
 # The surrogates are the same characters in Windows' Western code page.
 _SPACES = "\xa0\u2000-\u200b\u202f\u2060\u3000\ufeff\udca0"
@@ -40,9 +40,20 @@ def parse_toml(text: str) -> dict[str, Any]:
 
 
 def read_toml_text(path: Path) -> str:
-    """Reads a config file, and replaces typographic quotes, spaces and minus signs by plain ones."""
-    text = read_text(path, "config file", MAX_BYTES)
-    return text if text.isascii() else _TYPOGRAPHY.sub(_to_ascii, text)
+    return with_plain_typography(read_text(path, "config file", MAX_BYTES))
+
+
+def with_plain_typography(toml: str) -> str:
+    """Replaces typographic quotes, spaces and minus signs by plain ones, one character for each."""
+    return toml if toml.isascii() else _TYPOGRAPHY.sub(_to_ascii, toml)
+
+
+def encoding_of(data: bytes) -> str:
+    """Returns the codec of a text file. It decodes a byte-order mark as U+FEFF."""
+    encoding = next((name for mark, name in _BYTE_ORDER_MARKS if data.startswith(mark)), "utf-8")
+    if encoding == "utf-8" and data[:2].count(0) == 1:
+        return "utf-16-be" if data[0] == 0 else "utf-16-le"
+    return encoding
 
 
 def read_text(path: Path, kind: str, most_bytes: int) -> str:
@@ -54,11 +65,8 @@ def read_text(path: Path, kind: str, most_bytes: int) -> str:
         raise SettingError(f"Cannot read the {kind} {path}: {error.strerror}.") from None
     if len(data) > most_bytes:
         raise SettingError(f"{path} is over {most_bytes >> 20} MB, so it is not a {kind}. Name another file.")
-    encoding = next((name for mark, name in _BYTE_ORDER_MARKS if data.startswith(mark)), "utf-8")
-    if encoding == "utf-8" and data[:2].count(0) == 1:
-        encoding = "utf-16-be" if data[0] == 0 else "utf-16-le"
     try:
-        text = data.decode(encoding, "surrogateescape")
+        text = data.decode(encoding_of(data), "surrogateescape")
     except UnicodeDecodeError:
         raise SettingError(f"{path} is not text, or is cut short. Save it as UTF-8.") from None
     return re.sub(r"\r+\n|\r", "\n", text.lstrip("\ufeff").rstrip("\x1a"))

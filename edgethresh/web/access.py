@@ -2,6 +2,7 @@
 
 import hmac
 import re
+from urllib.parse import unquote
 
 from aiohttp import web
 from aiohttp.typedefs import Handler
@@ -23,7 +24,8 @@ class Access:
         self._refuse_other_sites(request)
         if self._token is None or request.path == "/healthz":
             return await handler(request)
-        if not (_same(await _offered_token(request), self._token) or self._has_cookie(request)):
+        offered = await _offered_tokens(request)
+        if not (any(_same(token, self._token) for token in offered) or self._has_cookie(request)):
             raise web.HTTPUnauthorized(
                 text="A token is needed. Send `Authorization: Bearer TOKEN`, or open / in a browser.",
                 headers={"WWW-Authenticate": "Bearer"},
@@ -55,16 +57,18 @@ class Access:
             raise web.HTTPForbidden(text="Another site may not use this camera.")
 
 
-async def _offered_token(request: web.Request) -> str:
+async def _offered_tokens(request: web.Request) -> list[str]:
     scheme, _, credentials = request.headers.get("Authorization", "").partition(" ")
     if scheme.lower() == "bearer":
-        return credentials
+        return [credentials]
     if request.method == "POST" and request.content_type == "application/x-www-form-urlencoded":
         try:
-            return str((await request.post()).get("token", ""))
+            return [str((await request.post()).get("token", ""))]
         except (ValueError, LookupError):  # the body is not valid in the charset that it names
-            return ""
-    return request.query.get("token", "")
+            return []
+    # A token that is pasted into the address is not escaped, so its + or % may stand for itself.
+    pasted = re.search(r"(?:^|&)token=([^&]*)", request.rel_url.raw_query_string)
+    return [request.query.get("token", ""), unquote(pasted[1]), pasted[1]] if pasted else []
 
 
 def _same(offered: str, expected: str) -> bool:

@@ -11,9 +11,10 @@ from aiohttp.typedefs import Handler
 from edgethresh.errors import EdgethreshError, SettingError
 from edgethresh.service.control import Control
 from edgethresh.web.access import Access
+from edgethresh.web.comparing import Comparing
 from edgethresh.web.live import LiveView
 from edgethresh.web.teaching import Teaching
-from edgethresh.web.tuning import Tuning
+from edgethresh.web.tuning import TuningRoutes
 from edgethresh.web.watching import Watching
 from edgethresh.web.workers import Worker
 
@@ -38,11 +39,11 @@ _HEADERS = {
 
 
 def make_application(control: Control, access: Access) -> web.Application:
-    workers = Worker("encoder", low_priority=True), Worker("tuner"), Worker("comparer", low_priority=True)
-    encoder, tuner, comparer = workers
+    changer = Worker("tuner")
+    encoder, fitter, drawer = (Worker(name, low_priority=True) for name in ("encoder", "fitter", "drawer"))
 
     async def close_workers(application: web.Application) -> None:
-        for worker in workers:
+        for worker in (changer, encoder, fitter, drawer):
             worker.close()
 
     application = web.Application(
@@ -56,8 +57,9 @@ def make_application(control: Control, access: Access) -> web.Application:
             *(web.get(f"/static/{f.name}", partial(_serve_file, f.name)) for f in _STATIC.iterdir()),
             web.get("/api/live", application[LIVE_VIEW].serve),
             *Watching(control, encoder).routes(),
-            *Tuning(control, tuner, comparer).routes(),
-            *Teaching(control, tuner, comparer).routes(),
+            *TuningRoutes(control, changer).routes(),
+            *Comparing(control, fitter).routes(),
+            *Teaching(control, changer, fitter, drawer).routes(),
         ]
     )
     application.on_response_prepare.append(_add_headers)

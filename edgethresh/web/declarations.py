@@ -8,12 +8,18 @@ from edgethresh.methods.method import Method
 from edgethresh.pipeline import recipe
 from edgethresh.settings.setting import Setting
 
+MAX_COMPARED = 6
+MAX_POINTS = 500
+"""One request holds this many points of a stroke. The page sends a longer stroke in several."""
+
 
 def describe_catalogue() -> dict[str, Any]:
     return {
         "methods": [_describe_method(method) for method in METHODS.values()],
         "families": {family: heading.partition(":")[0] for family, heading in FAMILIES.items()},
         "firstCompared": [method.name for method in FIRST_COMPARED],
+        "maxCompared": MAX_COMPARED,
+        "maxPoints": MAX_POINTS,
     }
 
 

@@ -1,23 +1,22 @@
 """A frame as the page gets it. OpenCV and the kernels load on first use, after the server is up."""
 
-import base64
 import json
 import math
 import struct
-import time
-from functools import partial
 from typing import TYPE_CHECKING, Any
 
-from edgethresh.errors import EdgethreshError
 from edgethresh.lazy import cv2
-from edgethresh.methods.method import Method
+from edgethresh.pictures.geometry import Geometry, Size
 from edgethresh.pictures.view import View
-from edgethresh.pipeline.recipe import settings_of
+from edgethresh.pictures.yuv import Image
+from edgethresh.pipeline.recipe import Recipe
 from edgethresh.pipeline.stages import MEASURES
 from edgethresh.service.control import Snapshot
+from edgethresh.state.stage import Stage
 from edgethresh.state.stream import StreamState
 
 if TYPE_CHECKING:
+    from edgethresh.pipeline.binarizer import Binarizer
     from edgethresh.results.result import Result
 
 _PICTURE_SIDE = 1280
@@ -36,7 +35,8 @@ def packet(status: dict[str, Any], snapshot: Snapshot | None) -> bytes:
     header: dict[str, Any] = {"status": status}
     picture = mask = b""
     if snapshot:
-        picture, mask = jpeg_of(snapshot), mask_png(snapshot.result)
+        picture = jpeg_of(snapshot.frame.image, snapshot.frame.bit_depth, snapshot.recipe)
+        mask = mask_png(snapshot.result)
         header["frame"] = {
             "record": snapshot.result.record(),
             "roi": snapshot.recipe.given.get("roi"),
@@ -54,23 +54,12 @@ def packet(status: dict[str, Any], snapshot: Snapshot | None) -> bytes:
     return b"".join((struct.pack("<I", len(text)), text, picture, mask))
 
 
-def try_method(snapshot: Snapshot, method: type[Method]) -> dict[str, Any]:
-    """Returns the mask and the time that switching to `method` would give on this frame."""
+def binarizer_of(recipe: Recipe) -> "Binarizer":
+    """Returns a binarizer for trials beside the capture loop. It keeps to one thread."""
     from edgethresh.pipeline.binarizer import Binarizer
 
-    now, then, given = snapshot.recipe.settings, settings_of(method), snapshot.recipe.given
-    settings = {name: given[name] for name in given if now[name] == then.get(name)}
-    settings.update(method=method.name, threads=1)
-    try:
-        binarizer = Binarizer(**settings)
-        run = partial(binarizer, snapshot.frame.image, still=True, bit_depth=snapshot.frame.bit_depth)
-        run()  # the first call also allocates
-        started = time.thread_time()  # this thread gives way to others, so the clock would mislead
-        result = run()
-        processor_ms = 1000 * (time.thread_time() - started)
-    except EdgethreshError as error:
-        return {"method": method.name, "error": str(error)}
-    return {"method": method.name, "ms": processor_ms, "png": base64.b64encode(mask_png(result)).decode()}
+    settings: dict[str, Any] = recipe.given | {"method": recipe.method.name, "threads": 1}
+    return Binarizer(**settings)
 
 
 def _measured(result: "Result") -> list[dict[str, Any]]:
@@ -82,12 +71,20 @@ def _measured(result: "Result") -> list[dict[str, Any]]:
     return shown
 
 
-def jpeg_of(snapshot: Snapshot) -> bytes:
+def upright_geometry(recipe: Recipe, camera_size: Size) -> Geometry:
+    """Returns how the recipe turns a frame, even one that its region does not fit."""
+    geometry = Geometry(camera_size)
+    for step in recipe.stages[Stage.TURN]:
+        geometry = step.adjust(geometry)
+    return geometry
+
+
+def jpeg_of(image: Image, bit_depth: int | None, recipe: Recipe) -> bytes:
     """Returns the whole upright frame as a JPEG, shrunk if it is large."""
     from edgethresh.kernels.runtime.workspace import Workspace
 
-    frame, whole, decoding = snapshot.frame, snapshot.geometry.whole(), snapshot.recipe.decoding
-    picture = View(frame.image, whole, decoding, Workspace(), StreamState(), frame.bit_depth).to_8_bit()
+    whole = upright_geometry(recipe, (image.shape[1], image.shape[0]))
+    picture = View(image, whole, recipe.decoding, Workspace(), StreamState(), bit_depth).to_8_bit()
     if (shrink := math.ceil(max(picture.shape) / _PICTURE_SIDE)) > 1:
         size = [math.ceil(side / shrink) for side in picture.shape[1::-1]]
         picture = cv2.resize(picture, size, interpolation=cv2.INTER_AREA)

@@ -1,6 +1,6 @@
 """Reads and validates a request's JSON body."""
 
-from typing import TypeVar
+from typing import Annotated, TypeVar
 
 import msgspec
 from aiohttp import web
@@ -8,6 +8,8 @@ from aiohttp import web
 from edgethresh.errors import SettingError
 
 T = TypeVar("T")
+Gesture = Annotated[str, msgspec.Meta(max_length=64)] | None
+"""Changes in a row that send the same text here make one step of the history."""
 
 
 class EmptyBody(msgspec.Struct, forbid_unknown_fields=True):

@@ -1,88 +1,136 @@
-"""The page reads, changes, compares and saves settings through these routes."""
+"""These routes read, change and save the tuning, and move through its history."""
 
 import asyncio
+from collections.abc import Callable
+from dataclasses import replace
 from typing import Annotated, Any
 
 import msgspec
 from aiohttp import web
 
-from edgethresh.errors import EdgethreshError
-from edgethresh.methods.catalogue import find_method
 from edgethresh.service.control import Control
+from edgethresh.service.reload import saving
+from edgethresh.service.tuning import changes
+from edgethresh.service.tuning.tuning import Tuning
 from edgethresh.web.declarations import describe_catalogue
-from edgethresh.web.live import snapshot_to_work_on
-from edgethresh.web.pictures import try_method
-from edgethresh.web.requests import EmptyBody, read_json
+from edgethresh.web.requests import EmptyBody, Gesture, read_json
 from edgethresh.web.workers import Worker
 
-MAX_COMPARED = 6
 
-
-class _Tuning(msgspec.Struct, forbid_unknown_fields=True):
+class _WholeTuning(msgspec.Struct, forbid_unknown_fields=True):
     method: str
     settings: dict[str, Any] = {}
+
+
+class _Change(msgspec.Struct, forbid_unknown_fields=True):
+    method: str | None = None
+    settings: dict[str, Any] = {}
+    gesture: Gesture = None
+
+
+class _Colour(msgspec.Struct, forbid_unknown_fields=True):
+    colour: Annotated[str, msgspec.Meta(max_length=40)]
+    add: bool = False
 
 
 class _Exposure(msgspec.Struct, forbid_unknown_fields=True):
     locked: bool
 
 
-class _Comparison(msgspec.Struct, forbid_unknown_fields=True):
-    methods: Annotated[list[str], msgspec.Meta(min_length=1, max_length=MAX_COMPARED)]
-
-
-class Tuning:
-    def __init__(self, control: Control, tuner: Worker, comparer: Worker) -> None:
-        self._control, self._tuner, self._comparer = control, tuner, comparer
-        self._comparing = asyncio.Lock()
+class TuningRoutes:
+    def __init__(self, control: Control, worker: Worker) -> None:
+        self._control, self._tuner, self._worker = control, control.tuner, worker
 
     def routes(self) -> list[web.RouteDef]:
         return [
             web.get("/api/methods", self._methods),
-            web.get("/api/tuning", self._settings),
-            web.put("/api/tuning", self._tune),
+            web.get("/api/tuning", self._show),
+            web.put("/api/tuning", self._replace),
+            web.patch("/api/tuning", self._amend),
+            web.post("/api/colour", self._pick_colour),
             web.put("/api/exposure", self._lock_exposure),
+            web.post("/api/undo", self._undo),
+            web.post("/api/redo", self._redo),
             web.post("/api/save", self._save),
-            web.post("/api/compare", self._compare),
         ]
 
     async def _methods(self, request: web.Request) -> web.Response:
-        return web.json_response(describe_catalogue() | {"maxCompared": MAX_COMPARED})
+        return web.json_response(describe_catalogue())
 
-    async def _settings(self, request: web.Request) -> web.Response:
-        status, recipe = self._control.status(), self._control.recipe()
-        declared = recipe.settings
-        return web.json_response(
-            {
-                "method": recipe.method.name,
-                "settings": {name: value for name, value in recipe.given.items() if declared[name].tunable},
-                "exposureLocked": status.exposure_locked,
-                "revision": status.revision,
-                "toml": self._control.as_toml(),
-                "command": self._control.as_command(),
-            }
+    async def _show(self, request: web.Request) -> web.Response:
+        return web.json_response(await asyncio.to_thread(self._describe))
+
+    async def _replace(self, request: web.Request) -> web.Response:
+        body = await read_json(request, _WholeTuning)
+        return await self._change(
+            request,
+            lambda tuning: changes.with_all_settings(tuning, body.method, body.settings),
+            "the change of all settings",
         )
 
-    async def _tune(self, request: web.Request) -> web.Response:
-        tuning = await read_json(request, _Tuning)
-        await self._tuner.run(self._control.tune, tuning.method, tuning.settings)
-        return await self._settings(request)
+    async def _amend(self, request: web.Request) -> web.Response:
+        body = await read_json(request, _Change)
+
+        def edit(tuning: Tuning) -> Tuning:
+            switched = tuning if body.method is None else changes.with_method(tuning, body.method)
+            return changes.with_settings(switched, body.settings)
+
+        label = "the change of " + ("method" if body.method else ", ".join(body.settings))
+        return await self._change(request, edit, label, body.gesture)
+
+    async def _pick_colour(self, request: web.Request) -> web.Response:
+        body = await read_json(request, _Colour)
+        return await self._change(
+            request, lambda tuning: changes.with_colour(tuning, body.colour, body.add), "the choice of colour"
+        )
 
     async def _lock_exposure(self, request: web.Request) -> web.Response:
-        await self._tuner.run(self._control.lock_exposure, (await read_json(request, _Exposure)).locked)
-        return await self._settings(request)
+        locked = (await read_json(request, _Exposure)).locked
+        return await self._change(
+            request, lambda tuning: replace(tuning, exposure_locked=locked), "the change of the exposure lock"
+        )
+
+    async def _undo(self, request: web.Request) -> web.Response:
+        await read_json(request, EmptyBody)
+        await self._worker.run(self._tuner.undo)
+        return await self._show(request)
+
+    async def _redo(self, request: web.Request) -> web.Response:
+        await read_json(request, EmptyBody)
+        await self._worker.run(self._tuner.redo)
+        return await self._show(request)
 
     async def _save(self, request: web.Request) -> web.Response:
         await read_json(request, EmptyBody)
-        return web.json_response({"message": await self._tuner.run(self._control.save)})
+        return web.json_response({"message": await self._worker.run(self._tuner.save)})
 
-    async def _compare(self, request: web.Request) -> web.Response:
-        methods = [find_method(name) for name in (await read_json(request, _Comparison)).methods]
-        if self._comparing.locked():
-            raise EdgethreshError("Another comparison is running. Try again in a moment.")
-        async with self._comparing:
-            snapshot = await snapshot_to_work_on(self._control)
-            if snapshot is None:
-                raise EdgethreshError("There is no frame to compare on. Try again once the camera is back.")
-            candidates = [await self._comparer.run(try_method, snapshot, method) for method in methods]
-        return web.json_response({"seq": snapshot.result.seq, "candidates": candidates})
+    async def _change(
+        self, request: web.Request, edit: Callable[[Tuning], Tuning], label: str, gesture: str | None = None
+    ) -> web.Response:
+        await self._worker.run(self._tuner.change, edit, label, gesture)
+        return await self._show(request)
+
+    def _describe(self) -> dict[str, Any]:
+        standing = self._tuner.standing()
+        tuning, verdict = standing.tuning, standing.tuning.verdict
+        recipe = self._tuner.recipe_of(tuning)
+        taught = tuning.taught.settings if tuning.taught else {}
+        return {
+            "method": tuning.method,
+            "settings": tuning.settings,
+            "exposureLocked": tuning.exposure_locked,
+            "revision": standing.revision,
+            "runId": self._tuner.run_id,
+            "toml": saving.as_toml(saving.settings_in(recipe, tuning.exposure_locked)),
+            "command": saving.command_for(self._control.config, recipe, tuning.exposure_locked),
+            "saved": standing.is_saved,
+            "undo": standing.undo,
+            "redo": standing.redo,
+            "teaching": {
+                "lessons": [lesson.number for lesson in tuning.lessons],
+                "isInUse": tuning.taught is not None,
+                "taught": [name for name, value in taught.items() if tuning.settings.get(name) == value],
+                "needsLearning": tuning.needs_learning,
+                "verdict": verdict and {"summary": verdict.summary, "usable": verdict.is_usable},
+            },
+        }

@@ -3,6 +3,7 @@
 import os
 import threading
 from concurrent.futures import wait
+from dataclasses import replace
 from itertools import groupby
 
 import numpy as np
@@ -18,6 +19,7 @@ from edgethresh.service import service as service_module
 from edgethresh.service.budget import governor
 from edgethresh.service.reload.configuration import Configuration
 from edgethresh.service.service import Service
+from edgethresh.service.tuning.changes import with_all_settings
 from tests.outputs.results import read_records
 from tests.publishing import free_port
 from tests.service.fakes import Camera, eventually, on_a_thread, picture
@@ -54,6 +56,14 @@ def fresh(service):
     """A result that was begun after this call."""
     service.next_snapshot().result(60)
     return service.next_snapshot().result(60).result
+
+
+def tune(service, method, settings):
+    service.tuner.change(lambda tuning: with_all_settings(tuning, method, settings), "the test's change")
+
+
+def lock_exposure(service):
+    service.tuner.change(lambda tuning: replace(tuning, exposure_locked=True), "the lock")
 
 
 def metrics(service):
@@ -104,10 +114,9 @@ def test_a_snapshot_pairs_the_picture_with_its_mask_and_is_shared(serve, camera)
 
 def test_tuning_replaces_the_tunable_settings_and_keeps_the_others(serve):
     with serve(OTSU + "invert = true\nthreads = 2") as service:
-        service.tune("sauvola", {"window": 5})
+        tune(service, "sauvola", {"window": 5})
         assert fresh(service).method == "sauvola"
-        assert tomli.loads(service.as_toml()) == {"method": "sauvola", "threads": 2, "window": 5}
-        assert service.as_command() == "edgethresh run picam --method sauvola --threads 2 --window 5"
+        assert service.recipe().given == {"threads": 2, "window": 5}
         assert service.status().revision == 1
 
 
@@ -125,7 +134,7 @@ def test_a_new_method_compiles_off_the_loop_while_frames_flow(serve, monkeypatch
             if "extremes" in kernel.function.__module__ or "bernsen" in kernel.function.__module__:
                 monkeypatch.setattr(kernel, "variants", {})
         monkeypatch.setattr(Kernel, "_compile", slowly)
-        service.tune("bernsen", {})
+        tune(service, "bernsen", {})
         assert fresh(service).method == "bernsen"
     assert compiled_on == {threading.current_thread()}
 
@@ -144,14 +153,14 @@ def test_refused_tuning_leaves_the_old_settings(serve, settings):
     with serve() as service:
         eventually(service.latest)
         with pytest.raises(SettingError, match=next(iter(settings))):
-            service.tune("sauvola", settings)
+            tune(service, "sauvola", settings)
         assert fresh(service).method == service.recipe().method.name == "otsu"
 
 
 def test_tuning_that_turns_out_not_to_fit_is_undone(serve, camera):
     camera.fault = "absent"
     with serve() as service:
-        service.tune("otsu", {"roi": (600, 400, 50, 50)})
+        tune(service, "otsu", {"roi": (600, 400, 50, 50)})
         camera.fault = None
         eventually(service.latest)
         assert service.recipe().values["roi"] is None
@@ -184,18 +193,18 @@ def test_a_roi_that_never_fitted_ends_a_run_unless_nobody_is_there_to_see_it(cam
         service.run()
     with serve(text, unattended=True) as service:
         eventually(lambda: "roi" in service.status().reason)
-        service.tune("otsu", {})
+        tune(service, "otsu", {})
         eventually(service.latest)
 
 
 def test_the_exposure_lock_reaches_the_camera_and_the_saved_file(serve, camera, tmp_path):
     with serve() as service:
-        service.lock_exposure(True)
+        lock_exposure(service)
         assert camera.locked and service.status().exposure_locked
-        service.save()
+        service.tuner.save()
     assert tomli.loads((tmp_path / "a.toml").read_text())["lock_exposure"] is True
     with serve(OTSU + "source = 'demo'") as service, pytest.raises(EdgethreshError, match="no exposure"):
-        service.lock_exposure(True)
+        lock_exposure(service)
 
 
 def test_a_reload_changes_method_and_outputs_between_frames_and_loses_none(

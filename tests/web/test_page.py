@@ -247,7 +247,7 @@ def show_a_ball(site, page):
 
 
 def await_mask(site, truth):
-    eventually(lambda: overlap(site.service.latest().mask, truth) > 0.95, 120)
+    eventually(lambda: (latest := site.service.latest()) and overlap(latest.mask, truth) > 0.95, 120)
 
 
 def place(page, pane, x, y):

@@ -1,6 +1,6 @@
 """Teaching through its routes."""
 
-from edgethresh.web import teaching
+from edgethresh.service.tuning import lessons
 from tests.service.fakes import eventually
 from tests.teaching.scenes import dark_hairlines
 
@@ -38,13 +38,13 @@ def test_the_loop_goes_on_while_it_learns(site):
     assert after.frames > before.frames + 3
 
 
-def test_the_examples_are_limited(site, monkeypatch):
-    for _ in range(teaching.MAX_FRAMES):
-        post(site, "freeze")  # one with no stroke is not kept
+def test_the_lessons_are_limited(site, monkeypatch):
+    for _ in range(lessons.MAX_LESSONS):
+        post(site, "freeze")  # one with no stroke is no lesson
         frame = post(site, "freeze").json()["frame"]["number"]
         assert dab(site, frame, True, 8).status == 200
-    assert "limited to 6 frames and 64 MB" in post(site, "freeze").json()["error"]
-    monkeypatch.setattr(teaching, "MAX_STROKES", teaching.MAX_FRAMES)
+    assert "room for 16 lessons and 100 MB" in post(site, "freeze").json()["error"]
+    monkeypatch.setattr(lessons, "MAX_STROKES", lessons.MAX_LESSONS)
     assert dab(site, frame, True, 8).status == 409
     assert post(site, "clear").json()["strokes"] == []
     assert "no longer kept" in dab(site, frame, True, 8).json()["error"]

@@ -1,32 +1,22 @@
-"""Writes tuning as text: for the clipboard, for a config file, and for the service's state folder."""
+"""Picks the tuning out of a run's settings, and writes it as TOML or as a command."""
 
-import hashlib
-import json
-import logging
 import os
 import shlex
 import tempfile
 from collections.abc import Mapping
 from contextlib import suppress
-from itertools import count
 from pathlib import Path
 from typing import Any
 
-from edgethresh.errors import EdgethreshError, SettingError
+from edgethresh.errors import EdgethreshError
 from edgethresh.methods.catalogue import find_method
 from edgethresh.pipeline.config_file import DECLARED
 from edgethresh.pipeline.recipe import RECIPE_SETTINGS, Recipe, settings_of
-from edgethresh.service.settings import Config, is_loopback, make_config
+from edgethresh.service.settings import Config
 from edgethresh.settings.addresses import without_secrets
 from edgethresh.settings.of_runs import TOKEN_VARIABLE
-from edgethresh.settings.spelling import key_of, with_keys
-from edgethresh.settings.text_files import parse_toml, read_toml_text
 
-log = logging.getLogger(__name__)
-
-VERSION = 1
-
-_FOR_ONE_RUN = ("frames", "overwrite", "token")
+_RUN_SETTINGS_IN_COMMAND = ("rotate_mb", "budget_ms", "on_overrun", "cpus", "priority", "http")
 
 
 def is_tuning(key: str) -> bool:
@@ -42,6 +32,16 @@ def settings_in(recipe: Recipe, exposure_locked: bool) -> dict[str, Any]:
 
 def tuning_of(recipe: Recipe, exposure_locked: bool) -> dict[str, Any]:
     return {key: value for key, value in settings_in(recipe, exposure_locked).items() if is_tuning(key)}
+
+
+def tuning_in_config(config: Config) -> dict[str, Any]:
+    return tuning_of(config.recipe, config.source_settings.lock_exposure)
+
+
+def without_defaults(tuning: Mapping[str, Any]) -> dict[str, Any]:
+    """Returns a form that is equal for two tunings with the same effect."""
+    declared = settings_of(find_method(tuning["method"]))
+    return {key: v for key, v in tuning.items() if key not in declared or v != declared[key].default}
 
 
 def retuned(given: Mapping[str, Any], tuning: Mapping[str, Any]) -> dict[str, Any]:
@@ -73,105 +73,22 @@ def as_command(source: str | None, settings: Mapping[str, Any]) -> str:
     return shlex.join(words)
 
 
-def with_token_if_needed(command: str, config: Config) -> str:
-    """Prefixes the command with a placeholder for the token. The token itself is never shown or saved."""
-    needs_token = config.listener and not is_loopback(config.listener.host)
-    return f"{TOKEN_VARIABLE}=YOUR_TOKEN {command}" if needs_token else command
+def command_for(config: Config, recipe: Recipe, exposure_locked: bool) -> str:
+    """Returns the command that starts `config` with this tuning. A placeholder stands for the token."""
+    of_source = {key: value for key, value in config.source_settings.given.items() if not is_tuning(key)}
+    of_run = {key: value for key, value in config.given.items() if key in _RUN_SETTINGS_IN_COMMAND}
+    settings = of_source | settings_in(recipe, exposure_locked) | {"output": config.outputs} | of_run
+    command = as_command(config.source, settings)
+    return f"{TOKEN_VARIABLE}=YOUR_TOKEN {command}" if config.listener and config.listener.token else command
 
 
-def update_config_file(path: Path, tuning: Mapping[str, Any]) -> None:
-    """Writes the tuning into an existing config file, and keeps its other settings and its comments."""
-    import tomlkit
-
-    try:
-        document = tomlkit.parse(read_toml_text(path))
-    except tomlkit.exceptions.TOMLKitError:
-        raise EdgethreshError(f"{path} is no longer valid TOML. Correct it, then save again.") from None
-    kept = retuned(with_keys(document), tuning)
-    for name in list(document):
-        if key_of(name) not in kept or (key_of(name) in tuning and name not in tuning):
-            del document[name]
-    document.update(tuning)
-    _write(path, tomlkit.dumps(document))
-
-
-def write_config_file(path: Path | None, config: Config, tuning: Mapping[str, Any]) -> Path:
-    """Writes a whole config file. Without `path`, it creates a new one in the current folder."""
-    names = (Path.cwd() / f"edgethresh{f'-{n}' if n > 1 else ''}.toml" for n in count(1))
-    path = path or next(name for name in names if not os.path.lexists(name))
-    settings = retuned(config.given, tuning)
-    _write(path, as_toml({key: value for key, value in settings.items() if key not in _FOR_ONE_RUN}))
-    return path
-
-
-class SavedTuning:
-    """Stores tuning in the service's state folder.
-
-    The tuning overrides the config that it was made on, and is ignored once that is edited, so the later
-    change wins.
-    """
-
-    def __init__(self, folder: Path, config_file: Path | None) -> None:
-        self.path = folder / f"{config_file.stem if config_file else 'edgethresh'}.tuning.toml"
-
-    def write(self, config: Config, tuning: Mapping[str, Any]) -> None:
-        text = as_toml({"version": VERSION, "made_for": _fingerprint(config), "tuning": tuning})
-        _write(self.path, "# Saved from the tuning page. Delete this file to go back to the config.\n" + text)
-
-    def apply(self, config: Config) -> Config:
-        """Returns `config` with the saved tuning applied.
-
-        A file that cannot be used is logged and ignored.
-        """
-        try:
-            saved = self._read()
-            if not saved or saved["made_for"] != _fingerprint(config):
-                return config
-            tuning = {key: value for key, value in saved["tuning"].items() if is_tuning(key)}
-            tuned = make_config(retuned(config.given, tuning))
-        except ValueError as error:
-            log.warning("Ignoring the saved tuning in %s: %s", self.path, error)
-            return config
-        log.info("Using the tuning saved in %s.", self.path)
-        return tuned
-
-    def retire_unless_made_for(self, config: Config) -> None:
-        with suppress(ValueError, OSError):
-            if (saved := self._read()) and saved["made_for"] != _fingerprint(config):
-                retired = self.path.with_name(self.path.name + ".old")
-                log.warning(
-                    "The settings changed after tuning was saved, so they win. The tuning is now in %s.",
-                    retired,
-                )
-                self.path.replace(retired)
-
-    def _read(self) -> dict[str, Any] | None:
-        if not os.path.lexists(self.path):
-            return None
-        saved = parse_toml(read_toml_text(self.path))
-        if (
-            saved.get("version") != VERSION
-            or "made_for" not in saved
-            or type(saved.get("tuning")) is not dict
-        ):
-            raise SettingError("It is damaged, or from a later release. Save again, or delete it.")
-        return saved
-
-
-def _fingerprint(config: Config) -> str:
-    """Hashes the settings that tuning replaces or depends on. Hashing hides a password in the source."""
-    basis = tuning_of(config.recipe, config.source_settings.lock_exposure)
-    basis |= {"source": config.source, "size": config.source_settings.size}
-    return hashlib.sha256(json.dumps(basis, sort_keys=True).encode()).hexdigest()[:16]
-
-
-def _write(path: Path, text: str) -> None:
+def write_file(path: Path, data: bytes) -> None:
     """Writes the file atomically, even through a power cut. An existing file keeps its owner and mode."""
     target = path.resolve()
     try:
         with tempfile.NamedTemporaryFile(dir=target.parent, prefix=f".{target.name}.", delete=False) as file:
             try:
-                file.write(text.encode(errors="surrogateescape"))
+                file.write(data)
                 file.flush()
                 with suppress(FileNotFoundError, PermissionError):
                     old = target.stat()
@@ -183,5 +100,5 @@ def _write(path: Path, text: str) -> None:
                 Path(file.name).unlink(missing_ok=True)
     except OSError as error:
         raise EdgethreshError(
-            f"Cannot save to {path}: {error.strerror}. Copy the settings as TOML instead."
+            f"Cannot save to {path}: {error.strerror}. Check the folder, or copy the settings instead."
         ) from None

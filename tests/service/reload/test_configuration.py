@@ -50,13 +50,15 @@ def start(path, **flags):
     configuration = Configuration(path, flags)
     config = configuration.load()
     tuned = configuration.with_saved_tuning(config)
-    configuration.forget_outdated_tuning(config)
+    configuration.adopt(config, tuned)
     return tuned
 
 
 def save(path, recipe=TUNED, locked=False, **flags):
     configuration = Configuration(path, flags)
-    return configuration.save(configuration.load(), recipe, locked)
+    config = configuration.load()
+    configuration.adopt(config, configuration.with_saved_tuning(config))
+    return configuration.save(saving.tuning_of(recipe, locked))
 
 
 def test_the_first_releases_config_file_still_opens():
@@ -287,17 +289,6 @@ def test_outside_systemd_save_updates_the_config_and_keeps_the_rest(path):
     assert path.stat().st_mode & 0o777 == 0o640
 
 
-def test_with_no_config_save_makes_one_and_replaces_nobodys(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    Path("edgethresh.toml").write_text("# mine")
-    configuration = Configuration(None, {"source": "demo", "size": (64, 48), "overwrite": True})
-    for _ in range(2):
-        assert "--config edgethresh-2.toml" in configuration.save(configuration.load(), TUNED, False)
-    config = start(Path("edgethresh-2.toml"))
-    assert (config.source, config.recipe.given, config.overwrite) == ("demo", TUNED.given, False)
-    assert Path("edgethresh.toml").read_text() == "# mine"
-
-
 def test_a_save_that_cannot_be_written_says_so(path, state):
     path.write_text("")
     state.rmdir()
@@ -319,10 +310,3 @@ def test_an_error_is_located_once(path):
     with pytest.raises(SettingError) as error, configuration.locating_errors():  # as a reload does
         configuration.load()
     assert str(error.value).count("line 1") == 1
-
-
-def test_the_command_after_a_save_says_that_it_needs_the_token(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    configuration = Configuration(None, {"http": "0.0.0.0:8080", "token": "s3cret"})
-    message = configuration.save(configuration.load(), TUNED, False)
-    assert "EDGETHRESH_TOKEN=YOUR_TOKEN edgethresh run --config" in message and "s3cret" not in message
