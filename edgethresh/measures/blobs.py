@@ -29,5 +29,5 @@ class FindBlobs(Measure):
         words = (
             f"{found.count}, the largest of {found.largest[0].area} pixels{direction_of(found.largest[0])}"
         )
-        labels = [(*blob.centroid, str(blob.id)) for blob in found.largest]
+        labels = [(*blob.box, str(blob.id)) for blob in found.largest]
         return words, [("boxes", [blob.box for blob in found.largest]), ("labels", labels)]

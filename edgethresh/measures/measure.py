@@ -14,8 +14,8 @@ from edgethresh.steps.values import Mask
 Mark = tuple[str, list[Any]]
 """Something for the page to draw: its kind, and a list of items.
 
-The items of "boxes" are (x, y, width, height) and those of "labels" are (x, y, text). Those of "path",
-"branch", "dots" and "spot" are points.
+The items of "boxes" are (x, y, width, height) and those of "labels" are a box and its text. Those of
+"path", "branch", "dots" and "spot" are points.
 """
 
 DECIMALS = 3

@@ -7,6 +7,7 @@ from edgethresh.methods.catalogue import FAMILIES, FIRST_COMPARED, METHODS
 from edgethresh.methods.method import Method
 from edgethresh.pipeline import recipe
 from edgethresh.settings.setting import Setting
+from edgethresh.web import arrangement
 
 MAX_COMPARED = 6
 MAX_POINTS = 500
@@ -48,6 +49,10 @@ def _describe_setting(setting: Setting) -> dict[str, Any]:
         "parts": setting.parts,
         "slider": span if all(map(math.isfinite, span)) else None,
         "needs": setting.needs,
-        "outlastsTeaching": setting.outlasts_teaching,
+        "isSigned": setting.minimum < 0,
         "group": setting.group,
+        "place": arrangement.place_of(setting),
+        "rank": arrangement.rank_of(setting),
+        "label": arrangement.label_of(setting),
+        "isJargon": arrangement.is_jargon(setting),
     }

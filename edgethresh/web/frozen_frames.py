@@ -1,6 +1,7 @@
 """Holds the frames that the page has frozen. One becomes a lesson once it is painted on."""
 
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 from edgethresh.errors import EdgethreshError
 from edgethresh.pictures.geometry import Geometry
@@ -11,13 +12,18 @@ from edgethresh.service.tuning.lessons import Lesson
 from edgethresh.service.tuning.tuner import Tuner
 from edgethresh.state.stream import StreamState
 
-_MAX_FRAMES = 4
+if TYPE_CHECKING:
+    from edgethresh.teaching.novelty import Familiarity
+
+_MAX_FRAMES = 6
 
 
 class FrozenFrames:
     def __init__(self, tuner: Tuner) -> None:
         self._tuner = tuner
         self._recent: list[Lesson] = []
+        self._familiarity: Familiarity | None = None
+        self._familiar_numbers: list[int] = []
 
     def freeze(self, snapshot: Snapshot) -> Lesson:
         """Returns the frame in a form that a file holds exactly, so a saved lesson teaches the same."""
@@ -31,6 +37,20 @@ class FrozenFrames:
             ).copy_of_frame()
         picture = image[:, :, :3] if image.ndim == 3 else image
         return Lesson(self._tuner.new_lesson_number(), picture, snapshot.frame.bit_depth)
+
+    def freeze_if_unlike(self, snapshot: Snapshot) -> Lesson | None:
+        """Keeps and returns the frame if it is unlike every lesson."""
+        from edgethresh.teaching.novelty import Familiarity
+
+        lessons = self._tuner.tuning.lessons
+        numbers = [lesson.number for lesson in lessons]
+        if self._familiarity is None or numbers != self._familiar_numbers:
+            self._familiarity = Familiarity([lesson.example() for lesson in lessons])
+            self._familiar_numbers = numbers
+        if not self._familiarity.is_unlike(snapshot.frame.image):
+            return None
+        self.keep(frame := self.freeze(snapshot))
+        return frame
 
     def keep(self, lesson: Lesson) -> None:
         """Keeps the frame without its paint, so that it stays on the page when its last stroke is undone."""

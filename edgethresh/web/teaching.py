@@ -62,6 +62,7 @@ class Teaching:
             web.post("/api/teaching/remove", self._remove_lesson),
             web.post("/api/teaching/clear", self._clear),
             web.post("/api/teaching/learn", self._learn),
+            web.post("/api/teaching/unlike", self._freeze_if_unlike),
         ]
 
     async def _show(self, request: web.Request, shown: Lesson | None = None) -> web.Response:
@@ -82,6 +83,13 @@ class Teaching:
         await self._drawer.run(lambda: check_room([*self._tuner.tuning.lessons, frame]))
         self._frames.keep(frame)
         return await self._show(request, frame)
+
+    async def _freeze_if_unlike(self, request: web.Request) -> web.Response:
+        """Freezes the live frame if it is unlike every lesson, and answers with its number or with null."""
+        await read_json(request, EmptyBody)
+        snapshot = await snapshot_to_work_on(self._control)
+        frame = await self._drawer.run(self._frames.freeze_if_unlike, snapshot) if snapshot else None
+        return web.json_response({"frame": frame.number if frame else None})
 
     async def _paint(self, request: web.Request) -> web.Response:
         body = await read_json(request, _Stroke)

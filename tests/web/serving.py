@@ -3,7 +3,7 @@
 import http.client
 import json
 import struct
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from typing import NamedTuple
 from unittest.mock import patch
 
@@ -28,12 +28,39 @@ class Reply(NamedTuple):
 
 
 class Site:
-    def __init__(self, service, camera, config, host, token):
-        self.service, self.camera, self.config = service, camera, config
-        self.server = WebServer(service, host, 0, token)
+    def __init__(self, config, flags, host, token):
+        self.camera, self.config, self.port = Camera(fps=50), config, 0
+        self._flags, self._host, self._token = flags, host, token
+        self._running = ExitStack()
+
+    def start(self):
+        """Starts the same command, on the same port as before."""
+        with patch("edgethresh.service.service.make_source", return_value=self.camera):
+            self.service = Service(Configuration(self.config, self._flags))
+        self._running.enter_context(on_a_thread(self.service))
+        self.server = WebServer(self.service, self._host, self.port, self._token)
         self.server.start()
+        self._running.callback(lambda: self.server.stop())
         self.port = int(self.server.url.rstrip("/").rpartition(":")[2])
         self.url = f"http://127.0.0.1:{self.port}"
+        eventually(self.service.latest)
+
+    def stop(self):
+        self._running.close()
+
+    def restart(self):
+        self.stop()
+        self.start()
+
+    @property
+    def running(self):
+        """The method and the settings in use."""
+        recipe = self.service.recipe()
+        return {"method": recipe.method.name, **recipe.given}
+
+    @property
+    def lessons(self):
+        return self.service.tuner.tuning.lessons
 
     def ask(self, route, method="GET", body=None, headers=()):
         if isinstance(body, dict):
@@ -49,22 +76,24 @@ class Site:
     def tune(self, method, **settings):
         return self.ask("/api/tuning", "PUT", {"method": method, "settings": settings})
 
+    def change(self, **settings):
+        return self.ask("/api/tuning", "PATCH", {"settings": settings})
+
 
 @contextmanager
-def serving(folder, settings="", token=None, host="127.0.0.1"):
-    camera, config = Camera(fps=50), folder / "camera.toml"
-    config.write_text(f"source = 'picam'\nmethod = 'otsu'\n{settings}")
-    with (
-        patch.dict("os.environ", STATE_DIRECTORY=""),
-        patch("edgethresh.service.service.make_source", return_value=camera),
-        on_a_thread(Service(Configuration(config))) as service,
-    ):
-        site = Site(service, camera, config, host, token)
+def serving(folder, settings="", token=None, host="127.0.0.1", flags=None, state=""):
+    """With `flags`, there is no config file."""
+    config = None if flags else folder / "camera.toml"
+    if config:
+        method = "" if "method" in settings else "method = 'otsu'\n"
+        config.write_bytes(f"source = 'picam'\n{method}{settings}".encode())
+    site = Site(config, flags, host, token)
+    with patch.dict("os.environ", STATE_DIRECTORY=str(state)):
         try:
-            eventually(service.latest)
+            site.start()
             yield site
         finally:
-            site.server.stop()
+            site.stop()
 
 
 def decoded(picture):

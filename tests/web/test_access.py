@@ -18,7 +18,13 @@ ROUTES = [
     *(("GET", route) for route in ("/", "/static/main.js", "/mask.png", "/metrics", "/api/live", "/nowhere")),
     *(("GET", route) for route in ("/api/methods", "/api/tuning")),
     *(("PUT", route) for route in ("/api/tuning", "/api/exposure")),
-    *(("POST", route) for route in ("/", "/api/save", "/api/compare")),
+    *(("POST", route) for route in ("/", "/api/save", "/api/compare", "/api/colour")),
+    *(
+        ("POST", route)
+        for route in ("/api/undo", "/api/redo", "/api/teaching/remove", "/api/teaching/unlike")
+    ),
+    ("PATCH", "/api/tuning"),
+    ("GET", "/api/teaching/1/picture"),
     ("GET", "/api/teaching"),
     *(("POST", f"/api/teaching/{action}") for action in ("freeze", "stroke", "undo", "clear", "learn")),
 ]

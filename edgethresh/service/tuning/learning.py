@@ -38,5 +38,5 @@ def learn_from(lessons: Sequence[Lesson], kept: Settings) -> tuple[str, dict[str
     return (
         learnt.pop("method"),
         learnt,
-        Verdict(getattr(report, "summary", str(report)), report.is_usable, str(report)),
+        Verdict(report.summary, report.is_usable, str(report)),
     )

@@ -1,3 +1,5 @@
+export const NO_ANSWER = "The service does not answer.";
+
 /** Returns the route's JSON answer. A refusal is thrown with its reason and the setting's name, if any. */
 export async function call(method, route, body) {
   let response;
@@ -8,7 +10,7 @@ export async function call(method, route, body) {
       body: body && JSON.stringify(body),
     });
   } catch {
-    throw new Error("The service does not answer.");
+    throw new Error(NO_ANSWER);
   }
   if (response.status === 401) location.reload(); // the token has changed: ask for the new one
   const isJson = response.headers.get("Content-Type")?.startsWith("application/json");

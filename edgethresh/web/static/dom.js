@@ -8,12 +8,14 @@ export function element(tag, properties = {}, ...children) {
   return made;
 }
 
-export function path(className, d) {
-  const made = document.createElementNS("http://www.w3.org/2000/svg", "path");
-  made.setAttribute("class", className);
-  made.setAttribute("d", d);
+export function svgElement(tag, attributes, ...children) {
+  const made = document.createElementNS("http://www.w3.org/2000/svg", tag);
+  for (const [name, value] of Object.entries(attributes)) made.setAttribute(name, value);
+  made.append(...children);
   return made;
 }
+
+export const path = (className, d) => svgElement("path", { class: className, d });
 
 /** Leaves unchanged text alone, so that it can be selected and a screen reader does not repeat it. */
 export function setText(target, text) {

@@ -1,43 +1,47 @@
-// Copies the settings to the clipboard, or saves them on the device.
+// Shows whether the tuning is saved, saves it on the device, or copies it to the clipboard.
 
 import { call } from "./api.js";
 import { byId, setText } from "./dom.js";
+import { complain, say } from "./messages.js";
+import { onTuning, refresh, settled, tuning } from "./tuning.js";
 
-let shown = null;
+const LONG_LIST = /\[(?:[^\],]*,){8,}[^\]]*\]/g;
 
-export function showKept({ toml }) {
-  if (toml === shown) return;
-  shown = toml;
-  setText(byId("kept"), toml);
-  note("");
+export function enableKeeping() {
+  byId("save").onclick = byId("save-here").onclick = save;
+  byId("copy-toml").onclick = () => copy("toml");
+  byId("copy-command").onclick = () => copy("command");
+  onTuning(({ saved, toml }, before) => {
+    setText(byId("saved"), saved ? "Saved" : "Unsaved changes");
+    byId("saved").classList.toggle("unsaved", !saved);
+    byId("save").classList.toggle("primary", !saved);
+    if (before?.saved && !saved) say(""); // "Saved in…" is no longer true
+    setText(byId("kept"), toml.replace(LONG_LIST, (list) => `[…] # ${list.split(",").length} values, which Copy includes`));
+  });
 }
 
-function note(text, failed = false) {
-  setText(byId("kept-note"), text);
-  byId("kept-note").classList.toggle("failed", failed);
+async function save() {
+  say("Saving…");
+  await settled();
+  try {
+    say((await call("POST", "save", {})).message);
+  } catch (refusal) {
+    complain(refusal);
+  }
+  refresh();
 }
 
-async function copy(text) {
-  setText(byId("kept"), text);
+async function copy(form) {
+  await settled();
+  const text = tuning[form];
+  const copied = text.includes("YOUR_TOKEN") ? "Copied. Put your token in place of YOUR_TOKEN." : "Copied.";
   try {
     await navigator.clipboard.writeText(text);
-    note("Copied.");
+    say(copied);
   } catch {
     // Browsers offer the clipboard only over HTTPS and on localhost.
+    setText(byId("kept"), text);
     getSelection().selectAllChildren(byId("kept"));
-    note(document.execCommand("copy") ? "Copied." : "The text above is selected, ready for you to copy.");
+    say(document.execCommand("copy") ? copied : "The text is selected, ready for you to copy.");
   }
-}
-
-export function enableKeeping(settled) {
-  byId("copy-toml").onclick = async () => copy((await settled()).toml);
-  byId("copy-command").onclick = async () => copy((await settled()).command);
-  byId("save").onclick = async () => {
-    await settled();
-    try {
-      note((await call("POST", "save", {})).message);
-    } catch (refusal) {
-      note(refusal.message, true);
-    }
-  };
 }

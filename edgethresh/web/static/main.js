@@ -1,33 +1,50 @@
 import { call } from "./api.js";
 import { enableComparison } from "./compare.js";
-import { enableKeeping, showKept } from "./keeping.js";
+import { enableControls } from "./controls.js";
+import { enableHistory } from "./history.js";
+import { enableKeeping } from "./keeping.js";
 import { RETRY_MS, watch } from "./live.js";
+import { showMarks } from "./marks.js";
+import { noteReconnection } from "./messages.js";
+import { enableOffers } from "./offers.js";
 import { showFrame } from "./panes.js";
 import { enablePicking } from "./picking.js";
+import { adviseOnPolarity, enablePolarityAdvice } from "./polarity.js";
 import { showReadings, showState } from "./readings.js";
-import { enableRegion } from "./region.js";
-import { enableTeaching, say } from "./teaching.js";
-import { Tuning } from "./tuning.js";
+import { enableRegion, showRegion } from "./region.js";
+import { enableSteps } from "./steps.js";
+import { enableTeaching } from "./teaching.js";
+import { refresh } from "./tuning.js";
+import { learnLabels } from "./words.js";
 
 // The token has been exchanged for a cookie, so it is removed from the address.
 if (location.search) history.replaceState(null, "", location.pathname);
 
 function start(catalogue) {
-  const tuning = new Tuning(catalogue, showKept);
-  // A failure needs no message here, because the live view reports a lost connection.
-  const refresh = (revision) => tuning.refresh(revision).catch(() => {});
-  enableKeeping(() => tuning.settled());
+  learnLabels(catalogue);
+  enableSteps();
+  enableControls(catalogue);
+  enableHistory();
+  enableKeeping();
+  enableRegion();
+  enablePicking();
+  enableTeaching(catalogue);
+  enableOffers();
+  enablePolarityAdvice();
+  enableComparison(catalogue);
   refresh();
-  enableRegion((region) => tuning.setRegion(region));
-  enablePicking((colour, isAdded) => tuning.pick(colour, isAdded), say);
-  enableTeaching(() => tuning.settled());
-  enableComparison(catalogue, (method) => tuning.choose(method));
   watch({
     onConnect: refresh,
     onPacket(packet) {
-      if (packet.frame) showFrame(packet.frame);
+      if (packet.frame) {
+        showFrame(packet.frame);
+        showRegion();
+        showMarks(packet.frame);
+        adviseOnPolarity(packet.frame);
+      }
+      noteReconnection();
       showReadings(packet);
-      refresh(packet.status.revision);
+      refresh(packet.status);
     },
     onDisconnect(state) {
       showState(state);

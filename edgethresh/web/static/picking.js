@@ -1,24 +1,30 @@
 // A click on the picture picks the colour under it. With Shift, that colour is added to the others.
 
 import { byId } from "./dom.js";
+import { say } from "./messages.js";
 import { isColour, pointIn } from "./panes.js";
+import { change } from "./tuning.js";
 
 const SAMPLE_RADIUS_PX = 2;
 const MAX_CLICK_PX = 6;
 
-export function enablePicking(pick, say) {
+export function enablePicking() {
   const panes = byId("panes");
-  for (const figure of panes.querySelectorAll("figure:has(canvas)")) {
+  for (const figure of panes.querySelectorAll(".live")) {
     let start = null;
     figure.addEventListener("pointerdown", (event) => (start = event));
     figure.addEventListener("click", (event) => {
       const isClick = start && Math.hypot(event.clientX - start.clientX, event.clientY - start.clientY) < MAX_CLICK_PX;
       const showsPicture = figure.id === "picture-pane" || panes.dataset.view === "overlay";
       if (!isClick || !showsPicture || panes.matches(".drawing, .teaching, .stale")) return;
-      say(isColour() ? "" : "The picture is grey, so it has no colour to pick. Teach by painting instead.");
       if (isColour()) pick(colourAt(...pointIn(figure, event)), event.shiftKey);
+      else say("The picture is grey, so it has no colour to pick. Teach by painting instead.");
     });
   }
+}
+
+async function pick(colour, add) {
+  if (await change("POST", "colour", { colour, add })) say("Now finding the colour that you clicked. Undo takes that back.");
 }
 
 /** Returns the median of the pixels around a point, as #rrggbb. */

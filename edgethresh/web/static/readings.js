@@ -1,6 +1,7 @@
 // Shows the service's state, its readings and the histogram.
 
 import { byId, path, setText } from "./dom.js";
+import { plain } from "./words.js";
 
 const STATES = {
   running: ["Live"],
@@ -10,6 +11,8 @@ const STATES = {
   away: ["No service", "The service does not answer", "This page reconnects by itself."],
   full: ["Waiting", "Too many viewers", "This page connects as soon as another closes."],
 };
+
+const WORK = { compiling: "Compiling…", learning: "Learning…" };
 
 const write = (id, text) => setText(byId(id), text);
 const brief = (number) => number.toFixed(number < 10 ? 2 : 1);
@@ -22,12 +25,16 @@ export function showState(state, reason) {
   byId("notice").hidden = !headline;
   if (!headline) return;
   setText(byId("notice").firstChild, headline);
-  setText(byId("notice").lastChild, advice ?? reason);
+  setText(byId("notice").lastChild, advice ?? plain(reason));
   for (const id of ["rate", "latency", "coverage"]) write(id, "–");
   write("threshold", "");
   byId("histogram").replaceChildren();
   byId("budget-used").style.width = 0;
-  byId("measurements").hidden = byId("warnings").hidden = true;
+  byId("measurements").hidden = true;
+  if (advice) {
+    write("busy", "");
+    byId("warnings").hidden = true;
+  }
 }
 
 export function showReadings({ status, frame }) {
@@ -35,6 +42,8 @@ export function showReadings({ status, frame }) {
   write("dropped", status.dropped.toLocaleString("en"));
   write("overruns", status.overruns ? `· ${status.overruns.toLocaleString("en")} late` : "");
   showState(status.state, status.reason);
+  write("busy", WORK[status.work] ?? "");
+  showLines("warnings", warnings(status, frame?.record ?? {}));
   if (status.state !== "running") return;
   const budget = status.budget_ms;
   write("rate", status.fps.toFixed(1));
@@ -46,7 +55,6 @@ export function showReadings({ status, frame }) {
   write("coverage", (100 * frame.record.coverage).toFixed(1));
   showHistogram(frame);
   showLines("measurements", frame.measured.map(({ words }) => words));
-  showLines("warnings", warnings(status, frame.record));
 }
 
 function showHistogram({ histogram, levels, record }) {
@@ -68,7 +76,8 @@ function showLines(id, lines) {
 
 function warnings(status, record) {
   return [
-    status.notice,
+    plain(status.notice),
+    status.reload_refusal && `The reload was refused, so the earlier settings go on. ${status.reload_refusal}`,
     record.degraded && "Cheaper settings than these are in use, to keep within the budget.",
     record.low_contrast && "The picture has too little contrast to separate.",
     record.fallback && "The method found no threshold, so Otsu's is used.",

@@ -1,120 +1,109 @@
-// Lets the user teach a recipe by painting wanted and unwanted examples on a frozen frame.
+// The Teach mode: which frame is open for painting, the list of lessons, and what the service made of them.
 
-import { call } from "./api.js";
-import { byId, path, setText } from "./dom.js";
-import { pointIn } from "./panes.js";
+import { call, NO_ANSWER } from "./api.js";
+import { byId, element, setText } from "./dom.js";
+import { drawLesson, enablePainting, layerAddress, turn } from "./lesson-pane.js";
+import { complain } from "./messages.js";
+import { change, learn, onTuning, tuning } from "./tuning.js";
 
-const [panes, pane] = [byId("panes"), byId("lesson-pane")];
-let state = { strokes: [] };
-let requests = Promise.resolve();
-let [isLearning, isOutdated] = [false, false];
+const HINT = "Click the picture to pick a colour, or press Teach and paint the thing that you want.";
+const FIRST_ADVICE = 'Paint a few dabs of "This" on the thing that you want, then some of "Not this" on what you do not.';
+const LATER_ADVICE = "Paint over whatever it gets wrong.";
 
-export function say(text, failed = false) {
-  setText(byId("teach-note"), text);
-  byId("teach-note").classList.toggle("failed", failed);
+const panes = byId("panes");
+/** The number of the frame that is open, or null outside the Teach mode. */
+let openFrame = null;
+let [isDrawing, isOutdated] = [false, false];
+let listedAs = "";
+
+export function enableTeaching(catalogue) {
+  byId("teach").onclick = () => (openFrame === null ? enter() : open(null));
+  byId("freeze").onclick = freeze;
+  byId("use-lessons").onclick = learn;
+  byId("start-again").onclick = async () => (await change("POST", "teaching/clear")) && freeze();
+  enablePainting(catalogue, redraw);
+  onTuning(({ runId }, before) => {
+    if (openFrame !== null && runId !== before.runId) openLastLesson();
+    else open(openFrame);
+  });
 }
 
-export function enableTeaching(settled) {
-  byId("teach").onclick = () => (panes.matches(".teaching") ? leave() : enter());
-  byId("freeze").onclick = () => send("freeze");
-  byId("undo").onclick = () => send("undo").then(learn);
-  byId("start-again").onclick = () => send("clear").then(() => send("freeze")).then(learn);
-  byId("save-taught").onclick = async () => {
-    await settled();
-    call("POST", "save", {}).then(({ message }) => say(message), (refusal) => say(refusal.message, true));
-  };
-  pane.onpointerdown = paint;
-}
-
-async function enter() {
-  const kept = await call("GET", "teaching").catch(() => state);
-  if (kept.strokes.length) show(kept);
-  else if (!(await send("freeze"))) return;
-  panes.classList.add("teaching");
-  showTools();
-  say("Paint a few dabs on the thing that you want, then some on what you do not.");
-}
-
-function leave() {
-  panes.classList.remove("teaching");
-  showTools();
-  say("");
-}
-
-function showTools() {
-  const isTeaching = panes.matches(".teaching");
+/** Opens a frame for painting, or leaves the Teach mode for null. */
+export function open(frame) {
+  openFrame = frame;
+  const { lessons, isInUse, needsLearning, verdict } = tuning.teaching;
+  const isTeaching = frame !== null;
+  if (!isTeaching) panes.classList.remove("teaching");
   byId("teach").setAttribute("aria-pressed", isTeaching);
   byId("brushes").hidden = !isTeaching;
+  byId("lessons-bar").hidden = !isTeaching || !lessons.length;
+  byId("use-lessons").hidden = isInUse || needsLearning;
+  const advice = verdict?.summary ?? (needsLearning ? "Learning…" : lessons.length ? LATER_ADVICE : FIRST_ADVICE);
+  setText(byId("teach-note"), isTeaching ? advice : HINT);
+  byId("teach-note").classList.toggle("failed", isTeaching && verdict?.usable === false);
+  if (!isTeaching) return;
+  listLessons(lessons);
+  redraw();
 }
 
-/** Sends requests in order, so that an undo follows its stroke. Resolves to whether the service accepted it. */
-function send(action, body = {}) {
-  return (requests = requests.then(async () => {
-    try {
-      show(await call("POST", `teaching/${action}`, body));
-      return true;
-    } catch (refusal) {
-      show(state);
-      say(refusal.message, true);
-      return false;
-    }
-  }));
+function enter() {
+  if (!tuning) return;
+  if (tuning.teaching.needsLearning) learn();
+  openLastLesson();
 }
 
-/** Runs one fit at a time. Strokes that are painted meanwhile go into the next fit together. */
-async function learn() {
+async function openLastLesson() {
+  const { lessons } = tuning.teaching;
+  if (lessons.length) open(lessons.at(-1));
+  else if (!(await freeze())) open(null);
+}
+
+async function freeze() {
+  try {
+    open((await call("POST", "teaching/freeze", {})).frame.number);
+    return true;
+  } catch (refusal) {
+    complain(refusal);
+    return false;
+  }
+}
+
+/** Draws the open frame, one load at a time. If the service no longer has it, another is opened. */
+async function redraw() {
   isOutdated = true;
-  if (isLearning) return;
-  isLearning = byId("save-taught").disabled = true;
-  while (isOutdated) {
+  if (isDrawing) return;
+  isDrawing = true;
+  while (isOutdated && openFrame !== null) {
     isOutdated = false;
-    say("Learning…");
+    const frame = openFrame;
     try {
-      const { message, usable } = await call("POST", "teaching/learn", {});
-      say(message, !usable);
-    } catch (refusal) {
-      say(refusal.message, true);
+      await drawLesson(frame);
+      panes.classList.toggle("teaching", openFrame !== null);
+    } catch {
+      const isAway = await call("GET", "tuning").then(() => false, ({ message }) => message === NO_ANSWER);
+      if (!isAway && frame === openFrame && !tuning.teaching.lessons.includes(frame)) await openLastLesson();
     }
   }
-  isLearning = byId("save-taught").disabled = false;
+  isDrawing = false;
 }
 
-function show(answer) {
-  const { frame, strokes } = (state = answer);
-  byId("undo").disabled = strokes.length === 0;
-  if (!frame) return;
-  const [picture, marks] = [pane.querySelector("img"), pane.querySelector("svg")];
-  const source = `data:image/jpeg;base64,${frame.jpeg}`;
-  if (picture.src !== source) picture.src = source;
-  marks.setAttribute("viewBox", `0 0 ${frame.width} ${frame.height}`);
-  marks.replaceChildren(...strokes.filter((stroke) => stroke.frame === frame.number).map(drawn));
+function listLessons(lessons) {
+  const key = [tuning.runId, turn(), lessons].join();
+  if (key !== listedAs) byId("lessons").replaceChildren(...lessons.map(listItem));
+  listedAs = key;
+  byId("lessons").querySelectorAll(".open").forEach((button, index) => button.setAttribute("aria-current", lessons[index] === openFrame));
 }
 
-function drawn({ wanted, width, points }) {
-  const line = path(wanted ? "wanted" : "unwanted", `M${points.map(([x, y]) => [x + 0.5, y + 0.5]).join("L")}h0.01`);
-  line.setAttribute("stroke-width", width);
-  return line;
-}
-
-function paint(start) {
-  const { frame, maxPoints } = state;
-  if (start.button !== 0 || !frame || pane.onpointermove) return;
-  const at = (event) => pointIn(pane, event, [frame.width, frame.height]);
-  const width = Math.max(1, Math.round((byId("brush-size").valueAsNumber * frame.width) / 640));
-  const stroke = { frame: frame.number, wanted: byId("paint-wanted").checked, width, points: [at(start)] };
-  let line = pane.querySelector("svg").appendChild(drawn(stroke));
-  pane.setPointerCapture(start.pointerId);
-  pane.onpointermove = (event) => {
-    const [point, last] = [at(event), stroke.points.at(-1)];
-    const isFar = Math.hypot(point[0] - last[0], point[1] - last[1]) >= Math.max(2, width / 4);
-    if (event.pointerId !== start.pointerId || !isFar || stroke.points.length >= maxPoints) return;
-    stroke.points.push(point);
-    line.remove();
-    line = pane.querySelector("svg").appendChild(drawn(stroke));
-  };
-  pane.onpointerup = pane.onpointercancel = async (end) => {
-    if (end.pointerId !== start.pointerId) return;
-    pane.onpointermove = pane.onpointerup = pane.onpointercancel = null;
-    if (await send("stroke", stroke)) learn();
-  };
+function listItem(frame, index) {
+  const picture = element("img", { src: layerAddress(frame, "picture", turn()), alt: `Lesson ${index + 1}` });
+  const title = `Remove lesson ${index + 1}`;
+  async function remove() {
+    if ((await change("POST", "teaching/remove", { frame })) && frame === openFrame) openLastLesson();
+  }
+  return element(
+    "li",
+    {},
+    element("button", { className: "open", onclick: () => open(frame) }, picture),
+    element("button", { className: "remove", title, ariaLabel: title, onclick: remove }, "×"),
+  );
 }

@@ -1,188 +1,108 @@
-// Keeps the controls, the settings that the user wants and the settings that the service runs in step.
+// The service owns the tuning. This sends the user's changes to it in order, and tells the page what it has.
 
 import { call } from "./api.js";
-import { byId, element, setText } from "./dom.js";
-import { makeControl } from "./widgets.js";
+import { complain, say } from "./messages.js";
 
-const RECTANGLE = ["x", "y", "width", "height"];
-const SLOW_MS = 300;
+const listeners = [];
+const queue = [];
+let sending = null;
+let learning = null;
+let isLearningDue = false;
+let isFetching = false;
 
-const same = (a, b) => JSON.stringify(a) === JSON.stringify(b);
+/** The service's newest answer to `GET api/tuning`. */
+export let tuning = null;
 
-export function methodOptions({ methods, families }) {
-  return Object.entries(families).map(([family, label]) =>
-    element("optgroup", { label }, ...methods.filter((m) => m.family === family).map((m) => new Option(m.name))),
-  );
+/** Calls `listener` with the tuning and the one before it, whenever it may have changed. */
+export const onTuning = (listener) => listeners.push(listener);
+
+/** Returns a name for one drag or stroke, all of whose changes the service takes as one step. */
+export const newGesture = () => Math.random().toString(36).slice(2);
+
+/** Returns the method and the settings as they will be once the service has taken this page's changes. */
+export function expected() {
+  const bodies = queue.filter(({ verb }) => verb === "PATCH").map(({ body }) => body);
+  return {
+    method: bodies.findLast(({ method }) => method)?.method ?? tuning.method,
+    settings: Object.assign({}, tuning.settings, ...bodies.map(({ settings }) => settings)),
+  };
 }
 
-export class Tuning {
-  #methods;
-  #onAccepted;
-  #accepted = null;
-  #wanted = null;
-  #controls = new Map();
-  #earlier = new Map();
-  #builtFor = null;
-  #isBusy = false;
-  #onSettled = [];
-
-  constructor(catalogue, onAccepted) {
-    this.#methods = new Map(catalogue.methods.map((method) => [method.name, method]));
-    this.#onAccepted = onAccepted;
-    byId("method").append(...methodOptions(catalogue));
-    byId("method").onchange = ({ target }) => this.choose(target.value);
-    byId("reset").onclick = () => this.#reset();
-    byId("exposure").onchange = ({ target }) => this.#lockExposure(target.checked);
+/**
+ * Sends a change after those before it, and resolves to whether the service took it. A refusal goes to `onRefusal`.
+ * A setting's change replaces an unsent one of the same gesture, so that dragging builds no queue.
+ */
+export function change(verb, route, body = {}, onRefusal = complain) {
+  const last = queue.at(-1);
+  if (queue.length > 1 && verb === "PATCH" && body.gesture && last.body.gesture === body.gesture) {
+    last.body = body;
+    return last.outcome;
   }
+  const request = { verb, route, body, onRefusal };
+  request.outcome = new Promise((resolve) => (request.resolve = resolve));
+  queue.push(request);
+  sending ??= sendAll();
+  return request.outcome;
+}
 
-  /** Fetches the settings that another viewer, a reload or a restart has changed. */
-  async refresh(revision) {
-    if (this.#isBusy || (this.#accepted && revision === this.#accepted.revision)) return;
-    await this.#exchange(async () => {
-      const before = this.#wanted;
-      this.#accept(await call("GET", "tuning"), before);
-    });
-  }
+/** Resolves once the service has taken every change so far, and learnt from it. */
+export async function settled() {
+  while (sending || learning) await (sending ?? learning);
+}
 
-  /** Resolves to the settings that the service runs, once it has answered every change so far. */
-  async settled() {
-    if (this.#isBusy) await new Promise((resolve) => this.#onSettled.push(resolve));
-    return this.#accepted;
-  }
+/** Fetches the tuning, unless `status` shows that this page has the newest. */
+export async function refresh(status) {
+  const isCurrent = status?.run_id === tuning?.runId && status?.revision <= tuning?.revision;
+  if (isCurrent || isFetching) return;
+  isFetching = true;
+  // A failure needs no message here, because the live view reports a lost connection.
+  await call("GET", "tuning").then(accept, () => {});
+  isFetching = false;
+}
 
-  /** Keeps the settings that mean the same to the new method, and brings back the others that it last had. */
-  choose(method) {
-    const [old, next] = [this.#wanted.method, method].map((name) => this.#methods.get(name).settings);
-    const isShared = ([name]) => same(...[old, next].map((all) => all.find((setting) => setting.name === name)));
-    this.#earlier.set(this.#wanted.method, this.#wanted.settings);
-    const own = Object.entries(this.#earlier.get(method) ?? {}).filter((entry) => !isShared(entry));
-    const kept = Object.entries(this.#wanted.settings).filter(isShared);
-    this.#want({ method, settings: Object.fromEntries([...own, ...kept]) });
-  }
+/** Runs one fit at a time. Strokes that are painted meanwhile go into the next fit together. */
+export function learn() {
+  isLearningDue = true;
+  learning ??= learnWhileDue();
+}
 
-  /** Switches to the colour method with this colour, or adds it to the colours chosen so far. */
-  pick(colour, isAdded) {
-    const { name, requires, settings: declared } = [...this.#methods.values()].find((method) => method.requires);
-    const { method, settings } = this.#wanted;
-    const stays = (key) => method === name || declared.find((setting) => setting.name === key)?.outlastsTeaching;
-    const kept = Object.fromEntries(Object.entries(settings).filter(([key]) => stays(key)));
-    const colours = [colour].flat();
-    kept[requires] = isAdded ? [...(settings[requires] ?? []), ...colours] : colours;
-    this.#want({ method: name, settings: kept }, requires);
-  }
-
-  set(name, value) {
-    const isFirstColour = this.#declared(name).kind === "colours" && value && !this.#wanted.settings[name];
-    if (isFirstColour) return this.pick(value, false);
-    const settings = { ...this.#wanted.settings, [name]: value };
-    for (const setting of this.#methods.get(this.#wanted.method).settings) {
-      const isIdle = setting.needs && !settings[setting.needs];
-      if (isIdle || same(settings[setting.name], setting.default) || settings[setting.name] === null) {
-        delete settings[setting.name];
-      }
-    }
-    const { requires } = this.#methods.get(this.#wanted.method);
-    const [usual] = this.#methods.keys();
-    this.#want({ method: requires && !settings[requires] ? usual : this.#wanted.method, settings }, name);
-  }
-
-  setRegion(region) {
-    this.set(this.#regionSetting(), region);
-  }
-
-  #declared(name) {
-    return this.#methods.get(this.#wanted.method).settings.find((setting) => setting.name === name);
-  }
-
-  #regionSetting() {
-    return this.#methods.get(this.#wanted.method).settings.find(({ parts }) => same(parts, RECTANGLE)).name;
-  }
-
-  #reset() {
-    const { requires } = this.#methods.get(this.#wanted.method);
-    const lost = Object.keys(this.#wanted.settings).filter((name) => name !== requires);
-    if (!lost.length || !confirm(`Put these back to their defaults? ${lost.join(", ")}`)) return;
-    const settings = requires ? { [requires]: this.#wanted.settings[requires] } : {};
-    this.#want({ method: this.#wanted.method, settings });
-  }
-
-  #want(wanted, changed) {
-    this.#wanted = { ...wanted, changed };
-    this.#show();
-    if (!this.#isBusy) this.#exchange(() => {});
-  }
-
-  /** Sends one request at a time, then only the newest wanted settings, so that dragging builds no queue. */
-  async #exchange(first) {
-    this.#isBusy = true;
+async function learnWhileDue() {
+  while (isLearningDue) {
+    isLearningDue = false;
     try {
-      await first();
-      while (this.#wanted !== this.#accepted) await this.#send(this.#wanted);
-    } finally {
-      this.#isBusy = false;
-      for (const resolve of this.#onSettled.splice(0)) resolve();
-    }
-  }
-
-  async #send(wanted) {
-    const { method, settings, changed } = wanted;
-    const slow = setTimeout(() => setText(byId("busy"), "Compiling…"), SLOW_MS);
-    try {
-      this.#accept(await call("PUT", "tuning", { method, settings }), wanted);
-      this.#explain(null, "");
+      await call("POST", "teaching/learn", {});
+      accept(await call("GET", "tuning"));
     } catch (refusal) {
-      this.#accept(this.#accepted, wanted);
-      this.#explain(changed, refusal.message);
-    } finally {
-      clearTimeout(slow);
-      setText(byId("busy"), "");
+      complain(refusal);
     }
   }
+  learning = null;
+}
 
-  /** Records the service's settings, and shows them unless the user has changed something since `answered`. */
-  #accept(tuning, answered) {
-    this.#accepted = tuning;
-    byId("exposure").checked = tuning.exposureLocked;
-    this.#onAccepted(tuning);
-    if (this.#wanted === answered) {
-      this.#wanted = tuning;
-      this.#show();
-    }
-  }
-
-  #explain(name, reason) {
-    const control = this.#controls.get(name);
-    const place = control?.row.closest("details:not([open])") || !control ? byId("refusal") : control.problem;
-    for (const problem of [byId("refusal"), ...[...this.#controls.values()].map((c) => c.problem)]) {
-      setText(problem, problem === place ? reason : "");
-    }
-  }
-
-  async #lockExposure(locked) {
+async function sendAll() {
+  say("");
+  while (queue.length) {
+    const { verb, route, body, onRefusal, resolve } = queue[0];
+    let answer = null;
     try {
-      await call("PUT", "exposure", { locked });
-      setText(byId("exposure-problem"), "");
+      answer = await call(verb, route, body);
+      if (!answer.runId) answer = await call("GET", "tuning").catch(() => tuning);
     } catch (refusal) {
-      byId("exposure").checked = !locked;
-      setText(byId("exposure-problem"), refusal.message);
+      onRefusal(refusal);
     }
+    queue.shift();
+    accept(answer ?? tuning);
+    resolve(answer !== null);
   }
+  sending = null;
+  if (tuning?.teaching.needsLearning) learn();
+}
 
-  #show() {
-    const { method, settings } = this.#wanted;
-    if (method !== this.#builtFor) this.#build(this.#methods.get(method));
-    for (const control of this.#controls.values()) control.show(settings);
-    byId("clear-region").hidden = !settings[this.#regionSetting()];
-  }
-
-  #build(method) {
-    this.#builtFor = byId("method").value = method.name;
-    setText(byId("method-use"), `${method.summary} ${method.use}`);
-    this.#controls = new Map(method.settings.map((s) => [s.name, makeControl(s, (value) => this.set(s.name, value))]));
-    for (const group of document.querySelectorAll("[data-group]")) {
-      const members = method.settings.filter((setting) => setting.group === group.dataset.group);
-      group.replaceChildren(...members.map((setting) => this.#controls.get(setting.name).row));
-    }
-    byId("counting").hidden = method.family !== "global";
-  }
+function accept(answer) {
+  const before = tuning;
+  const isRestarted = before && answer.runId !== before.runId;
+  if (!answer || (before && !isRestarted && answer.revision < before.revision)) return;
+  tuning = answer;
+  for (const listener of listeners) listener(tuning, before);
+  if (isRestarted) say(`The service has restarted${before.saved ? "" : ", without the changes that were not saved"}.`);
 }

@@ -1,6 +1,8 @@
 // Builds a control from a setting's declaration. Each maker returns its nodes and a function that shows a value.
 
 import { element } from "./dom.js";
+import { newGesture } from "./tuning.js";
+import { plain } from "./words.js";
 
 function toggle({ id }, set) {
   const box = element("input", { id, type: "checkbox", onchange: () => set(box.checked) });
@@ -25,15 +27,12 @@ function subset({ id, choices }, set) {
   };
 }
 
-// The fields have no limits of their own: the service knows them, and its refusal says why.
-function numberField(properties, onchange) {
-  const field = element("input", { type: "number", ...properties });
+// The service reads the text, and its refusal says what is wrong. A browser's own number field would turn
+// anything that it cannot read into an empty value, which means the default.
+function numberField({ isSigned }, properties) {
+  const field = element("input", { type: "text", className: "number", autocomplete: "off", ...properties });
+  if (!isSigned) field.inputMode = "decimal"; // a phone's number pad may have no minus sign
   field.oninput = () => (field.dataset.typing = "yes");
-  field.onblur = () => delete field.dataset.typing;
-  field.onchange = () => {
-    delete field.dataset.typing;
-    onchange(field.value === "" ? null : field.valueAsNumber);
-  };
   return field;
 }
 
@@ -41,14 +40,22 @@ function fill(field, value) {
   if (!field.dataset.typing) field.value = value ?? "";
 }
 
-function number({ id, name, kind, odd, step: multiple, slider }, set) {
-  const field = numberField({ id, step: "any", placeholder: "default" }, set);
-  if (kind === "int") Object.assign(field, odd ? { step: 2, min: 1 } : { step: multiple });
+function number(setting, set) {
+  const { id, label, kind, odd, step: multiple, slider } = setting;
+  const field = numberField(setting, { id, placeholder: setting.default ?? "off" });
+  field.onblur = () => delete field.dataset.typing;
+  field.onchange = () => {
+    delete field.dataset.typing;
+    set(field.value.trim() || null);
+  };
   if (!slider) return { nodes: [field], show: (value) => fill(field, value) };
   const [min, max] = slider;
-  const step = kind === "int" ? field.step : 10 ** Math.floor(Math.log10((max - min) / 100));
-  const range = element("input", { type: "range", min, max, step, oninput: () => set(range.valueAsNumber) });
-  range.setAttribute("aria-label", name);
+  const step = kind === "int" ? (odd ? 2 : multiple) : 10 ** Math.floor(Math.log10((max - min) / 100));
+  const range = element("input", { type: "range", min, max, step });
+  let gesture = newGesture();
+  range.onpointerdown = range.onblur = () => (gesture = newGesture());
+  range.oninput = () => set(range.valueAsNumber, gesture);
+  range.setAttribute("aria-label", label);
   return {
     nodes: [field, range],
     show(value) {
@@ -58,28 +65,35 @@ function number({ id, name, kind, odd, step: multiple, slider }, set) {
   };
 }
 
-function tuple({ id, name, parts }, set) {
+/** What is typed stays until the service takes the whole of it, or the setting is changed in another way. */
+function tuple(setting, set) {
+  const { id, label, parts } = setting;
+  let shown;
+  const stopTyping = () => fields.forEach((field) => delete field.dataset.typing);
   function onchange() {
-    const filled = fields.filter((field) => field.value !== "");
-    if (filled.length === fields.length) set(fields.map((field) => field.valueAsNumber));
-    else if (filled.length === 0) set(null);
+    const texts = fields.map((field) => field.value.trim());
+    for (const field of fields) field.dataset.typing = "yes";
+    if (texts.every(Boolean)) set(texts);
+    else if (!texts.some(Boolean)) set(null);
   }
-  const fields = parts.map((part) => numberField({ placeholder: part, title: `${name} ${part}` }, onchange));
+  const fields = parts.map((part) => numberField(setting, { placeholder: part, title: `${label}: ${part}`, onchange }));
   fields[0].id = id;
   return {
     nodes: [element("div", { className: "parts" }, ...fields)],
-    show: (value) => fields.forEach((field, index) => fill(field, value?.[index])),
+    show(value) {
+      const isAnswer = typeof value?.[0] !== "string";
+      if (isAnswer && String(value) !== shown) {
+        shown = String(value);
+        stopTyping();
+      }
+      fields.forEach((field, index) => fill(field, value?.[index]));
+    },
   };
 }
 
 function text({ id }, set) {
   const field = element("input", { id, type: "text", onchange: () => set(field.value || null) });
   return { nodes: [field], show: (value) => (field.value = value ?? "") };
-}
-
-function longTuple(setting, set) {
-  const { nodes, show } = text(setting, (words) => set(words && words.trim().split(/[\s,]+/).map(Number)));
-  return { nodes, show: (value) => show(value?.join(", ")) };
 }
 
 function colours({ id, choices }, set) {
@@ -102,26 +116,26 @@ function colours({ id, choices }, set) {
   };
 }
 
-const MAX_FIELDS = 4;
 const MAKERS = { bool: toggle, choice, choices: subset, colours, int: number, float: number, text };
 
 export function makeControl(setting, set) {
   const id = `setting-${setting.name}`;
-  const make = setting.parts.length > MAX_FIELDS ? longTuple : setting.parts.length ? tuple : MAKERS[setting.kind];
+  const make = setting.parts.length ? tuple : MAKERS[setting.kind];
   const widget = make({ ...setting, id }, set);
   const problem = element("p", { className: "problem" });
   problem.setAttribute("role", "alert");
-  const label = element("label", { htmlFor: id }, setting.name.replaceAll("_", " "));
-  const help = element("p", { className: "help" }, setting.help);
+  const label = element("label", { htmlFor: id, title: `In a config file: ${setting.name}` }, setting.label);
+  const help = element("p", { className: "help" }, plain(setting.help));
   const row = element("div", { className: "setting" }, label, ...widget.nodes, help, problem);
   return {
     row,
     problem,
-    show(given) {
+    show(given, isTaught) {
       const value = given[setting.name] ?? setting.default;
       widget.show(value);
       row.hidden = Boolean(setting.needs) && !given[setting.needs];
       row.classList.toggle("changed", JSON.stringify(value) !== JSON.stringify(setting.default));
+      row.classList.toggle("taught", isTaught);
       row.classList.toggle("unset", value === null);
     },
   };
