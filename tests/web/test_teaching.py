@@ -3,14 +3,7 @@
 from edgethresh.service.tuning import lessons
 from tests.service.fakes import eventually
 from tests.teaching.scenes import dark_hairlines
-
-
-def post(site, action, **body):
-    return site.ask(f"/api/teaching/{action}", "POST", body)
-
-
-def dab(site, frame, wanted, x):
-    return post(site, "stroke", frame=frame, wanted=wanted, width=5, points=[[x, 10], [x, 30]])
+from tests.web.painting import dab, post
 
 
 def test_strokes_teach_and_undoing_them_brings_the_old_settings_back(site):

@@ -106,7 +106,14 @@ def with_taught(tuning: Tuning, method: str, learnt: Settings) -> Tuning:
     settings = {name: declared[name].check(value) for name, value in learnt.items() if name not in kept}
     replaced = {name: value for name, value in before.settings.items() if name not in kept}
     taught = Taught(method, settings, before.method, replaced)
-    return replace(tuning, method=method, settings=settings | kept, taught=taught, has_starter=False)
+    return replace(
+        tuning,
+        method=method,
+        settings=settings | kept,
+        taught=taught,
+        needs_learning=False,
+        has_starter=False,
+    )
 
 
 def untaught(tuning: Tuning) -> Tuning:

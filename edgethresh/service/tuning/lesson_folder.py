@@ -16,7 +16,7 @@ import msgspec
 
 from edgethresh.errors import EdgethreshError
 from edgethresh.pipeline.recipe import resolve
-from edgethresh.service.reload.saving import is_tuning, write_file
+from edgethresh.service.reload.saving import is_tuning
 from edgethresh.service.tuning.lessons import Lesson, check_room
 from edgethresh.service.tuning.tuning import Taught, Tuning
 from edgethresh.settings.text_files import MAX_BYTES, read_text
@@ -89,6 +89,8 @@ class LessonFolder:
             for number in self._stored.keys() - {lesson.number for lesson in tuning.lessons}:
                 _labels_of(self._stored[number].path).unlink(missing_ok=True)
                 self._stored.pop(number).path.unlink(missing_ok=True)
+        except EdgethreshError:
+            raise
         except OSError as error:
             raise EdgethreshError(
                 f"Cannot save the lessons in {self.path}: {error.strerror}. Check the folder's free space."
@@ -96,7 +98,7 @@ class LessonFolder:
         depths = {s.path.name: s.lesson.bit_depth for s in self._stored.values() if s.lesson.bit_depth}
         taught = asdict(tuning.taught) if tuning.taught else None
         index = {"version": VERSION, "owner": owner, "bit_depths": depths, "taught": taught}
-        write_file(self.path / _INDEX, (json.dumps(index) + "\n").encode())
+        _write(self.path / _INDEX, (json.dumps(index) + "\n").encode())
 
     def _pictures(self) -> Iterator[Path]:
         try:
@@ -110,10 +112,11 @@ class LessonFolder:
 
     def _read_lesson(self, path: Path, index: _Index) -> Lesson:
         from edgethresh.files.reading import read_image
-        from edgethresh.teaching.labels import check_labels, read_labels
+        from edgethresh.teaching.label_files import read_labels
+        from edgethresh.teaching.labels import understand_labels
 
         picture = read_image(path)
-        labels = check_labels(read_labels(_labels_of(path)), picture.shape, path.name)
+        (labels,) = understand_labels([read_labels(_labels_of(path))], [picture.shape], [path.name])
         return Lesson(self._new_number(), picture, index.bit_depths.get(path.name), labels)
 
     def _write_lesson(self, lesson: Lesson) -> None:
@@ -128,8 +131,8 @@ class LessonFolder:
         else:
             stem = next(f"{n:04}" for n in count(1) if not any(self.path.glob(f"{n:04}.*")))
             path = self.path / (stem + (".tif" if lesson.picture.dtype.kind == "f" else ".png"))
-            write_file(path, encode(lesson.picture, path.suffix))
-        write_file(_labels_of(path), encode(lesson.labels()))
+            _write(path, encode(lesson.picture, path.suffix))
+        _write(_labels_of(path), encode(lesson.labels()))
         self._stored[lesson.number] = _Stored(lesson, path, _stamp(path))
 
     def _read_index(self) -> _Index:
@@ -160,6 +163,12 @@ class LessonFolder:
 
 def _may_use(index: _Index, owner: str | None) -> bool:
     return owner is None or index.owner in (None, owner)
+
+
+def _write(path: Path, data: bytes) -> None:
+    from edgethresh.files.writing import save
+
+    save(path, data, durable=True)
 
 
 def _is_picture(path: Path) -> bool:

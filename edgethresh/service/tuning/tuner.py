@@ -14,9 +14,8 @@ from edgethresh.pipeline.recipe import RECIPE_SETTINGS, Recipe, resolve
 from edgethresh.service.reload import saving
 from edgethresh.service.reload.configuration import Configuration
 from edgethresh.service.settings import Config
-from edgethresh.service.tuning import changes
 from edgethresh.service.tuning.history import History, Step
-from edgethresh.service.tuning.learning import learn_from, missing_paint
+from edgethresh.service.tuning.learning import learn_from
 from edgethresh.service.tuning.lesson_folder import LessonFolder
 from edgethresh.service.tuning.tuning import Tuning, Verdict
 
@@ -120,24 +119,16 @@ class Tuner:
         Other changes go on meanwhile. If one of them makes the result pointless, it is dropped.
         """
         start = self.tuning
-        missing = missing_paint(start.lessons, self.recipe_of(start))
-        if missing:
-            verdict = missing
-        else:
-            fixed = {k: v for k, v in self._runner.config.recipe.given.items() if not saving.is_tuning(k)}
-            kept = {k: v for k, v in fixed.items() if RECIPE_SETTINGS[k].outlasts_teaching}
-            with self._working("learning"):
-                method, learnt, verdict = learn_from(start.lessons, kept | changes.outlasting_teaching(start))
+        with self._working("learning"):
+            edit, verdict = learn_from(start, self.recipe_of(start))
         with self.lock:
             now = self.tuning
-            if (now.lessons, now.needs_learning) != (start.lessons, start.needs_learning) or not now.lessons:
-                return verdict
-            new = changes.untaught(now) if missing else changes.with_taught(now, method, learnt)
-            new = replace(new, needs_learning=bool(missing), verdict=verdict)
-            if now.needs_learning:
-                self._apply(new, History.amend)
-            else:
-                self.change(lambda _: new, "learning from the lessons")
+            if now.lessons and (now.lessons, now.needs_learning) == (start.lessons, start.needs_learning):
+                new = replace(edit(now), verdict=verdict)
+                if now.needs_learning:
+                    self._apply(new, History.amend)
+                else:
+                    self.change(lambda _: new, "learning from the lessons")
         return verdict
 
     def save(self) -> str:

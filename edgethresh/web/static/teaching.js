@@ -5,6 +5,7 @@ import { byId, element, setText } from "./dom.js";
 import { drawLesson, enablePainting, layerAddress, turn } from "./lesson-pane.js";
 import { complain } from "./messages.js";
 import { change, learn, onTuning, tuning } from "./tuning.js";
+import { plain } from "./words.js";
 
 const HINT = "Click the picture to pick a colour, or press Teach and paint the thing that you want.";
 const FIRST_ADVICE = 'Paint a few dabs of "This" on the thing that you want, then some of "Not this" on what you do not.';
@@ -39,7 +40,7 @@ export function open(frame) {
   byId("lessons-bar").hidden = !isTeaching || !lessons.length;
   byId("use-lessons").hidden = isInUse || needsLearning;
   const advice = verdict?.summary ?? (needsLearning ? "Learning…" : lessons.length ? LATER_ADVICE : FIRST_ADVICE);
-  setText(byId("teach-note"), isTeaching ? advice : HINT);
+  setText(byId("teach-note"), isTeaching ? plain(advice) : HINT);
   byId("teach-note").classList.toggle("failed", isTeaching && verdict?.usable === false);
   if (!isTeaching) return;
   listLessons(lessons);
