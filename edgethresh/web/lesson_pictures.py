@@ -7,7 +7,7 @@ from edgethresh.web.pictures import binarizer_of, jpeg_of, upright_geometry
 
 # Each colour is blue, green, red and opacity. The first two are those of the page's brushes.
 _WANTED, _UNWANTED = (192, 219, 61, 180), (141, 77, 255, 180)
-_FOUND, _OUTLINE = (60, 225, 255, 80), (60, 225, 255, 255)
+_FOUND, _OUTLINE, _SHADOW = (60, 225, 255, 90), (60, 225, 255, 255), (0, 0, 0, 170)
 
 
 def picture_jpeg(lesson: Lesson, recipe: Recipe) -> bytes:
@@ -23,11 +23,15 @@ def paint_png(lesson: Lesson, recipe: Recipe) -> bytes:
 
 
 def result_png(lesson: Lesson, recipe: Recipe) -> bytes:
-    """Tints and outlines what the recipe finds in the lesson's own picture."""
+    """Tints and outlines what the recipe finds in the lesson's own picture.
+
+    The outline has a shadow, so that it shows on a yellow scene too.
+    """
     mask = binarizer_of(recipe)(lesson.picture, still=True, bit_depth=lesson.bit_depth).mask
     found = (mask > 0).view(np.uint8)
-    inside = cv2.erode(found, np.ones((3, 3), np.uint8), iterations=1 + max(mask.shape) // 1000)
-    return _png(np.array([(0, 0, 0, 0), _OUTLINE, _FOUND], np.uint8)[cv2.add(found, inside).astype(np.intp)])
+    pen = np.ones((3 + 2 * (max(mask.shape) // 1000),) * 2, np.uint8)
+    depth = np.sum([cv2.dilate(found, pen), found, cv2.erode(found, pen)], axis=0, dtype=np.uint8)
+    return _png(np.array([(0, 0, 0, 0), _SHADOW, _OUTLINE, _FOUND], np.uint8)[depth])
 
 
 def _png(layer: "np.ndarray") -> bytes:

@@ -57,7 +57,9 @@ function send(verb, route, body, problem) {
   clearProblems();
   const outcome = change(verb, route, body, (refusal) => {
     if (problem?.checkVisibility() && refusal.message !== NO_ANSWER) {
-      setText(problem, plain(refusal.message));
+      const label = problem.closest(".setting")?.querySelector("label").textContent;
+      const isNamed = label && refusal.message.startsWith(`${refusal.setting} `);
+      setText(problem, plain(isNamed ? refusal.message.replace(refusal.setting, `“${label}”`) : refusal.message));
       problem.scrollIntoView({ block: "nearest" });
     } else complain(refusal);
   });

@@ -16,7 +16,7 @@ export function enableKeeping() {
     byId("saved").classList.toggle("unsaved", !saved);
     byId("save").classList.toggle("primary", !saved);
     if (before?.saved && !saved) say(""); // "Saved in…" is no longer true
-    setText(byId("kept"), toml.replace(LONG_LIST, (list) => `[…] # ${list.split(",").length} values, which Copy includes`));
+    setText(byId("kept"), toml.replace(LONG_LIST, (list) => `[… ${list.split(",").length} values]`));
   });
 }
 

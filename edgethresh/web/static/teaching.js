@@ -74,6 +74,7 @@ async function redraw() {
   isOutdated = true;
   if (isDrawing) return;
   isDrawing = true;
+  let mayOpenAnother = true;
   while (isOutdated && openFrame !== null) {
     isOutdated = false;
     const frame = openFrame;
@@ -82,7 +83,9 @@ async function redraw() {
       panes.classList.toggle("teaching", openFrame !== null);
     } catch {
       const isAway = await call("GET", "tuning").then(() => false, ({ message }) => message === NO_ANSWER);
-      if (!isAway && frame === openFrame && !tuning.teaching.lessons.includes(frame)) await openLastLesson();
+      if (isAway || frame !== openFrame || !mayOpenAnother) continue;
+      mayOpenAnother = false;
+      await openLastLesson();
     }
   }
   isDrawing = false;

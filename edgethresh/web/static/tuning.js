@@ -30,11 +30,12 @@ export function expected() {
 
 /**
  * Sends a change after those before it, and resolves to whether the service took it. A refusal goes to `onRefusal`.
- * A setting's change replaces an unsent one of the same gesture, so that dragging builds no queue.
+ * It replaces an unsent change of the same slider or of the method, so that running through values builds no queue.
  */
 export function change(verb, route, body = {}, onRefusal = complain) {
   const last = queue.at(-1);
-  if (queue.length > 1 && verb === "PATCH" && body.gesture && last.body.gesture === body.gesture) {
+  const supersedes = (earlier) => (body.method ? earlier.method : body.gesture && earlier.gesture === body.gesture);
+  if (queue.length > 1 && verb === "PATCH" && last.verb === "PATCH" && supersedes(last.body)) {
     last.body = body;
     return last.outcome;
   }

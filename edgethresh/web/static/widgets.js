@@ -52,8 +52,11 @@ function number(setting, set) {
   const [min, max] = slider;
   const step = kind === "int" ? (odd ? 2 : multiple) : 10 ** Math.floor(Math.log10((max - min) / 100));
   const range = element("input", { type: "range", min, max, step });
-  let gesture = newGesture();
-  range.onpointerdown = range.onblur = () => (gesture = newGesture());
+  // A gesture ends when the pointer or the key is released. A held key fires "change" at every repeat.
+  let [gesture, isKeyHeld] = [newGesture(), false];
+  range.onkeydown = () => (isKeyHeld = true);
+  range.onkeyup = range.onblur = () => ([gesture, isKeyHeld] = [newGesture(), false]);
+  range.onchange = () => isKeyHeld || (gesture = newGesture());
   range.oninput = () => set(range.valueAsNumber, gesture);
   range.setAttribute("aria-label", label);
   return {

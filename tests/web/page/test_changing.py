@@ -206,6 +206,7 @@ def test_text_that_is_no_number_is_refused_and_a_refused_pair_stays_typed(site, 
     expect(page.locator("#setting-k")).to_have_value("0.4")
     for text in ("abc", "1e"):
         type_into(page, "k", text)
+        expect(problem_of(page, "k")).to_contain_text("“k” must be")
         expect(problem_of(page, "k")).to_contain_text(f"not '{text}'")
         expect(page.locator("#setting-k")).to_have_value("0.4")
     type_into(page, "min_area", "-1")
