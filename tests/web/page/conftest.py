@@ -42,3 +42,9 @@ def visit(browser):
 @pytest.fixture
 def page(site, visit):
     return live(visit(site.url))
+
+
+@pytest.fixture(autouse=True)
+def few_frames(monkeypatch):
+    """Without a graphics card, drawing 20 frames a second takes most of these tests' time."""
+    monkeypatch.setattr("edgethresh.web.live._MIN_INTERVAL_S", 0.15)
