@@ -6,6 +6,7 @@ from typing import Any
 from edgethresh.methods.catalogue import FAMILIES, FIRST_COMPARED, METHODS
 from edgethresh.methods.method import Method
 from edgethresh.pipeline import recipe
+from edgethresh.service.tuning.tuning import is_fitted
 from edgethresh.settings.setting import Setting
 from edgethresh.web import arrangement
 
@@ -46,7 +47,7 @@ def _describe_setting(setting: Setting) -> dict[str, Any]:
         "choices": setting.choices,
         "odd": setting.odd,
         "step": setting.step,
-        "parts": setting.parts,
+        "parts": () if is_fitted(setting) else setting.parts,
         "slider": span if all(map(math.isfinite, span)) else None,
         "needs": setting.needs,
         "isSigned": setting.minimum < 0,

@@ -92,3 +92,13 @@ def test_a_change_made_while_it_learns_is_not_lost(site, monkeypatch, meanwhile,
     post(site, "learn")
     assert site.running.items() >= meanwhile.get("settings", meanwhile).items()
     assert site.ask("/api/tuning").json()["teaching"]["isInUse"] == is_taught
+
+
+def test_a_turn_calls_for_learning_again_within_its_own_step(site):
+    teach(site)
+    taught = site.running
+    assert not site.change(keep=1).json()["teaching"]["needsLearning"]
+    assert site.change(rotate=90).json()["teaching"]["needsLearning"]
+    post(site, "learn")
+    undo(site)
+    assert site.running == taught | {"keep": 1}

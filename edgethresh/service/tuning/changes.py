@@ -9,6 +9,7 @@ from edgethresh.pipeline.recipe import RECIPE_SETTINGS, settings_of
 from edgethresh.service.tuning.lessons import Lesson, Stroke, check_room
 from edgethresh.service.tuning.tuning import Settings, Taught, Tuning, is_fitted
 from edgethresh.settings.spelling import with_keys
+from edgethresh.steps.frame.turn import Turn
 
 _COLOUR_METHOD = next(method for method in METHODS.values() if method.requires)
 _GROUPS_THAT_CHOOSE_THE_OBJECT = ("method", "colour", "histogram")
@@ -36,7 +37,15 @@ def with_settings(tuning: Tuning, changed: Settings) -> Tuning:
     required = find_method(tuning.method).requires
     if required and required not in settings:
         return with_method(replace(tuning, settings=settings, taught=None), default_method({}).name)
-    return replace(tuning, settings=settings, has_starter=tuning.has_starter and required not in changed)
+    # What was learnt depends on which way is up. It is learnt again, unless that would undo tuning by hand.
+    is_turned = any(settings.get(name) != tuning.settings.get(name) for name in Turn.declared)
+    is_as_taught = tuning.taught is not None and tuning.taught.settings.items() <= settings.items()
+    return replace(
+        tuning,
+        settings=settings,
+        needs_learning=tuning.needs_learning or (is_turned and is_as_taught),
+        has_starter=tuning.has_starter and required not in changed,
+    )
 
 
 def with_method(tuning: Tuning, name: str) -> Tuning:

@@ -45,7 +45,7 @@ class Tuning:
     taught: Taught | None = None
     """This is None unless the method and its settings came from the lessons."""
     needs_learning: bool = False
-    """The lessons have changed, and the settings do not follow them yet."""
+    """The lessons have changed or been turned, and the settings do not follow them yet."""
     verdict: Verdict | None = None
     by_method: Mapping[str, Settings] = field(default_factory=dict)
     """The settings that each method had when it was last left."""
