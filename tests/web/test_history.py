@@ -60,6 +60,7 @@ def test_the_history_is_bounded(site, monkeypatch):
 
 def test_a_change_that_the_frames_turn_out_not_to_fit_leaves_no_step(site):
     site.change(keep=1)
+    eventually(lambda: "keep" in site.service.next_snapshot().result(60).recipe.given)
     site.change(channel="red")  # the camera is grey
     eventually(lambda: site.service.status().notice)
     assert site.ask("/api/tuning").json()["settings"] == {"keep": 1}
