@@ -2,6 +2,7 @@
 
 import threading
 from collections.abc import Collection, Mapping
+from contextlib import suppress
 from functools import lru_cache
 from typing import Any
 
@@ -157,8 +158,10 @@ def _pipeline_for(method: str | None, settings: Mapping[str, Any]) -> Pipeline:
     if "config" not in settings and PICTURE_SETTINGS.isdisjoint(settings):
         try:
             return _state.recall(method, **settings)
-        except TypeError:  # a list cannot be a key
-            pass
+        except TypeError:  # a list cannot be a key, and a taught recipe has one
+            with suppress(TypeError):
+                frozen = {name: tuple(v) if isinstance(v, list) else v for name, v in settings.items()}
+                return _state.recall(method, **frozen)
     return _state.build(method, **settings)
 
 
