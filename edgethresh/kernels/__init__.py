@@ -9,6 +9,18 @@ from typing import TYPE_CHECKING
 from edgethresh.lazy import submodules
 
 if TYPE_CHECKING:
-    from edgethresh.kernels import colour, deep, histogram, line, masks, pointwise, scales, steady, window
+    from edgethresh.kernels import (
+        colour,
+        deep,
+        features,
+        histogram,
+        line,
+        masks,
+        network,
+        pointwise,
+        scales,
+        steady,
+        window,
+    )
 else:
     __getattr__ = submodules(__name__)

@@ -63,6 +63,10 @@ class Colours:
         colour.planes.gather_bgr(*self._planes, *self._form, self._blue, self._rows(0), self.shape[0], out)
         return out
 
+    def as_arguments(self) -> tuple[np.ndarray, np.ndarray, np.ndarray, Any, Any, int]:
+        """Returns the planes, the layout, the matrix and the index of blue, as the kernels take them."""
+        return *self._planes, *self._form, self._blue
+
     def _rows(self, band: int) -> np.ndarray:
         shape = colour.unpacking.rows_shape(self.shape[1])
         return self._workspace.buffer(self._name, shape, np.uint8, band)

@@ -119,15 +119,17 @@ class Settings(PlaneSettings, total=False):
     stretch_clip: float | None
     """Let stretch clip this percentage of the pixels at each end."""
     weights: Sequence[float] | None
-    """The weights of the picture's features at five scales, which `teach` writes."""
+    """The weights of the picture's features at five scales, in recipes taught by earlier releases."""
     colour_weights: tuple[float, float, float] | list[int] | list[float] | None
-    """The red-green, yellow-blue and saturation weights that `teach` writes."""
+    """The red-green, yellow-blue and saturation weights of such a recipe."""
     color_weights: tuple[float, float, float] | list[int] | list[float] | None
     """It means `colour_weights`."""
     weights_offset: float | None
     """This level is added to the weighted sum."""
     weights_contrast: float | None
     """The weighted features are divided by the frame's contrast, or by this if it is greater."""
+    network: Sequence[float] | None
+    """The weights of a small neural network on the picture's features, which `teach` writes."""
     prepare: ArrayFunction | Sequence[ArrayFunction] | None
     """Pass the 8-bit plane through these functions, just before the threshold."""
     histogram_update: Literal["incremental", "full"] | None

@@ -25,6 +25,7 @@ from edgethresh.steps.plane.likeness import Likeness
 from edgethresh.steps.plane.methods_own import MethodsOwnPlane
 from edgethresh.steps.prepare.edges import StrongEdges
 from edgethresh.steps.prepare.flat_field import FlatField
+from edgethresh.steps.prepare.network import Network
 from edgethresh.steps.prepare.smooth import Smooth
 from edgethresh.steps.prepare.stretch import Stretch
 from edgethresh.steps.prepare.tophat import TopHat
@@ -41,7 +42,7 @@ STAGES: dict[Stage, tuple[type[Step], ...]] = {
     Stage.SELECT: (CountedMask,),
     Stage.PLANE: (Likeness, Channel, MethodsOwnPlane, Grey),
     # Each Preparation filters the Plane.
-    Stage.PREPARE: (FlatField, Smooth, TopHat, Stretch, Weights, UserPreparation, StrongEdges),
+    Stage.PREPARE: (FlatField, Smooth, TopHat, Stretch, Weights, Network, UserPreparation, StrongEdges),
     # The method turns the Plane into a Mask.
     Stage.THRESHOLD: (Thresholding,),
     # Each Cleaning filters the Mask. Exclude runs first so that nothing grows out of an excluded area, and

@@ -33,6 +33,7 @@ VARIATIONS = (
     ("hsv", {"hue": (170, 40), "saturation": (30, 250), "brightness": (20, 240)}),
     *(("otsu", {"channel": name}) for name in ("red", "saturation", "excess-green")),
     ("standout", {"weights": tuple(range(-12, 12)), "colour_weights": (40, -20, 10)}),
+    ("standout", {"network": tuple(index * 37 % 41 - 20 for index in range(319)), "threads": 2}),
 )
 
 

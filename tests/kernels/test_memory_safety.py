@@ -64,7 +64,8 @@ def exercise_colour(width, at_end):
 @cache
 def coloured():
     weighted = {"weights": [1] * 24, "colour_weights": [1, 2, 3]}
-    return [et.Binarizer(colour=["red", "white"]), et.Binarizer("hsv"), et.Binarizer("standout", **weighted)]
+    taught = [et.Binarizer("standout", **weighted), et.Binarizer("fixed", network=[1] * 319)]
+    return [et.Binarizer(colour=["red", "white"]), et.Binarizer("hsv"), *taught]
 
 
 def exercise(at_end):

@@ -109,6 +109,7 @@ def test_several_classes_give_evenly_spaced_greys_or_colours():
         {"method": "hsv"},
         {"channel": "saturation"},
         {"method": "standout", "weights": [1] * 24, "colour_weights": [1, 2, 3]},
+        {"network": [1] * 319, "method": "fixed"},
     ],
     ids=lambda settings: next(iter(settings)),
 )

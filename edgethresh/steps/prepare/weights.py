@@ -1,4 +1,4 @@
-"""A plane that is bright on the things that teaching was shown: a weighted sum of shape and colour."""
+"""A weighted sum of shape and colour. Earlier releases taught it, and their recipes must keep their masks."""
 
 from __future__ import annotations
 
@@ -19,11 +19,13 @@ _LIMITS = {"minimum": -1e6, "maximum": 1e6}
 
 class Weights(Preparation):
     weights = numbers(
-        NAMES, "The weights of the picture's features at five scales, which `teach` writes.", **_LIMITS
+        NAMES,
+        "The weights of the picture's features at five scales, in recipes taught by earlier releases.",
+        **_LIMITS,
     )
     colour_weights = numbers(
         COLOUR_NAMES,
-        "The red-green, yellow-blue and saturation weights that `teach` writes.",
+        "The red-green, yellow-blue and saturation weights of such a recipe.",
         needs="weights",
         **_LIMITS,
     )
