@@ -18,7 +18,7 @@ import cv2
 import numpy as np
 
 from benchmarks import public_data as data
-from benchmarks.arm import cycle_model
+from benchmarks.arm import cycle_model, taught
 from benchmarks.arm.jobs import CHAIN, CONTROL, FRAMES, OURS, PIXELS, SHAPE
 from tests.vm import debian
 
@@ -26,7 +26,7 @@ SAMPLES_PER_JOB, SAMPLES_PER_KERNEL = 60, 12
 SENSOR_NOISE = 2  # standard deviation, in grey levels
 MIN_RATIOS = {"niblack": (4.5, 6, 3.5), "sauvola": (4.5, 6, 3.5), "hsv": (3, 3, 3), "colour": (3, 3, 3)}
 """A peer must take at least this many times our cycles, on the A53, the A72 and the A76."""
-MAX_CYCLES = {"auto, stream": (40, 14, 8)}
+MAX_CYCLES = {"auto, stream": (40, 14, 8), **taught.MAX_CYCLES}
 """A job may take at most this many cycles per pixel, on the same three cores."""
 
 

@@ -10,6 +10,7 @@ import numpy as np
 
 import edgethresh as et
 from benchmarks import tracks
+from benchmarks.arm.taught import TAUGHT
 from benchmarks.opencv_bernsen import opencv_bernsen
 from edgethresh.kernels.runtime.compiler import kernel
 from edgethresh.kernels.simd import Int, Value, routine
@@ -19,14 +20,6 @@ PIXELS = SHAPE[0] * SHAPE[1]
 FRAMES = 11
 CHAIN = 40
 OUT = np.empty(SHAPE, np.uint8)
-TAUGHT = {
-    "method": "standout",
-    "smooth": "gaussian",
-    "smooth_size": 13,
-    "tophat": "bright",
-    "tophat_size": 21,
-}
-"""Teaching chooses this recipe for lanes."""
 LOW, HIGH = (90, 60, 40), (130, 255, 255)
 
 cv2.setNumThreads(1)
@@ -112,7 +105,7 @@ OURS = {
     "bernsen": (on_grey(ours("bernsen")), "OpenCV's Bernsen"),
     "hsv": (on_colour(ours("hsv", **BOUNDS)), "`cvtColor` and `inRange`"),
     "colour": (on_colour(ours("colour", colour="green")), "`cvtColor` and `inRange`"),
-    "a taught recipe": (on_colour(ours(**TAUGHT)), None),
+    **{name: (on_colour(ours(**recipe)), None) for name, recipe in TAUGHT.items()},
     "fixed, and the line": (on_track, None),
 }
 CONTROL = f"a chain of {CHAIN} operations a pixel"
