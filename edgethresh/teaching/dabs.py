@@ -25,11 +25,12 @@ _MIN_BACKGROUND_SHARE = 0.35
 """A dab overshoots its object if at least this share of its pixels is background."""
 _TOLERANCES = (6, 10, 16, 26, 40)
 """A patch is grown with each of these tolerances in turn, in grey levels."""
+_STEP_TOLERANCES = (3, 6)
+"""Failing that, it is grown while neighbouring pixels differ by at most these."""
 _MAX_GROWTH = 1.1
 """A patch is stable once the next tolerance enlarges it by less than this factor."""
 _MIN_BREADTH, _WIDEST_BRUSH = 3, 15
 """A dab grows only into a patch this many brush widths across, with the brush capped in pixels."""
-_FILL_BY_SEED = 4 | cv2.FLOODFILL_FIXED_RANGE | cv2.FLOODFILL_MASK_ONLY
 
 
 def margin_for(labels: Sequence[np.ndarray]) -> float:
@@ -59,17 +60,29 @@ def grow_dabs(picture: np.ndarray, labels: np.ndarray) -> None:
         places = np.argwhere(numbers[y : y + height, x : x + width] == number) + np.array([y, x])
         pixels = np.atleast_3d(smooth)[places[:, 0], places[:, 1]].astype(float)
         typical = int(np.abs(pixels - np.median(pixels, axis=0)).max(axis=1).argmin())
-        patch = _stable_patch(partial(_flood_fill, smooth, places[typical][::-1].tolist()), is_unwanted)
+        patch = _patch_around(smooth, places[typical][::-1].tolist(), is_unwanted)
         brush = np.ones((_MIN_BREADTH * min(width, height, _WIDEST_BRUSH),) * 2, np.uint8)
         if patch is not None and cv2.erode(patch, brush).any():
             similar = _stable_patch(partial(_similar_pixels, smooth, pixels[typical]), is_unwanted)
             labels[(patch if similar is None else patch | similar) > 0] = WANTED
 
 
-def _stable_patch(within: Callable[[int], np.ndarray], is_unwanted: np.ndarray) -> np.ndarray | None:
+def _patch_around(picture: np.ndarray, seed: list[int], is_unwanted: np.ndarray) -> np.ndarray | None:
+    """Returns the uniform or gently shaded patch around the seed, if it has a clear edge."""
+    fill = partial(_flood_fill, picture, seed)
+    if (patch := _stable_patch(fill, is_unwanted)) is not None:
+        return patch
+    patch = _stable_patch(partial(fill, is_stepwise=True), is_unwanted, _STEP_TOLERANCES)
+    # Over half of the picture is more likely to be a leak through a soft edge.
+    return patch if patch is not None and 2 * cv2.countNonZero(patch) < patch.size else None
+
+
+def _stable_patch(
+    within: Callable[[int], np.ndarray], is_unwanted: np.ndarray, tolerances: Sequence[int] = _TOLERANCES
+) -> np.ndarray | None:
     """Returns the first patch that a wider tolerance hardly enlarges, unless it has unwanted pixels."""
     size = 0
-    for tolerance in _TOLERANCES:
+    for tolerance in tolerances:
         patch = within(tolerance)
         if patch[is_unwanted].any():
             return None
@@ -79,9 +92,12 @@ def _stable_patch(within: Callable[[int], np.ndarray], is_unwanted: np.ndarray) 
     return None
 
 
-def _flood_fill(picture: np.ndarray, seed: list[int], tolerance: int) -> np.ndarray:
+def _flood_fill(
+    picture: np.ndarray, seed: list[int], tolerance: int, is_stepwise: bool = False
+) -> np.ndarray:
+    flags = 4 | cv2.FLOODFILL_MASK_ONLY | (0 if is_stepwise else cv2.FLOODFILL_FIXED_RANGE)
     filled, limit = np.zeros(np.add(picture.shape[:2], 2), np.uint8), (tolerance,) * 3
-    cv2.floodFill(picture, filled, seed, (0,), limit, limit, _FILL_BY_SEED)
+    cv2.floodFill(picture, filled, seed, (0,), limit, limit, flags)
     return filled[1:-1, 1:-1]
 
 
