@@ -63,9 +63,10 @@ def command(
     """
     from edgethresh.files.writing import save
     from edgethresh.service.reload.saving import as_toml
+    from edgethresh.teaching.examples import Example, check_count
     from edgethresh.teaching.label_files import read_example
     from edgethresh.teaching.labels import only_value
-    from edgethresh.teaching.teacher import Example, check_count, learn
+    from edgethresh.teaching.teacher import learn
 
     paths = _expand_folders(pictures)
     check_count(len(paths))

@@ -16,6 +16,7 @@ from edgethresh.pipeline.recipe import Recipe, resolve
 from edgethresh.state.stage import Stage
 from edgethresh.steps.values import Mask
 from edgethresh.teaching.labels import UNLABELLED, UNWANTED, WANTED
+from edgethresh.teaching.strokes import Stroke
 
 _RECALL_POWER = 3.5
 """A dabbed lesson scores 100 * sqrt(recall ** _RECALL_POWER * penalty * wanted area / white area)."""
@@ -26,6 +27,27 @@ _MIN_COLOUR_SPREAD = 12
 
 LEVELS = np.arange(-1.0, 256)
 
+Settings = dict[str, Any]
+
+
+class Runner:
+    """Lends the lessons one workspace, and one pipeline for as long as they ask for the same settings."""
+
+    def __init__(self) -> None:
+        self.workspace = Workspace()
+        self._last: Settings = {}
+        self._pipeline: Pipeline | None = None
+
+    def pipeline(self, settings: Mapping[str, Any]) -> Pipeline:
+        # Values are compared by identity, since some may be arrays.
+        is_same = len(settings) == len(self._last) and all(
+            settings.get(k) is v for k, v in self._last.items()
+        )
+        if self._pipeline is None or not is_same:
+            self._pipeline = Pipeline(recipe_of(settings), self.workspace, until=Stage.CLEAN)
+            self._last = dict(settings)
+        return self._pipeline
+
 
 @dataclass(eq=False)
 class Lesson:
@@ -33,10 +55,11 @@ class Lesson:
     labels: np.ndarray
     """The labels cover the working picture, after it has been rotated and cropped."""
     is_dabbed: bool
-    workspace: Workspace
+    runner: Runner
     bit_depth: int | None = None
     margin: float = 0.0
     """A threshold is scored as if it might be off by this share of its distance from the median."""
+    strokes: Sequence[Stroke] = ()
     sizes: np.ndarray = field(init=False)
     """These are the numbers of wanted pixels, of unwanted pixels and of all pixels."""
 
@@ -46,7 +69,7 @@ class Lesson:
 
     def view(self, settings: Mapping[str, Any]) -> tuple[Pipeline, View]:
         """Returns the pipeline of these settings, and its view of the picture."""
-        pipeline = Pipeline(recipe_of(settings), self.workspace, until=Stage.CLEAN)
+        pipeline = self.runner.pipeline(settings)
         return pipeline, pipeline.view_of(self.image, self.bit_depth)
 
     def plane(self, settings: Mapping[str, Any]) -> np.ndarray:
@@ -66,7 +89,7 @@ class Lesson:
 
     def counts_above(self, plane: np.ndarray) -> np.ndarray:
         """Counts, like `sizes`, the pixels above each level from -1 to 255. The shape is (3, 257)."""
-        joint = self.workspace.buffer("labelled counts", (256, 256), np.int64)
+        joint = self.runner.workspace.buffer("labelled counts", (256, 256), np.int64)
         count_jointly(self.labels, plane, None, joint)
         counts = np.array([joint[WANTED], joint[UNWANTED], joint[[WANTED, UNLABELLED, UNWANTED]].sum(axis=0)])
         return self.sizes[:, None] - np.pad(counts.cumsum(axis=1), ((0, 0), (1, 0)))
@@ -111,6 +134,12 @@ class Lesson:
         return 100 * np.sqrt(
             (true_positives / wanted) ** _RECALL_POWER * penalty * wanted / np.maximum(area, 1)
         )
+
+
+def count_contradicted(lessons: Sequence[Lesson], settings: Mapping[str, Any], share: float = 0.3) -> int:
+    """Returns the number of strokes on which the masks of these settings are wrong by over this share."""
+    masks = ((lesson, lesson.mask(settings).pixels) for lesson in lessons if lesson.strokes)
+    return sum(stroke.wrong_share(mask) > share for lesson, mask in masks for stroke in lesson.strokes)
 
 
 def mirrored(above: np.ndarray) -> np.ndarray:

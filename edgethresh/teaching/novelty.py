@@ -13,7 +13,7 @@ from edgethresh.pictures.colours import Colours
 from edgethresh.pictures.yuv import Image, YuvImage
 
 if TYPE_CHECKING:
-    from edgethresh.teaching.teacher import Example
+    from edgethresh.teaching.examples import Example
 
 _SAMPLED_SHAPE = (48, 64)
 """At most this many evenly spaced rows and columns of a frame are read."""

@@ -10,7 +10,7 @@ import numpy as np
 from edgethresh.pipeline.pipeline import Pipeline
 from edgethresh.pipeline.recipe import PYTHON_SETTINGS
 from edgethresh.state.stage import Stage
-from edgethresh.teaching.lessons import Lesson, recipe_of
+from edgethresh.teaching.lessons import Lesson, count_contradicted, recipe_of
 
 _MIN_SEPARATION = 0.3
 """A usable recipe's recall exceeds its false-positive rate by at least this much."""
@@ -46,19 +46,23 @@ class Report:
 
 
 def judge(
-    recipe: Mapping[str, Any],
-    lessons: Sequence[Lesson],
-    unseen: Sequence[Lesson],
-    whites: Sequence[np.ndarray],
+    recipe: Mapping[str, Any], lessons: Sequence[Lesson], checks: Mapping[Lesson, np.ndarray]
 ) -> Report:
-    """Builds the report. For each `unseen` lesson, `whites` counts the mask of a recipe fitted without it."""
+    """Builds the report. `checks` has each held-out lesson's `counts_white`, from a fit without it."""
+    unseen, whites = list(checks), list(checks.values())
     sizes = np.array([lesson.sizes for lesson in unseen])
     recall = float(np.mean([white[0] for white in whites] / sizes[:, 0]))
     false_positive_rate = float(sum(white[1] for white in whites) / max(sizes[:, 1].sum(), 1))
     is_usable = recall - false_positive_rate >= _MIN_SEPARATION
     is_one_picture = sum(bool(lesson.sizes[0]) for lesson in lessons) == 1
     if any(lesson.is_dabbed for lesson in unseen):
-        score = summary = _verdict_on_dabs(recall, false_positive_rate, is_one_picture)
+        wrong, strokes = count_contradicted(lessons, recipe), sum(len(each.strokes) for each in lessons)
+        is_usable = is_usable or not wrong
+        agreement = (
+            f"disagrees with {wrong} of your {strokes} strokes" if wrong else "agrees with your strokes"
+        )
+        outlook = _UNTESTED if is_one_picture else _held_out_verdict(recall, false_positive_rate)
+        score = summary = f"The mask {agreement}. {outlook}"
     else:
         f = float(np.mean([lesson.score(white) for lesson, white in zip(unseen, whites, strict=True)]))
         is_usable = is_usable and f >= _MIN_F_MEASURE
@@ -75,24 +79,22 @@ def judge(
     return Report(_in_words(recipe), score, milliseconds, size, is_usable, summary if is_usable else _ALIKE)
 
 
-def _verdict_on_dabs(recall: float, false_positive_rate: float, is_one_picture: bool) -> str:
+def _held_out_verdict(recall: float, false_positive_rate: float) -> str:
     """Gives no percentage, because a few strokes say little about the pixels that were not painted."""
     misses, adds = recall < _GOOD_RECALL, false_positive_rate > _GOOD_FALSE_POSITIVE_RATE
     faults = ["misses some of what you want"] * misses + ["takes in some of what you do not want"] * adds
-    verdict = " and ".join(faults) or "agrees with your strokes"
-    if is_one_picture:
-        return f"The mask {verdict}. {_UNTESTED}"
-    return f"On a picture that was left out as a test, the mask {verdict}. Unpainted parts are not checked."
+    verdict = " and ".join(faults) or "follows the strokes well"
+    return f"On a picture that was left out as a test, it {verdict}. Unpainted parts are not checked."
 
 
 def _in_words(recipe: Mapping[str, Any]) -> str:
-    fitted = sum(len(value) for name, value in recipe.items() if name.endswith("weights"))
+    fitted = {name for name in recipe if name == "network" or "weights" in name}
     plain = [
         f"{name}={value}"
         for name, value in recipe.items()
-        if name != "method" and "weights" not in name and PYTHON_SETTINGS[name].tunable
+        if name not in {"method", *fitted} and PYTHON_SETTINGS[name].tunable
     ]
-    details = ", ".join([*[f"{fitted} fitted weights"] * bool(fitted), *plain])
+    details = ", ".join([*["fitted weights"] * bool(fitted), *plain])
     return recipe["method"] + (f" with {details}" if details else "")
 
 

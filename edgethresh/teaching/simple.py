@@ -2,19 +2,18 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import product
-from typing import Any
 
 import numpy as np
 
 from edgethresh.steps.plane.channel import Channel
 from edgethresh.teaching.labels import WANTED
-from edgethresh.teaching.lessons import Lesson, is_allowed, mean_score
+from edgethresh.teaching.lessons import Lesson, Settings, is_allowed, mean_score
 from edgethresh.teaching.thresholds import ScoredSettings, fit_thresholds
-
-Settings = dict[str, Any]
 
 _SMOOTHINGS: tuple[Settings, ...] = ({}, *({"smooth": "gaussian", "smooth_size": size} for size in (5, 13)))
 _TOPHAT_SIZES = (9, 21, 51, 121)
+_SCREENED_LESSONS, _SHORTLIST = 3, 8
+"""All planes are tried on this many lessons, and this many of the best on the others."""
 _TOLERANCES = (1.0, 0.6, 1.7)
 _AUTO: tuple[Settings, ...] = ({"objects": "bright"}, {"objects": "dark", "invert": True})
 """`auto` always gets a hint, so that an empty frame comes out as background."""
@@ -32,29 +31,40 @@ class SimpleRecipes:
         self._colours, self._kept = colours, kept
         self._is_coloured = bool(colours)
         self._planes = [plane for plane in self._list_planes() if is_allowed(plane, kept)]
-        self._above = {
-            lesson: [lesson.counts_above(lesson.prepared_plane(p | kept)) for p in self._planes]
-            for lesson in lessons
-        }
+        self._above: dict[tuple[Lesson, str], np.ndarray] = {}
         self._scores: dict[tuple[Lesson, str], float] = {}
+        if "method" not in kept:
+            self._planes = self._shortlist([lesson for lesson in lessons if lesson.sizes[0]])
 
-    def fit(self, lessons: Sequence[Lesson]) -> Settings | None:
+    def fit(self, lessons: Sequence[Lesson]) -> Settings:
+        """Returns the best simple recipe, with the user's settings."""
         options = [
             ScoredSettings(whole, self._scores_of(whole, lessons)) for whole in self._whole_recipes(lessons)
         ]
-        for index, plane in enumerate(self._planes):
-            above = [self._above[lesson][index] for lesson in lessons]
-            for is_dark in (False, True) if "tophat" not in plane else (plane["tophat"] == "dark",):
-                options += [
-                    ScoredSettings(plane | cut, scores)
-                    for cut, scores in fit_thresholds(lessons, above, is_dark)
-                ]
-        if not options:
-            return None
-        net_scores = mean_score(lessons, np.array([option.scores for option in options]).T)
-        net_scores -= [sum(_PENALTIES.get(name, 0) for name in option.settings) for option in options]
-        ranked = (options[index].settings for index in np.argsort(-net_scores, kind="stable"))
-        return next((settings for settings in ranked if is_allowed(settings, self._kept)), None)
+        options += [option for plane in self._planes for option in self._thresholded(plane, lessons)]
+        ranked = (options[index].settings for index in _ranking(options, lessons))
+        return next((settings for settings in ranked if is_allowed(settings, self._kept)), {}) | self._kept
+
+    def _shortlist(self, lessons: Sequence[Lesson]) -> list[Settings]:
+        """Returns the planes that do best on a few of the lessons, since trying each on all takes long."""
+        some = lessons[:: -(-len(lessons) // _SCREENED_LESSONS)]
+        pairs = [(plane, option) for plane in self._planes for option in self._thresholded(plane, some)]
+        ranked = {str(pairs[at][0]): pairs[at][0] for at in _ranking([option for _, option in pairs], some)}
+        return list(ranked.values())[:_SHORTLIST]
+
+    def _thresholded(self, plane: Settings, lessons: Sequence[Lesson]) -> list[ScoredSettings]:
+        """Returns the plane with its best thresholds, for bright and for dark things."""
+        for lesson in lessons:
+            if (lesson, str(plane)) not in self._above:
+                self._above[lesson, str(plane)] = lesson.counts_above(
+                    lesson.prepared_plane(plane | self._kept)
+                )
+        above = [self._above[lesson, str(plane)] for lesson in lessons]
+        return [
+            ScoredSettings(plane | cut, scores)
+            for is_dark in ((False, True) if "tophat" not in plane else (plane["tophat"] == "dark",))
+            for cut, scores in fit_thresholds(lessons, above, is_dark)
+        ]
 
     def _list_planes(self) -> Iterator[Settings]:
         for smoothing in _SMOOTHINGS:
@@ -88,3 +98,12 @@ class SimpleRecipes:
             if (lesson, str(recipe)) not in self._scores:
                 self._scores[lesson, str(recipe)] = lesson.score_of(recipe | self._kept)
         return np.array([self._scores[lesson, str(recipe)] for lesson in lessons])
+
+
+def _ranking(options: Sequence[ScoredSettings], lessons: Sequence[Lesson]) -> list[int]:
+    """Returns the options' indices, from the best to the worst."""
+    if not options:
+        return []
+    net_scores = mean_score(lessons, np.array([option.scores for option in options]).T)
+    net_scores -= [sum(_PENALTIES.get(name, 0) for name in option.settings) for option in options]
+    return np.argsort(-net_scores, kind="stable").tolist()

@@ -1,49 +1,64 @@
-"""`teach` fits simple recipes and weighted ones, and chooses between the two by cross-validation."""
+"""`teach` fits a simple recipe and a network, and chooses between them by cross-validation."""
 
 import logging
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
-from typing import Any
+from dataclasses import replace
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from edgethresh.errors import SettingError
-from edgethresh.kernels.runtime.workspace import Workspace
-from edgethresh.pictures.arrays import check_image
-from edgethresh.pictures.yuv import Image, YuvImage
 from edgethresh.pipeline import keywords
 from edgethresh.pipeline.keywords import MethodName, Unpack
 from edgethresh.settings.spelling import with_keys
-from edgethresh.teaching.dabs import grow_dabs, margin_for, trim_dabs
-from edgethresh.teaching.labels import UNLABELLED, WANTED, understand_labels
-from edgethresh.teaching.lessons import Lesson, colours_of, is_allowed, mean_score, recipe_of
+from edgethresh.teaching.evidence import is_enough
+from edgethresh.teaching.examples import Example, lessons_of
+from edgethresh.teaching.hsv_box import fit_hsv_box
+from edgethresh.teaching.labels import UNLABELLED, WANTED
+from edgethresh.teaching.lessons import (
+    Lesson,
+    Settings,
+    colours_of,
+    count_contradicted,
+    is_allowed,
+    mean_score,
+    recipe_of,
+)
+from edgethresh.teaching.network import NetworkRecipes
 from edgethresh.teaching.report import Report, judge
 from edgethresh.teaching.simple import SimpleRecipes
-from edgethresh.teaching.weighted import WeightedRecipes
+
+__all__ = ["Example", "learn", "teach", "warm_up"]
 
 log = logging.getLogger(__name__)
 
-Settings = dict[str, Any]
 Fold = tuple[list[Lesson], list[Lesson]]
 
-MAX_LESSONS = 32
 _MAX_FOLDS = 3
-_MAX_DABBED_SHARE = 0.25
-"""Labels that cover less of the picture than this are dabs."""
-_WEIGHTS_PENALTY = 0.5
-"""A weighted recipe must beat a simple one by this many points of score."""
+_NETWORK_PENALTY, _ROW_PENALTY = 0.5, 0.5
+"""A network must beat a simple recipe by this many points of score, and using the row must gain as many."""
+_MAX_SPARSE_COVER, _THRESHOLD_PENALTY = 0.08, 2.0
+"""`standout` suits things that cover up to this share of a frame, and a fixed threshold suits larger ones.
+
+The other of the two must gain this many points.
+"""
+_IGNORED_SHARE = 0.85
+"""A mask ignores a stroke if it is wrong on over this share of it. Less may be a slip of the brush."""
 _CLEANUP_PENALTY = 1.5
 """Removing specks must gain this many points of score."""
 _MIN_AREAS = (10, 30, 100, 300)
+_QUICK_LUMA = {"luma": "bt601"}
 
 
-@dataclass(frozen=True)
-class Example:
-    image: Image
-    labels: Any
-    name: str
-    """Error messages call the picture by this name."""
-    bit_depth: int | None = None
+class _Candidate(NamedTuple):
+    """One kind of recipe."""
+
+    recipe: Settings
+    """This is its fit to all the lessons."""
+    by_fold: Sequence[Settings]
+    """These are its fits to each fold's training lessons."""
+    penalty: float = 0.0
+    uses_row: bool = False
 
 
 def teach(
@@ -78,35 +93,25 @@ def teach(
 
 
 def learn(examples: Sequence[Example], settings: Mapping[str, Any]) -> tuple[Settings, Report]:
+    """Returns the recipe that the examples teach, with these `settings` in it, and a report on it."""
     given = {name: value for name, value in with_keys(settings).items() if value is not None}
     checked = recipe_of(given)
-    kept = checked.given | ({"method": checked.method.name} if "method" in given else {})
-    lessons = _lessons_of(examples, kept)
+    kept = _QUICK_LUMA | checked.given | ({"method": checked.method.name} if "method" in given else {})
+    lessons, kept = lessons_of(examples, kept)
     folds = list(_folds(lessons))
-    everything = list(dict.fromkeys([*lessons, *(part for _, unseen in folds for part in unseen)]))
-    colours = colours_of(everything, kept)
-
-    def fit(kind: SimpleRecipes | WeightedRecipes, seen: list[Lesson]) -> Settings:
-        return _cleaned((kind.fit(seen) or {}) | kept, seen, kept)
-
-    kinds: list[SimpleRecipes | WeightedRecipes] = [SimpleRecipes(everything, colours, kept)]
-    if is_allowed({"weights_offset": 128.0}, kept) and "weights" not in kept:
-        kinds.append(WeightedRecipes(everything, colours, kept))
-    unseen = [lesson for _, part in folds for lesson in part]
-    trials = [
-        [*((fit(kind, seen), part) for seen, part in folds), (fit(kind, lessons), lessons)] for kind in kinds
-    ]
-    # A few held-out lessons give a noisy estimate, so the fit to all lessons counts too.
-    scores = np.array(
-        [[lesson.score_of(fitted) for fitted, part in each for lesson in part] for each in trials]
-    )
-    net_scores = mean_score(unseen + lessons, scores.T) - _WEIGHTS_PENALTY * np.arange(len(kinds))
-    *checks, (best, _) = trials[int(np.argmax(net_scores))]
-    recipe = {"method": recipe_of(best).method.name}
-    recipe |= {name: _plain(value) for name, value in best.items()}
-    return recipe, judge(
-        recipe, lessons, unseen, [lesson.counts_white(fitted) for fitted, part in checks for lesson in part]
-    )
+    chosen = _choose(lessons, folds, kept)
+    best = _cleaned(chosen.recipe, lessons, kept)
+    cleanup = {name: best[name] for name in best.keys() - chosen.recipe.keys()}
+    checks = {
+        lesson: lesson.counts_white(fitted | cleanup)
+        for fitted, (_, unseen) in zip(chosen.by_fold, folds, strict=True)
+        for lesson in unseen
+    }
+    method = recipe_of(best).method
+    recipe = {"method": method.name} | {name: _plain(value) for name, value in best.items()}
+    if "luma" not in given and (method.family == "colour" or "channel" in recipe):
+        del recipe["luma"]
+    return recipe, judge(recipe, lessons, checks)
 
 
 def warm_up() -> None:
@@ -116,39 +121,54 @@ def warm_up() -> None:
         learn([Example(image, labels, "a drawn picture")], {})
 
 
-def check_count(pictures: int) -> None:
-    if not 0 < pictures <= MAX_LESSONS:
-        raise SettingError(f"Teaching takes 1 to {MAX_LESSONS} pictures, not {pictures}.", "labels")
+def _choose(lessons: list[Lesson], folds: list[Fold], kept: Settings) -> _Candidate:
+    """Returns the candidate that scores best, or a network if only that can follow the strokes."""
+    everything = list(dict.fromkeys([*lessons, *(part for _, unseen in folds for part in unseen)]))
+    colours, training_sets = colours_of(everything, kept), [lessons, *(seen for seen, _ in folds)]
+    if kept.get("method") == "hsv":
+        fits = [fit_hsv_box(seen, kept) for seen in training_sets]
+        return _Candidate(fits[0], fits[1:])
+    fits = list(map(SimpleRecipes(lessons, colours, kept).fit, training_sets))
+    simple = _Candidate(fits[0], fits[1:])
+    if not NetworkRecipes.go_with(kept) or is_enough(simple.recipe, lessons):
+        return simple
+    fitter, networks = NetworkRecipes(everything, colours, kept), []
+    # One picture cannot show whether the thing keeps to its rows.
+    for uses_row in (False, True) if sum(bool(each.sizes[0]) for each in lessons) > 1 else (False,):
+        networks += [
+            _Candidate(recipe, by_fold, _penalty_of(recipe, uses_row, lessons), uses_row)
+            for recipe, *by_fold in zip(*(fitter.fit(seen, uses_row) for seen in training_sets), strict=True)
+        ]
+    scores = _net_scores([simple, *networks], lessons, folds)
+    network = networks[int(np.argmax(scores[1:]))]
+    is_simple_best = scores[0] >= scores.max()
+    ignored = count_contradicted(lessons, simple.recipe, _IGNORED_SHARE)
+    if is_simple_best and not ignored:
+        return simple
+    network = network._replace(recipe=fitter.corrected(network.recipe, lessons, network.uses_row))
+    follows_more = count_contradicted(lessons, network.recipe, _IGNORED_SHARE) < ignored
+    return network if follows_more or not is_simple_best else simple
 
 
-def _lessons_of(examples: Sequence[Example], kept: Settings) -> list[Lesson]:
-    check_count(len(examples))
-    workspace, lessons = Workspace(), []
-    recipe = recipe_of(kept)
-    names = [example.name for example in examples]
-    images = [e.image if isinstance(e.image, YuvImage) else check_image(e.image, e.name) for e in examples]
-    marks = understand_labels([e.labels for e in examples], [image.shape for image in images], names)
-    for example, image, labels in zip(examples, images, marks, strict=True):
-        geometry = recipe.geometry_for((image.shape[1], image.shape[0]))
-        labels = geometry.working_labels(geometry.upright(labels))
-        is_dabbed = bool(np.count_nonzero(labels != UNLABELLED) < _MAX_DABBED_SHARE * labels.size)
-        lessons.append(Lesson(image, labels.copy(), is_dabbed, workspace, example.bit_depth))
-    totals, place = (
-        np.sum([lesson.sizes for lesson in lessons], axis=0),
-        " inside roi" if "roi" in kept else "",
-    )
-    for total, kind, colour in zip(
-        totals, ("wanted", "not wanted"), ("white (255)", "black (0)"), strict=False
-    ):
-        if not total:
-            raise SettingError(f"The labels mark nothing{place} as {kind}. Paint some {colour}.", "labels")
-    dabbed = [lesson for lesson in lessons if lesson.is_dabbed]
-    pictures = [*colours_of(dabbed, kept).values()] or [each.plane(kept).copy() for each in dabbed]
-    margin = margin_for([lesson.labels for lesson in dabbed])
-    trim_dabs(pictures, [lesson.labels for lesson in dabbed])
-    for picture, lesson in zip(pictures, dabbed, strict=True):
-        grow_dabs(picture, lesson.labels)
-    return [replace(lesson, margin=margin * lesson.is_dabbed) for lesson in lessons if lesson.sizes[:2].any()]
+def _penalty_of(network: Settings, uses_row: bool, lessons: list[Lesson]) -> float:
+    cover = np.mean([lesson.counts_white(network)[2] / lesson.sizes[2] for lesson in lessons])
+    is_misplaced = network.get("method") == ("standout" if cover > _MAX_SPARSE_COVER else "fixed")
+    return _NETWORK_PENALTY + _ROW_PENALTY * uses_row + _THRESHOLD_PENALTY * is_misplaced
+
+
+def _net_scores(candidates: Sequence[_Candidate], lessons: list[Lesson], folds: list[Fold]) -> np.ndarray:
+    """Scores the candidates. A few held-out lessons give a noisy estimate, so the fit to all counts too."""
+    parts = [lessons, *(unseen for _, unseen in folds)]
+    scores = [
+        [
+            lesson.score_of(fitted)
+            for fitted, part in zip([each.recipe, *each.by_fold], parts, strict=True)
+            for lesson in part
+        ]
+        for each in candidates
+    ]
+    scored = [lesson for part in parts for lesson in part]
+    return mean_score(scored, np.transpose(scores)) - [each.penalty for each in candidates]
 
 
 def _folds(lessons: list[Lesson]) -> Iterator[Fold]:
@@ -168,9 +188,11 @@ def _halves(lesson: Lesson) -> list[Lesson]:
     """Splits a lesson at the median column of its wanted pixels. Each half has the other half unlabelled."""
     columns = np.nonzero(lesson.labels == WANTED)[1]
     is_left = np.arange(lesson.labels.shape[1]) < np.median(columns)
-    halves = [
-        replace(lesson, labels=np.where(side, lesson.labels, UNLABELLED)) for side in (is_left, ~is_left)
-    ]
+    halves = []
+    for side in (is_left, ~is_left):
+        parts = (each._replace(places=each.places[side[each.places % len(side)]]) for each in lesson.strokes)
+        strokes = [stroke for stroke in parts if stroke.places.size]
+        halves.append(replace(lesson, labels=np.where(side, lesson.labels, UNLABELLED), strokes=strokes))
     return halves if all(half.sizes[:2].all() for half in halves) else [lesson]
 
 
@@ -180,10 +202,8 @@ def _cleaned(recipe: Settings, lessons: list[Lesson], kept: Settings) -> Setting
     options = [recipe, *(recipe | cleanup for cleanup in cleanups if is_allowed(cleanup, kept))]
     if any(lesson.is_dabbed for lesson in lessons):
         return recipe
-    whites = [np.array([lesson.counts_white(option) for option in options]).T for lesson in lessons]
-    net_scores = mean_score(
-        lessons, [lesson.score(white) for lesson, white in zip(lessons, whites, strict=True)]
-    )
+    scores = [[lesson.score(lesson.counts_white(option)) for lesson in lessons] for option in options]
+    net_scores = np.mean(scores, axis=1)
     net_scores[1:] -= _CLEANUP_PENALTY + 0.3 * np.arange(len(options) - 1)
     return options[int(np.argmax(net_scores))]
 

@@ -23,7 +23,7 @@ class ScoredSettings(NamedTuple):
 
 def fit_thresholds(
     lessons: Sequence[Lesson], above: Sequence[np.ndarray], is_dark: bool
-) -> tuple[ScoredSettings, ScoredSettings]:
+) -> list[ScoredSettings]:
     """Returns the best `standout` threshold and the best `fixed` one. `above` is from `counts_above`."""
     if is_dark:
         above = [mirrored(counts) for counts in above]
@@ -43,10 +43,12 @@ def fit_thresholds(
     adaptive |= {"least_contrast": round(float(min_contrasts[best]), 1)}
     adaptive |= {"toward": "dark"} if is_dark else {}
     fixed = {"method": "fixed", "threshold": 255 - level if is_dark else level - 1}
-    return (
+    both = [
         ScoredSettings(adaptive | side, np.array([scores[best] for scores in by_share])),
         ScoredSettings(fixed | side, np.array([curve[level] for curve in curves])),
-    )
+    ]
+    # A fixed threshold counts in the input's units, which in deeper pictures are not the plane's levels.
+    return both if lessons[0].image.itemsize == 1 else both[:1]
 
 
 def _best_index(lessons: Sequence[Lesson], scores: Sequence[np.ndarray]) -> int:

@@ -40,3 +40,20 @@ def dark_hairlines(seed):
     labels = np.zeros(SHAPE, np.uint8)
     cv2.polylines(labels, [np.array(_places(seed, 4))], False, 255, 2)
     return _lit(np.where(labels, 110.0, 190.0), seed), labels
+
+
+def hues_in_turn(seed):
+    """Red, green and blue are wanted, and not the hues between them. No straight cut separates those."""
+    picture, labels = np.full((*SHAPE, 3), 140, np.uint8), np.zeros(SHAPE, np.uint8)
+    cells = np.random.default_rng(seed).permutation(12)
+    for cell, hue in zip(cells.tolist(), range(0, 180, 30), strict=False):
+        centre = 25 + 50 * (cell % 4), 25 + 50 * (cell // 4)
+        cv2.circle(
+            picture,
+            centre,
+            16,
+            cv2.cvtColor(np.uint8([[[hue, 200, 190]]]), cv2.COLOR_HSV2BGR)[0, 0].tolist(),
+            -1,
+        )
+        cv2.circle(labels, centre, 16, 255 * (hue % 60 == 0), -1)
+    return noisy(picture, seed=seed), labels

@@ -8,11 +8,12 @@ import tomli
 import tomlkit
 
 import edgethresh as et
+from benchmarks import public_data
 from benchmarks.labelled import dabs
 from edgethresh.sources.demo.scene import Scene
 from edgethresh.teaching.teacher import Example, learn
 from tests.colours import noisy, overlap
-from tests.teaching.scenes import SHAPE, dark_hairlines, red_among_others, spots_among_lines
+from tests.teaching.scenes import SHAPE, dark_hairlines, hues_in_turn, red_among_others, spots_among_lines
 
 
 def taught(scene, marking=lambda labels, seed: labels, count=3, **settings):
@@ -41,10 +42,10 @@ def test_a_brush_that_is_wider_than_the_thing_does_not_thicken_it():
     )
 
 
-def test_weights_are_fitted_only_where_nothing_simpler_does():
-    assert "weights" not in taught(red_among_others)
-    assert "weights" not in taught(dark_hairlines)
-    assert "weights" in taught(spots_among_lines)
+def test_a_network_is_fitted_only_where_nothing_simpler_does():
+    assert "network" not in taught(red_among_others)
+    assert "network" not in taught(dark_hairlines)
+    assert "network" in taught(spots_among_lines)
 
 
 @pytest.mark.parametrize("scene", [red_among_others, spots_among_lines, dark_hairlines])
@@ -174,3 +175,96 @@ def test_a_few_dabs_on_the_demo_find_the_whole_thing_as_the_shade_moves(colour, 
             cv2.circle(labels, (x, y), 5, label, -1)
     later, thing = frame(number + 100)
     assert overlap(et.binarize(later, **et.teach([image], [labels])), thing > 0) > 0.85
+
+
+@pytest.mark.parametrize("kept", [{}, {"invert": True}], ids=str)
+def test_it_draws_a_curved_boundary(kept):
+    recipe = taught(hues_in_turn, **kept)
+    assert len(recipe["network"]) <= 400
+    assert score(recipe, hues_in_turn) > 0.85
+
+
+def test_each_correction_takes_effect_where_it_was_painted_and_undoes_no_other():
+    picture, truth = hues_in_turn(0)
+    labels, corrections = np.full_like(truth, 128), 0
+    labels[:6, :6], labels[tuple(np.argwhere(cv2.erode(truth, np.ones((15, 15))))[0])] = 0, 255
+    while (
+        wrong := cv2.erode(
+            (mask := et.binarize(picture, **et.teach(picture, labels))) ^ truth, np.ones((13, 13))
+        )
+    ).any():
+        assert np.mean((mask == labels)[labels != 128]) > 0.95
+        y, x = np.median(np.argwhere(cv2.connectedComponents(wrong)[1] == 1), axis=0).astype(int).tolist()
+        cv2.circle(labels, (x, y), 5, int(truth[y, x]), -1)
+        corrections += 1
+        assert corrections < 10
+    assert corrections >= 2
+
+
+@pytest.mark.parametrize("number", [0, 300])
+def test_one_dab_of_each_kind_gives_a_simple_recipe_and_the_whole_gear(number):
+    image = Scene((640, 480), 30).draw_in_colour(number, np.empty((480, 640), np.uint8))
+    gear, labels = et.binarize(image, colour="red"), np.full((480, 640), 128, np.uint8)
+    y, x = np.argwhere(cv2.erode(gear, np.ones((15, 15))))[0].tolist()
+    cv2.circle(cv2.circle(labels, (x, y), 6, 255, -1), (20, 20), 6, 0, -1)
+    recipe = et.teach([image], [labels])
+    assert "network" not in recipe
+    assert overlap(et.binarize(image, **recipe), gear > 0) > 0.95
+
+
+@pytest.mark.parametrize(
+    ("number", "tape", "floor"),
+    [
+        (30, [(165, 170), (215, 198)], [(60, 200), (120, 215)]),
+        (100, [(68, 232), (98, 185)], [(170, 220), (230, 200)]),
+    ],
+)
+def test_tape_that_is_taught_on_one_frame_is_found_as_the_exposure_changes(data, number, tape, floor):
+    frames, labels = list(public_data.clip(data, "deeppicar_lane")), np.full((240, 320), 128, np.uint8)
+    cv2.line(cv2.line(labels, *tape, 255, 5), *floor, 0, 9)
+    recipe = et.teach([frames[number]], [labels])
+    # The tape covers some of the floor in the lower half of every frame, and never much of it.
+    covers = np.array([et.binarize(frame, **recipe)[120:].mean() / 255 for frame in frames])
+    assert np.mean((covers > 0.02) & (covers < 0.2)) > 0.95
+
+
+def enlarged(scene, factor):
+    def draw(seed):
+        picture, labels = scene(seed)
+        return cv2.resize(picture, None, fx=factor, fy=factor), labels.repeat(factor, 0).repeat(factor, 1)
+
+    return draw
+
+
+@pytest.mark.parametrize(
+    ("factor", "kept", "width"), [(1, {}, 200), (6, {}, 600), (3, {"work_width": 300}, 300)]
+)
+def test_a_recipe_carries_its_working_width_and_suits_frames_of_other_sizes(factor, kept, width):
+    recipe = taught(enlarged(spots_among_lines, factor), **kept)
+    assert recipe["work_width"] == width
+    assert score(recipe, spots_among_lines) > 0.6
+    assert score(recipe, enlarged(spots_among_lines, 2)) > 0.6
+
+
+def test_large_pictures_are_not_halved_if_that_would_lose_the_thing_or_change_a_given_size():
+    picture, labels = np.full((900, 1200), 200, np.uint8), np.zeros((900, 1200), np.uint8)
+    picture[::45], labels[::45] = 60, 255
+    assert et.teach(picture, labels)["work_width"] == 1200
+    assert taught(enlarged(red_among_others, 6), count=1, min_area=50)["work_width"] == 1200
+
+
+@pytest.mark.parametrize("marking", [lambda labels, seed: labels, dabs], ids=["full", "dabs"])
+@pytest.mark.parametrize("kept", [{}, {"brightness": [10, 250]}], ids=str)
+def test_the_bounds_of_hsv_are_fitted_even_across_red(kept, marking):
+    recipe = taught(red_among_others, marking, method="hsv", **kept)
+    assert ({"method": "hsv"} | kept).items() <= recipe.items()
+    assert recipe["hue"][0] > recipe["hue"][1]
+    assert score(recipe, red_among_others) > 0.95
+
+
+def test_a_network_is_taught_on_deep_pictures_too():
+    def deep(seed):
+        picture, labels = spots_among_lines(seed)
+        return picture.astype(np.uint16) * 16 + 9000, labels
+
+    assert score(taught(deep), deep) > 0.6
