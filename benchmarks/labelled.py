@@ -6,6 +6,8 @@ import numpy as np
 import edgethresh as et
 
 KINDS = ("plants", "markers", "lanes", "cells", "cracks", "infrared")
+HELD_OUT_KINDS = ("road", "trees")
+"""These played no part in the design of teaching."""
 GREY_KINDS = {"lanes": "bright", "cells": "bright", "cracks": "dark", "infrared": "bright"}
 DABS = {0: 24, 255: 8}
 DAB_RADIUS = 6
@@ -22,6 +24,13 @@ def scenes(folder, kind):
 
 def lesson_numbers(count):
     return count // 6, count // 2, 5 * count // 6
+
+
+def split_for_teaching(count):
+    """Returns the numbers of eight lessons, of which the first three serve alone too, and of the others."""
+    others = [number for number in range(count) if number not in lesson_numbers(count)]
+    more = others[2:23:5]
+    return [*lesson_numbers(count), *more], [number for number in others if number not in more]
 
 
 def f_of_wanted(mask, labels):

@@ -5,7 +5,6 @@ Exits with 1 if a figure is past its limit.
 
 import argparse
 import sys
-from functools import partial
 
 import cv2
 import numpy as np
@@ -14,7 +13,8 @@ import edgethresh as et
 from benchmarks import public_data as data
 from benchmarks import tracks
 from benchmarks.quality_of_auto import judge_auto, judge_hints
-from benchmarks.quality_of_colour import judge_colour, judge_teaching
+from benchmarks.quality_of_colour import judge_colour
+from benchmarks.quality_of_teaching import judge_held_out_kinds, judge_teaching, judge_teaching_peers
 from benchmarks.quality_table import Table
 
 
@@ -45,7 +45,8 @@ def main():
         "hints": judge_hints,
         "colour": judge_colour,
         "teaching": judge_teaching,
-        "teaching-peers": partial(judge_teaching, with_peers=True),
+        "teaching-peers": judge_teaching_peers,
+        "teaching-held-out": judge_held_out_kinds,
         "lines": judge_lines,
     }
     parser = argparse.ArgumentParser(description=__doc__)

@@ -1,4 +1,4 @@
-"""Measures `colour` and `teach` for the tables of docs/colour.md and docs/teaching.md."""
+"""Measures `colour` and `teach` for the tables of docs/colour.md."""
 
 from functools import partial
 from statistics import fmean
@@ -6,7 +6,7 @@ from statistics import fmean
 import numpy as np
 
 import edgethresh as et
-from benchmarks.labelled import KINDS, dabs, f_of_wanted, lesson_numbers, scenes
+from benchmarks.labelled import f_of_wanted, lesson_numbers, scenes
 from benchmarks.quality_table import Table
 
 HALVES = ("All", "Odd-numbered")
@@ -48,35 +48,4 @@ def judge_colour(folder):
     table.row(
         "`blue` on plants: % of pixels that are white", [fmean(white), fmean(white[1::2])], most=0.2, digits=2
     )
-    return table
-
-
-def judge_teaching(folder, with_peers=False):
-    def ours(pictures, labels):
-        return partial(et.binarize, **et.teach(pictures, labels))
-
-    def whole(labels, seed):
-        return labels
-
-    rows = [
-        ("`teach`, three full masks", ours, whole, 75),
-        ("`teach`, dabs", ours, dabs, 68),
-        ("`teach`, dabs that spill over the edge", ours, partial(dabs, spills=True), None),
-    ]
-    if with_peers:
-        from benchmarks.teaching_peers import forest, hsv_box
-
-        rows = [
-            ("An HSV box, full masks", hsv_box, whole, None),
-            ("A forest, full masks", forest, whole, None),
-        ]
-        rows.append(("A forest, dabs", forest, dabs, None))
-    table, kinds = Table("Mean F-measure", *HALVES, *KINDS), [scenes(folder, kind) for kind in KINDS]
-    for work, fit, marking, least in rows:
-        scores = []
-        for pictures in kinds:
-            numbers = lesson_numbers(len(pictures))
-            mask_of = fit([pictures[n][0] for n in numbers], [marking(pictures[n][1], n) for n in numbers])
-            scores.append(scores_of(mask_of, pictures, test_numbers(len(pictures))))
-        table.row(work, [*np.mean(scores, axis=0), *(each[0] for each in scores)], least=least)
     return table

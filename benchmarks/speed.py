@@ -24,6 +24,7 @@ from benchmarks import labelled, tracks
 from benchmarks import public_data as data
 from benchmarks.earlier import RELEASE, earlier
 from benchmarks.opencv_bernsen import opencv_bernsen
+from benchmarks.speed_of_teaching import MAX_SECONDS, seconds_to_teach, vga_lessons
 from benchmarks.speed_peers import peers_of, use_one_thread
 from benchmarks.timing import race, reporting_steal_time
 from edgethresh.kernels.masks.morphology import morph
@@ -195,17 +196,12 @@ def colour():
             *versus(ours(name, HD, **settings), {"`cvtColor` and `inRange`": in_range}, frames, 3),
         )
 
-    heading("Teaching, at 640x480", "Kind", "Teaching, s", "The recipe, ms", "Over `auto`'s time")
+    heading("Teaching with eight lessons, at 640x480", "Kind", "Masks, s", "Dabs, s", "The recipe, ms")
     for kind, scenes in kinds.items():
-        lessons = [scenes[number] for number in labelled.lesson_numbers(len(scenes))]
-        frames, labels = (
-            [cv2.resize(lesson[part], VGA[::-1], interpolation=way) for lesson in lessons]
-            for part, way in enumerate((cv2.INTER_LINEAR, cv2.INTER_NEAREST))
-        )
-        recipe = et.teach(frames, labels)
-        seconds = race({0: partial(et.teach, labels=labels)}, [frames])[0] / 1000
-        times = race({"taught": ours(shape=VGA, **recipe), "auto": ours("auto", VGA)}, frames)
-        row(kind, seconds, times["taught"], times["taught"] / times["auto"])
+        frames, labels = vga_lessons(scenes, is_dabbed=False)
+        seconds = seconds_to_teach(frames, labels), seconds_to_teach(*vga_lessons(scenes, is_dabbed=True))
+        marked = (f"{each:.2f}" + f" (over {MAX_SECONDS} s)" * (each > MAX_SECONDS) for each in seconds)
+        row(kind, *marked, race({0: ours(shape=VGA, **et.teach(frames, labels))}, frames)[0])
 
 
 def targets():
