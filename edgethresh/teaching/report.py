@@ -94,7 +94,7 @@ def _in_words(recipe: Mapping[str, Any]) -> str:
         for name, value in recipe.items()
         if name not in {"method", *fitted} and PYTHON_SETTINGS[name].tunable
     ]
-    details = ", ".join([*["fitted weights"] * bool(fitted), *plain])
+    details = ", ".join([*["a network" if "network" in fitted else "fitted weights"] * bool(fitted), *plain])
     return recipe["method"] + (f" with {details}" if details else "")
 
 

@@ -86,7 +86,18 @@ def label():
     return picture, lamp(120, 80, 380) * shadow([(600, 0), (640, 0), (640, 360), (400, 360)], 7)
 
 
+def strokes_on_balls():
+    """Returns labels for teaching: white on the red and the blue ball, and black on the rest."""
+    labels = np.full((HEIGHT, WIDTH), 128, np.uint8)
+    for start, end in (((420, 165), (478, 215)), ((118, 180), (180, 232))):
+        cv2.line(labels, start, end, 255, 13)
+    for start, end in (((278, 80), (302, 102)), ((60, 60), (180, 90)), ((140, 275), (580, 255))):
+        cv2.line(labels, start, end, 0, 13)
+    return labels
+
+
 if __name__ == "__main__":
+    cv2.imwrite(str(Path(__file__).with_name("balls.gt.png")), strokes_on_balls())
     for scene in (balls, tape, label):
         picture, light = scene()
         seen = cv2.GaussianBlur(picture * light[..., None], (0, 0), 0.6) + RANDOM.normal(0, 2, picture.shape)

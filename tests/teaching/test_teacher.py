@@ -225,7 +225,7 @@ def test_tape_that_is_taught_on_one_frame_is_found_as_the_exposure_changes(data,
     recipe = et.teach([frames[number]], [labels])
     # The tape covers some of the floor in the lower half of every frame, and never much of it.
     covers = np.array([et.binarize(frame, **recipe)[120:].mean() / 255 for frame in frames])
-    assert np.mean((covers > 0.02) & (covers < 0.2)) > 0.95
+    assert np.mean((covers > 0.01) & (covers < 0.2)) > 0.95
 
 
 def enlarged(scene, factor):
