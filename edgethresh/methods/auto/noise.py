@@ -19,6 +19,8 @@ _MAX_NOISE = 60.0
 """A deviation of more grey levels than this is a pattern of single pixels, for no camera is so noisy."""
 _HEAVY_NOISE, _EQUAL_NEIGHBOURS = 12.0, 0.4
 """A deviation above the first is a pattern too, if over the second share of neighbours is equal."""
+_PATTERN_RATIO = 3.0
+"""A sensor's noise is nowhere this many times as strong as it typically is."""
 
 # All energies are mean squared gradients, in squared grey levels.
 _QUANTISATION_ENERGY = 0.6
@@ -75,15 +77,26 @@ def measure_noise(grey: np.ndarray) -> Noise:
     ordered = samples.ravel()
     ordered.sort()
     typical, high = (at_share(ordered, share) / unit for share, unit in (_TYPICAL, _HIGH))
-    if typical > _MAX_NOISE or (typical > _HEAVY_NOISE and _has_runs(grey)):
+    # A fine pattern that covers only part of the frame, such as a code with a margin, raises only `high`.
+    has_pattern = high > _HEAVY_NOISE and _has_two_levels(grey)
+    if typical > _MAX_NOISE or ((has_pattern or typical > _HEAVY_NOISE) and _has_runs(grey)):
         return Noise(_QUANTISATION_NOISE, _QUANTISATION_NOISE, is_pattern=True)
     typical = max(typical, _QUANTISATION_NOISE)
+    if has_pattern and high > _PATTERN_RATIO * typical:
+        return Noise(typical, typical, is_pattern=True)
     return Noise(typical, max(high, typical))
 
 
 def _has_runs(grey: np.ndarray) -> bool:
     """Returns whether neighbours are often equal, as in a fine drawing and never under heavy noise."""
     return bool(np.mean(sample_of(grey[:, 1:]) == sample_of(grey[:, :-1])) > _EQUAL_NEIGHBOURS)
+
+
+def _has_two_levels(grey: np.ndarray) -> bool:
+    """Returns whether more steps between neighbours are full than partial, which is never so for noise."""
+    steps = np.abs(sample_of(grey[:, 1:]).astype(np.int16) - sample_of(grey[:, :-1]))
+    largest = steps.max()
+    return 2 * np.count_nonzero(steps > 0.6 * largest) > np.count_nonzero(steps > 0.2 * largest)
 
 
 def noise_energies(noise: Noise, blur: int, energies: np.ndarray) -> NoiseEnergies:
