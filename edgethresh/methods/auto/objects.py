@@ -13,6 +13,7 @@ from edgethresh.kernels.auto.pooling import strips_shape
 from edgethresh.kernels.auto.pyramid import falling_weights, pyramid_rows
 from edgethresh.methods.auto.frame import Frame
 from edgethresh.methods.job import Job
+from edgethresh.methods.sampling import at_share
 
 FITTED = ObjectTuning()
 
@@ -20,6 +21,8 @@ _MIN_BLUR, _BLUR_PER_NOISE = 0.3, 0.2
 """Cells are measured on a picture in which the binomial mean has the share min(0.3 + 0.2 * noise, 1)."""
 _GRADIENT_PER_RANGE, _MAX_GRADIENT = 0.5, 20.0
 """A stream's deadband follows the gradient, in grey levels. Past this limit it would hide faint objects."""
+_MIN_BACKGROUND_SHARE = 0.2
+"""An object that reaches the frame's edge must leave this share of the frame to the background."""
 _PYRAMID_DECAY = 0.32
 """The borders' levels are averaged over a pyramid, in which each level weighs this share of the last."""
 
@@ -34,7 +37,9 @@ class Objects(Frame):
         self.first_pass(measure_extremes, blur, is_dark, self.cells)
         # The window is 40 pixels wide in a frame 240 high, 56 at 480 and 72 at 1080.
         radius = min(max(round(2.4 * (min(self.grey.shape) / 240) ** 0.35), 2), MAX_RADIUS)
-        best_score, strong_range = self._find_thresholds(ObjectSearch(is_dark, noise, radius), tuning)
+        levels = np.sort(255 - self.means if is_dark else self.means)
+        search = ObjectSearch(is_dark, noise, at_share(levels, _MIN_BACKGROUND_SHARE), radius)
+        best_score, strong_range = self._find_thresholds(search, tuning)
         self.is_blank = best_score < 1
         self.gradient = min(strong_range * _GRADIENT_PER_RANGE, _MAX_GRADIENT)
 

@@ -38,6 +38,8 @@ _BASE_PER_NOISE, _BASE_LEVELS = 2, 4
 """A patch's base lies at most this many deviations of the noise, plus these levels, above its minimum."""
 _HIGH_SIDE = 0.3
 """A patch is on the high side of a border if it lies more than this share of the way up its step."""
+_MIN_LARGE_CONTRAST = 0.4
+"""A deep border counts only if its high side differs from `low_level` by this share of the light."""
 _TAPER_SHARE, _TAPER_LEVELS = 0.14, 60
 """The narrow end of a large object stands this share of the light, plus these levels, above the opening.
 
@@ -95,7 +97,7 @@ def find_borders(turns: Row, planes: Grid, size: Size, search: ObjectSearch, tun
 
     It leaves the opening, dilated by `border_dilation`, in `THIRD`.
     """
-    patches = Stack(planes, *size)
+    patches, low_level = Stack(planes, *size), search.low_level.astype(np.float32)
     for y in shared(turns, patches.height):
         for x in patches.columns():
             low, high = (extreme_around(patches[Patch.OPENED], x, y, how) for how in (minimum, maximum))
@@ -107,7 +109,11 @@ def find_borders(turns: Row, planes: Grid, size: Size, search: ObjectSearch, tun
                 (far_high - far_low) * tuning.min_border_sharpness, tuning.min_border_step
             )
             weight = where(is_border, step * step, TINY)
-            depth = ramp(step * reciprocal(light + 1), *SHADOW_DEPTH)
+            # Spots of glare have deep borders too, but they are too small a part of the frame to be the
+            # background of the floor around them.
+            light_of_frame = maximum(grey_of(high, search), grey_of(low_level, search))
+            stands_out = high - low_level > light_of_frame * _MIN_LARGE_CONTRAST
+            depth = where(stands_out, ramp(step * reciprocal(light + 1), *SHADOW_DEPTH), 0)
             # Where a large object tapers, its border fades. Its narrow end must still block the votes.
             height = base - own
             min_height = maximum(light, grey_of(base, search)) * _TAPER_SHARE + _TAPER_LEVELS

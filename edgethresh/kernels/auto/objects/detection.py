@@ -81,9 +81,8 @@ def set_requirements(
             span, height, large = patches.load(x, y, Patch.NEARBY_RANGE, Patch.NEARBY_HEIGHT, Patch.LARGE)
             grey = grey_of(background, search)
             texture = minimum(texture, (grey + _BRIGHTNESS_OFFSET) * tuning.max_texture)
-            floor = grey * tuning.floor_per_grey + (
-                search.noise * tuning.floor_per_noise + tuning.floor_levels
-            )
+            markings = minimum(grey * tuning.floor_per_grey, roughness * tuning.floor_per_roughness)
+            floor = markings + (search.noise * tuning.floor_per_noise + tuning.floor_levels)
             min_height = floor + texture * tuning.height_per_texture + clutter * tuning.height_per_clutter
             min_height += roughness * tuning.height_per_roughness
             min_peak = texture * tuning.peak_per_texture + floor * tuning.peak_per_floor
@@ -93,11 +92,13 @@ def set_requirements(
             full_range = minimum(
                 strong_range * tuning.full_range_per_edge, brightness * tuning.full_range_per_brightness
             )
+            full_range = minimum(full_range, roughness * tuning.full_range_per_roughness + 1)
             margin = minimum(clutter * tuning.margin_per_clutter, height * _MAX_MARGIN)
             found = {
                 Patch.SCORE_PER_HEIGHT: where(large > 0, _MAX_SCORE, sharpness) * reciprocal(min_height),
                 Patch.SCORE_PER_PEAK: sharpness * reciprocal(min_peak),
                 Patch.RELATIVE_RANGE: where(large > 0, 1, span * reciprocal(full_range)),
+                Patch.NOISE_FLOOR: floor,
                 Patch.MARGIN: margin + floor * tuning.margin_per_floor,
             }
             patches.store(x, y, found)
@@ -152,9 +153,9 @@ def set_thresholds(
                 extreme_around(cells[plane], x, y, maximum)
                 for plane in (ObjectCell.MAXIMUM, ObjectCell.RANGE, ObjectCell.SCORE)
             )
-            nearby_height, margin, large = (
+            nearby_height, margin, floor, large = (
                 repeated(patches[plane][y >> 1], x)
-                for plane in (Patch.NEARBY_HEIGHT, Patch.MARGIN, Patch.LARGE)
+                for plane in (Patch.NEARBY_HEIGHT, Patch.MARGIN, Patch.NOISE_FLOOR, Patch.LARGE)
             )
             (background,) = cells.load(x, y, Cell.THRESHOLD)
             best.value = maximum(best.value, where(inside(x, width), score, 0))
@@ -165,9 +166,7 @@ def set_thresholds(
             rejection = clamp((1 - score) * tuning.rejection_slope, 0, _MAX_REJECTION)
             threshold += rejection * maximum(high + _ABOVE_MAXIMUM - threshold, 0)
             threshold += maximum(rejection - 1, 0) * _CLEARANCE
-            detail = maximum(span - search.noise * tuning.range_per_noise, 0) * reciprocal(
-                grey_of(background, search) + _BRIGHTNESS_OFFSET
-            )
+            detail = maximum(span - search.noise * tuning.range_per_noise, 0) * reciprocal(floor)
             smoothing = clamp(tuning.smoothing - detail * tuning.sharpening, _MIN_SMOOTHING, 1)
             smoothing += (1 - smoothing) * where(large > 0, _LARGE_SMOOTHING, 0, np.float32)
             cells.store(x, y, {Cell.THRESHOLD: grey_of(threshold, search), Cell.SMOOTHING: smoothing})

@@ -1,7 +1,7 @@
 """Names the planes of the two grids, where they differ from those of `auto` with no hint."""
 
 from enum import IntEnum
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from edgethresh.kernels.simd import Value, where
 
@@ -48,6 +48,8 @@ class ObjectPatch(IntEnum):
     NEARBY_RANGE = 19
     NEARBY_HEIGHT = 20
     """The greatest range and the greatest height nearby, apart from those of large objects."""
+    NOISE_FLOOR = 8
+    """The least height that could be an object. It takes the place of `BASE`."""
     SCORE_PER_HEIGHT = 21
     SCORE_PER_PEAK = 22
     RELATIVE_RANGE = 23
@@ -68,6 +70,8 @@ class ObjectSearch(NamedTuple):
     is_dark: bool
     noise: float
     """The standard deviation of the noise, in grey levels."""
+    low_level: Any
+    """A fifth of the cells lie below this level. They are too few to be the background by themselves."""
     radius: int
     """The radius of the opening's window, in patches. An object that can hold the window is large."""
 
