@@ -1,13 +1,27 @@
 """Measures the strokes of a page, and removes everything that is much wider than they are."""
 
+from functools import cache
+from typing import NamedTuple
+
 import cv2
 import numpy as np
 
 from edgethresh.kernels.auto.grids import CELL, padded
 from edgethresh.kernels.auto.printed.paper import find_brightest, flatten
-from edgethresh.kernels.auto.printed.strokes import WIDEST, count_strokes
+from edgethresh.kernels.auto.printed.strokes import (
+    DARK,
+    LIGHT,
+    PAPERS,
+    TALLY_SHAPE,
+    VOTES,
+    WEIGHTS,
+    WIDEST,
+    tally_strokes,
+)
 from edgethresh.kernels.runtime.workspace import Workspace
 from edgethresh.methods.job import Job
+from edgethresh.state.stage import Stage
+from edgethresh.state.stream import Memory
 
 _USUAL_WIDTH = 6.0
 """Strokes are taken to be this many pixels wide if none is found."""
@@ -15,16 +29,37 @@ _WINDOW_PER_WIDTH, _MIN_WINDOW = 4, 12
 """The closing's window is this many stroke widths wide, plus these pixels."""
 _MIN_PAPER = 16.0
 """The flattened paper has at least this grey, so that there is room below it for ink."""
+_TO_TURN_LIGHT, _TO_STAY_LIGHT = 1.7, 1.0
+"""Print is light if light strokes have this many times the votes of dark ones. The gap steadies a stream."""
+
+
+class Strokes(NamedTuple):
+    """Describes the print in a picture."""
+
+    is_light: bool
+    width: float
+    """The median width in pixels, or zero if no stroke was found."""
+    paper: float
+    """The grey beside the strokes, or zero. For light print it is that of the negative."""
+
+
+class Polarity(Memory):
+    """Remembers whether a stream's print was light in the last frame."""
+
+    depends_on = Stage.THRESHOLD
+    is_light = False
 
 
 def flatten_page(job: Job) -> tuple[np.ndarray, float]:
-    """Returns the picture with its marks on paper of one grey, and the width of its strokes."""
+    """Returns the picture with its print dark on paper of one grey, and the width of its strokes."""
     grey, flat, workspace = job.plane, job.scratch("print flat"), job.workspace
-    width, paper = measure_strokes(grey, workspace)
+    polarity = job.state.recall(Polarity) if job.state else Polarity()
+    polarity.is_light, width, paper = measure_strokes(grey, workspace, polarity.is_light)
+    if polarity.is_light:
+        grey = np.invert(grey, out=job.scratch("print negative"))
     width = width or _USUAL_WIDTH
-    background = _background_of(
-        grey, round((width * _WINDOW_PER_WIDTH + _MIN_WINDOW) / (2 * CELL)), workspace
-    )
+    radius = round((width * _WINDOW_PER_WIDTH + _MIN_WINDOW) / (2 * CELL))
+    background = _background_of(grey, radius, workspace)
     paper = max(paper or float(background.max()), _MIN_PAPER)
 
     def flatten_band(band: int, first: int, end: int) -> None:
@@ -35,21 +70,41 @@ def flatten_page(job: Job) -> tuple[np.ndarray, float]:
     return flat, width
 
 
-def measure_strokes(grey: np.ndarray, workspace: Workspace) -> tuple[float, float]:
-    """Their median width and the grey of their paper, or zeros."""
+def measure_strokes(grey: np.ndarray, workspace: Workspace, was_light: bool = False) -> Strokes:
+    """Decides whether the print is dark or light, and measures the strokes of that polarity."""
 
-    def count_band(band: int, first: int, end: int) -> tuple[np.ndarray, int]:
+    def tally_band(band: int, first: int, end: int) -> np.ndarray:
         line = workspace.buffer("print line", (max(grey.shape),), np.int32, band)
-        counts = workspace.buffer("print widths", (WIDEST + 1,), np.int64, band)
-        return counts, count_strokes(grey, first / len(grey), end / len(grey), line, counts)
+        tally = workspace.buffer("print tally", TALLY_SHAPE, np.int64, band)
+        tally_strokes(grey, first / len(grey), end / len(grey), line, tally)
+        return tally
 
-    counts, papers = zip(*workspace.in_bands(len(grey), count_band), strict=True)
-    passed = sum(counts[1:], counts[0]).cumsum()
-    if not (total := passed.item(-1)):
-        return 0.0, 0.0
-    width = int(passed.searchsorted(total // 2, "right"))
-    before = passed.item(width - 1) if width else 0
-    return width - 0.5 + (total / 2 - before) / (passed.item(width) - before), sum(papers) / total / 4
+    first, *others = workspace.in_bands(len(grey), tally_band)
+    tally = sum(others, first)
+    weights = tally[WEIGHTS]
+    votes = tally[VOTES] @ _relevance(round(_median_width(weights[DARK] + weights[LIGHT])))
+    is_light = votes.item(LIGHT) > votes.item(DARK) * (_TO_STAY_LIGHT if was_light else _TO_TURN_LIGHT)
+    polarity = LIGHT if is_light else DARK
+    if not (total := int(weights[polarity].sum())):
+        return Strokes(False, 0.0, 0.0)
+    paper = int(tally[PAPERS, polarity].sum()) / total
+    return Strokes(is_light, _median_width(weights[polarity]), 255 - paper if is_light else paper)
+
+
+def _median_width(weights: np.ndarray) -> float:
+    """Returns the median of a histogram of widths, interpolated within its bin, or zero if it is empty."""
+    cumulative = weights.cumsum()
+    if not (total := cumulative.item(-1)):
+        return 0.0
+    width = int(cumulative.searchsorted(total // 2, "right"))
+    return width + 0.5 - (cumulative.item(width) - total / 2) / weights.item(width)
+
+
+@cache
+def _relevance(usual_width: int) -> np.ndarray:
+    """Returns how much a vote counts at each width. Slivers and whole panels say little about the print."""
+    ratios = np.arange(1, WIDEST + 2) / (usual_width + 1)
+    return np.minimum(ratios, ratios**-2)
 
 
 def _background_of(grey: np.ndarray, radius: int, workspace: Workspace) -> np.ndarray:

@@ -17,18 +17,19 @@ from edgethresh.methods.sampling import at_share
 class PrintTuning(NamedTuple):
     """Holds the fitted constants of `auto` for print. `python -m benchmarks.fitting printed` fits them."""
 
-    weak_edge: float = 0.27
-    margin: float = 0.42
-    stroke_widening: float = 0.35
+    weight_saturation: float = 0.2
+    weak_edge: float = 0.33
+    margin: float = 0.6
+    stroke_widening: float = 0.36
     """These replace their namesakes in `EdgeTuning`."""
 
-    thin_stroke: float = 3.21
+    thin_stroke: float = 2.8
     wide_stroke: float = 4.5
     """`stroke_widening` and `toward_mean` are multiplied by ramp(the strokes' width, thin_stroke,
     wide_stroke), in pixels, because blur alone widens a thin stroke enough."""
 
-    near_weight: float = 1.09
-    far_weight: float = 0.5
+    near_weight: float = 1.2
+    far_weight: float = 0.28
     """These are the weights of the two terms in `refine_outlines`."""
 
 

@@ -1,54 +1,96 @@
-"""How wide a picture's dark strokes are, from a few of its rows and columns."""
+"""Measures a picture's strokes along a few of its rows and columns: their width, and whether they are dark.
+
+A run is the stretch between two neighbouring edges of a line. It is a stroke if one edge falls and the other
+rises. The gaps between letters are then strokes too, of the other polarity, but strokes are narrower than
+what lies beside them. So each votes for its polarity by how much narrower it is.
+"""
+
+import math
 
 import numpy as np
 
 from edgethresh.kernels.runtime.compiler import Plane, kernel, lean_helper
 
+WEIGHTS, VOTES, PAPERS = range(3)
+DARK, LIGHT = range(2)
 WIDEST = 255
+TALLY_SHAPE = 3, 2, WIDEST + 1
+"""A tally sums the strokes' weights, their votes and their weighted paper grey, by polarity and width."""
 _LINES = 20
-_LEAST_DEPTH, _DEPTH_SHARE = 5, 12
-"""A stroke is this many levels deep, and a twelfth of the paper's grey more."""
+_PIXELS = 4
+"""Each value of a line is the sum of 2x2 pixels, which halves the noise."""
+_MIN_SLOPE = 5 * _PIXELS
+"""At its steepest, an edge changes by five grey levels in two pixels."""
+_STEP_DIVISOR = 12
+"""Its whole step is as much, plus a twelfth of the grey on its lighter side."""
+_WEIGHT_UNIT = 256
+"""Weights are whole numbers in this unit, so that their sum does not depend on the number of threads."""
 
 
 @kernel
-def count_strokes(grey: Plane, start: float, stop: float, line: np.ndarray, counts: np.ndarray) -> int:
-    """By width, in the rows and the columns between two shares of their number. Sharper ones count for more.
-
-    Returns four times the grey of their paper, summed by the same weights.
-    """
-    counts[:] = 0
-    return _scan(grey, start, stop, line, counts) + _scan(grey.T, start, stop, line, counts)
+def tally_strokes(grey: Plane, start: float, stop: float, line: np.ndarray, tally: np.ndarray) -> None:
+    """Fills `tally` from the rows and the columns that lie between two shares of their number."""
+    tally[:] = 0
+    _scan(grey, start, stop, line, tally)
+    _scan(grey.T, start, stop, line, tally)
 
 
 @lean_helper
-def _scan(grey: Plane, start: float, stop: float, line: np.ndarray, counts: np.ndarray) -> int:
-    (height, width), paper = grey.shape, 0
+def _scan(grey: Plane, start: float, stop: float, line: np.ndarray, tally: np.ndarray) -> None:
+    height, width = grey.shape
     step = max(height // _LINES, 2)
     for y in range(step // 2, height - 1, step):
         if start <= y / height < stop:
             for x in range(width - 1):
                 line[x] = np.int32(grey[y, x]) + grey[y, x + 1] + grey[y + 1, x] + grey[y + 1, x + 1]
-            paper += _count_along(line[: width - 1], counts)
-    return paper
+            _tally_line(line[: width - 1], tally)
 
 
 @lean_helper
-def _count_along(line: np.ndarray, counts: np.ndarray) -> int:
-    """Of sums of four pixels. Returns the paper's grey, summed as the strokes are counted."""
-    paper, x, end = 0, 2, len(line) - 3
+def _tally_line(line: np.ndarray, tally: np.ndarray) -> None:
+    """Looks at three edges at a time, so as to know a run and the runs on both sides of it."""
+    before = 0
+    x, start, first_slope, paper = _next_edge(line, 2)
+    x, end, second_slope, next_paper = _next_edge(line, x)
+    while second_slope:
+        x, after, third_slope, last_paper = _next_edge(line, x)
+        if first_slope * second_slope < 0:
+            polarity, width = DARK if first_slope < 0 else LIGHT, end - start
+            # A stroke's two edges are alike. Those of the margin between a case and its first digit are not.
+            weaker = min(abs(first_slope), abs(second_slope)) - _MIN_SLOPE
+            stronger = max(abs(first_slope), abs(second_slope)) - _MIN_SLOPE
+            strength = _WEIGHT_UNIT * weaker * (weaker / stronger) ** 2
+            narrowness = max(1 - (width + 1) / math.sqrt((start - before + 1) * (after - end + 1)), 0)
+            # Narrow strokes weigh more, or a whole display would outweigh the faint digits on it.
+            weight, column = int(strength / (width + 1)), min(width, WIDEST)
+            tally[WEIGHTS, polarity, column] += weight
+            tally[VOTES, polarity, column] += int(strength * narrowness**3)
+            tally[PAPERS, polarity, column] += weight * paper // _PIXELS
+        before, start, first_slope, paper = start, end, second_slope, next_paper
+        end, second_slope, next_paper = after, third_slope, last_paper
+
+
+@lean_helper
+def _next_edge(line: np.ndarray, x: int) -> tuple[int, int, int, int]:
+    """Returns where to look next, and the edge's position, its steepest slope and the value before it.
+
+    At the end of the line, the slope is zero.
+    """
+    end = len(line) - 1
     while x < end:
-        top = line[x - 2]
-        while x < end and line[x] > top - top // _DEPTH_SHARE - 4 * _LEAST_DEPTH:
-            top, x = max(top, line[x]), x + 1
-        low, fall, start = top, 0, x
-        while x < end and 5 * (line[x] - low) < 2 * (top - low) + 20 * _LEAST_DEPTH:
-            low = min(low, line[x])
-            if line[x - 2] - line[x] > fall:
-                fall, start = line[x - 2] - line[x], x - 1
+        slope = line[x + 1] - line[x - 1]
+        if abs(slope) <= _MIN_SLOPE:
             x += 1
-        weight = min(fall, max(line[x] - line[x - 2], line[x + 1] - line[x - 1])) - 4 * _LEAST_DEPTH
-        if x < end and weight > 0:
-            counts[min(x - start, WIDEST)] += weight
-            paper += weight * top
-        x += 2
-    return paper
+            continue
+        sign = 1 if slope > 0 else -1
+        before, steepest, position = line[x - 2], 0, x
+        while x < end:
+            slope = sign * (line[x + 1] - line[x - 1])
+            if slope <= _MIN_SLOPE // 2:
+                break
+            if slope > steepest:
+                steepest, position = slope, x
+            x += 1
+        if sign * (line[x] - before) > max(before, line[x]) // _STEP_DIVISOR + _MIN_SLOPE:
+            return x, position, sign * steepest, int(before)
+    return x, end, 0, 0
