@@ -98,10 +98,14 @@ def measure_strengths(
                 patches.store(x, y, found)
         for y in loop(top, end):
             for x in patches.columns():
-                # The smoothest of sixteen cells gives the clutter, for even close print leaves one clear.
-                squared = minimum(*(patches[Patch.LEVEL][top + down].load(x, LANES) for down in (0, 1)))
-                squared = maximum(minimum(squared, squared.shuffle(lane ^ 1 for lane in range(LANES))), 0)
-                patches.store(x, y, _weigh_strength(cells, patches, x, y, rough_root(squared), frame, tuning))
+                of_16 = minimum(*(patches[Patch.LEVEL][top + down].load(x, LANES) for down in (0, 1)))
+                of_16 = minimum(of_16, of_16.shuffle(lane ^ 1 for lane in range(LANES)))
+                of_4 = patches[Patch.LEVEL][y].load(x, LANES)
+                of_16, of_4 = (rough_root(maximum(squared, 0)) for squared in (of_16, of_4))
+                # Show-through between close lines shows in the smoothest of 4 cells, but so does faint print.
+                # The smoothest of 16 is clear of both. Their geometric mean is low only on clean paper.
+                found = {Patch.ROOT_CLUTTER: rough_root(rough_root(of_16 * of_4))}
+                patches.store(x, y, found | _weigh_strength(cells, patches, x, y, of_16, frame, tuning))
             patches.repeat_ends(y, *_REFERENCE_INPUTS, Patch.MEAN)
 
 
@@ -138,7 +142,6 @@ def _weigh_strength(
     capped = minimum(strength, tuning.weight_saturation)
     weight = capped * capped * capped * (where(is_mark, 1 - step, 0) + tuning.step_weight) + TINY * TINY
     return {
-        Patch.ROOT_CLUTTER: rough_root(clutter),
         Patch.STRENGTH_WEIGHT: weight,
         Patch.WEIGHTED_STRENGTH: weight * strength,
         Patch.BLACK_VOTE_WEIGHT: (1 - shadow) * (1 - shadow) + tuning.shadow_vote_weight,

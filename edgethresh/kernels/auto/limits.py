@@ -64,7 +64,9 @@ def _limits(
     threshold += ((level - threshold) * tuning.toward_own_level + widening) * edge
     vote = region.vote - region.vote * edge
     slack = region.margin + abs(mean - threshold)
-    room, outvoted = maximum(region.pattern, edge) * _NO_LIMIT - region.margin, tuning.majority * _NO_LIMIT
+    release = region.pattern * region.pattern * tuning.pattern_release
+    room = maximum(release, edge * _NO_LIMIT) - region.margin
+    outvoted = tuning.majority * _NO_LIMIT
     return {
         Cell.UPPER_LIMIT: mean + (room - minimum(vote, 0) * outvoted) + maximum(1 - vote, 0) * slack,
         Cell.LOWER_LIMIT: mean - (room + maximum(vote, 0) * outvoted) - maximum(1 + vote, 0) * slack,

@@ -31,7 +31,7 @@ def cast_votes(
             contrast, own_weight = patches.load(x, y, Patch.CONTRAST, Patch.LEVEL_WEIGHT)
             level = weighted_level / weight
             balance = maximum(1 - abs(nearby_mean - level) * reciprocal(contrast * tuning.max_imbalance), 0)
-            pattern = ramp(density, tuning.sparse_edges, tuning.dense_edges) * balance
+            pattern = ramp(density, tuning.sparse_edges, 1) * balance
             threshold = level + (blurred(patches[Patch.MEAN].around(y), x) - level) * tuning.toward_mean
             patches.store(x, y, {Patch.THRESHOLD: threshold, Patch.PATTERN: pattern, Patch.LEVEL: level})
             totals[CONTRAST_SUM].add(x, contrast * own_weight)

@@ -86,8 +86,9 @@ class Edges(Frame):
         workspace, (rows, columns) = self.job.workspace, self.patch_shape
         weights = blur_weights(rows, columns, tuning.pyramid_decay)
         shape = pyramid_rows(rows, weights.shape[1]), padded(columns)
+        self.patches = workspace.buffer("auto patches", (len(Patch), *shape), np.float32)
         grids = (
-            workspace.buffer("auto patches", (len(Patch), *shape), np.float32),
+            self.patches,
             workspace.buffer("auto blurs", (Patch.EDGE + 1, *shape), np.float32),
             workspace.buffer("auto strips", strips_shape(rows, columns), np.float32),
             workspace.buffer("auto row sums", (rows, SUMS), np.float32),

@@ -87,8 +87,13 @@ def noise_of(grey):
     if len(sums) < 16:
         return 0.3, 0.3, False
     typical, high = quantile(sums, 0.35) / 100, quantile(sums, 0.9) / 156
-    if typical > 60 or (typical > 12 and np.mean(sample(np.diff(grey)) == 0) > 0.4):
+    steps = np.abs(sample(np.diff(grey)))
+    full, partial = steps > 0.6 * steps.max(), (steps > 0.2 * steps.max()) & (steps <= 0.6 * steps.max())
+    has_pattern = high > 12 and full.sum() > partial.sum()
+    if typical > 60 or ((has_pattern or typical > 12) and np.mean(steps == 0) > 0.4):
         return 0.3, 0.3, True
+    if has_pattern and high > 3 * typical:
+        return max(typical, 0.3), max(typical, 0.3), True
     return max(typical, 0.3), max(high, typical, 0.3), False
 
 
@@ -148,6 +153,7 @@ def reference_of(strength, squared_clutter, mean, offset, noise_strength, deviat
         + TINY**2
     )
 
+    clutter = np.sqrt(clutter * np.maximum(pooled(squared_clutter, 2, np.min), 0) ** 0.25)
     planes = weight, weight * strongest, clutter
     frame_weight, frame_sum, frame_clutter = (halved(halved(plane)).mean() for plane in planes)
     near_weight, near_sum = (blurred_widely(halved(plane), [0, 0, 0, 1]) for plane in planes[:2])
@@ -195,7 +201,7 @@ def region_tallies(tallies, conductance, flat_mean, merge_distance):
 def limited(threshold, mean, edge, pattern, vote, margin, tuning):
     def room(support):
         tie = np.maximum(1 - support / tuning.majority, 0)
-        exemption = np.maximum(-support, 0) + np.maximum(edge, pattern)
+        exemption = np.maximum(-support, 0) + np.maximum(edge, pattern**2 * tuning.pattern_release / 255)
         return (margin + np.abs(mean - threshold)) * tie + 255 * exemption - margin
 
     ceiling = ndimage.minimum_filter(mean + room(vote), 3, mode="nearest")
@@ -235,9 +241,7 @@ def auto_surface(picture):
     )
     contrast, nearby_mean = reference * (pooled(mean) + offset), blurred_widely(pooled(mean), [0, 1])
     imbalance = ramp(np.abs(nearby_mean - edge_level) / contrast, 0, tuning.max_imbalance)
-    pattern = ramp(blurred_widely(pooled(edge), [0, 1]), tuning.sparse_edges, tuning.dense_edges) * (
-        1 - imbalance
-    )
+    pattern = ramp(blurred_widely(pooled(edge), [0, 1]), tuning.sparse_edges, 1) * (1 - imbalance)
     threshold = edge_level + tuning.toward_mean * (blurred(pooled(mean)) - edge_level)
 
     flat = pooled(1 - edge)
