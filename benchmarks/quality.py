@@ -1,6 +1,6 @@
-"""`make quality`: how right `auto`, colour and teaching are, beside their peers. Prints the docs' tables.
+"""Measures how right `auto`, colour, teaching and lines are, and prints the docs' tables.
 
-Exits with 1 if a figure is past its limit.
+`make quality` runs it. It exits with 1 if a figure is past its limit.
 """
 
 import argparse
@@ -14,12 +14,13 @@ from benchmarks import public_data as data
 from benchmarks import tracks
 from benchmarks.quality_of_auto import judge_auto, judge_hints
 from benchmarks.quality_of_colour import judge_colour
+from benchmarks.quality_of_releases import judge_releases
 from benchmarks.quality_of_teaching import judge_held_out_kinds, judge_teaching, judge_teaching_peers
 from benchmarks.quality_table import Table
 
 
 def judge_lines(folder):
-    """The line was worked out on the seeds below 40."""
+    """Scores the line on drawn tracks. It was developed on the seeds below 40, so these start at 100."""
     table, binarizer = (
         Table("Of 100 drawn tracks of each kind", "Right"),
         et.Binarizer(invert=True, measure="line"),
@@ -43,6 +44,7 @@ def main():
     parts = {
         "auto": judge_auto,
         "hints": judge_hints,
+        "releases": judge_releases,
         "colour": judge_colour,
         "teaching": judge_teaching,
         "teaching-peers": judge_teaching_peers,

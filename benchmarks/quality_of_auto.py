@@ -1,4 +1,4 @@
-"""The tables of docs/auto.md."""
+"""Measures `auto` beside its peers, and prints the tables of docs/auto.md."""
 
 from functools import partial
 from pathlib import Path
@@ -25,6 +25,10 @@ PEERS = {
     "ISauvola": "ISAUVOLA",
 }
 SENSOR_NOISE = 2
+UNSEEN_SEEDS = range(1000, 1040)
+"""No fit has seen the drawn scenes with these seeds."""
+BETTER_WITHOUT_A_HINT = (drawn.specks_among_clouds, drawn.objects_of_any_size, drawn.tape_on_a_textured_floor)
+"""A hint is known to lose over a point on these, so their rows have no limit."""
 
 
 def doxapy_mask(algorithm, grey):
@@ -64,9 +68,9 @@ def judge_pages(table, folder):
 
 def judge_codes(table, folder):
     sets = {
-        "Barcodes read, of the {} that constants were fitted on": data.barcodes(folder, held_back=False),
-        "… of the {} in the other sets": data.barcodes(folder, held_back=True),
+        "Barcodes read, of {} photographs": data.barcodes(folder),
         "… of {} drawn ones that are fine, blurred or shaded": list(drawn.codes(range(1000, 1240))),
+        "… of {} more drawn ones, which no fit has seen": list(drawn.codes(range(2000, 2240))),
     }
     for work, codes in sets.items():
         own = sum(data.reads_as(grey, text, is_mask=False) for grey, text in codes)
@@ -74,7 +78,7 @@ def judge_codes(table, folder):
             table,
             f"{work.format(len(codes))} (ZXing's own binariser: {own})",
             lambda method, codes=codes: sum(data.reads_as(method(grey), text) for grey, text in codes),
-            least=None if "fitted" in work else own + 1,
+            least=own + 1,
             digits=0,
         )
     tags = TagFinder(folder)
@@ -157,7 +161,7 @@ def judge_streams(folder):
 
 
 def save_shaded_text(folder, path):
-    """Legibility is for the eye to judge."""
+    """Saves a sheet of masks of shaded text, whose legibility only the eye can judge."""
     sudoku = data.read_grey(folder / "scenes" / "sudoku.jpg")
     greys = [data.figure(folder, "1049a"), data.figure(folder, "1050a"), sudoku]
     rows = [[grey, *(method(grey) for method in METHODS.values())] for grey in greys]
@@ -169,7 +173,7 @@ def save_shaded_text(folder, path):
 
 def judge_hints(folder):
     table = Table(
-        "Mean F-measure", "With `objects`", "Without", "With, on unfitted pictures", "Without, on those"
+        "Mean F-measure", "With `objects`", "Without", "With, on odd-numbered ones", "Without, on those"
     )
     kinds = {
         kind: [
@@ -188,6 +192,25 @@ def judge_hints(folder):
         for objects in ("print", None)
     ]
     table.row('DIBCO, `"print"`', scores, least=scores[1])
+    table.missed += judge_drawn_scenes().missed
+    return table
+
+
+def judge_drawn_scenes():
+    table = Table(f"Mean F-measure of {len(UNSEEN_SEEDS)} drawn scenes", "With `objects`", "Without")
+    for objects, kinds in (("dark", drawn.OBJECT_KINDS), ("print", drawn.PRINT_KINDS)):
+        for kind in kinds:
+            scenes = list(drawn.scenes(kind, UNSEEN_SEEDS))
+            is_light = kind is drawn.light_digits_on_a_display
+            scores = [
+                fmean(
+                    labelled.f_of_wanted(et.binarize(grey, objects=hint, invert=invert), labels)
+                    for grey, labels in scenes
+                )
+                for hint, invert in ((objects, True), (None, not is_light))
+            ]
+            least = None if kind in BETTER_WITHOUT_A_HINT else scores[1] - 1
+            table.row(f'{kind.__name__.replace("_", " ")}, `"{objects}"`', scores, least=least)
     return table
 
 

@@ -1,4 +1,4 @@
-"""A Markdown table that notes which of its rows miss their limit."""
+"""Prints a Markdown table row by row, and notes which rows miss their limit."""
 
 
 class Table:
@@ -7,7 +7,7 @@ class Table:
         print("\n| " + " | ".join(headings) + " |\n" + "|---" * len(headings) + "|")
 
     def row(self, work, figures, least=None, most=None, digits=1):
-        """The limit is for the first figure."""
+        """Prints a row. The limits `least` and `most` apply to its first figure."""
         if (least is not None and figures[0] < least) or (most is not None and figures[0] > most):
             self.missed.append(f"{work} (limit {most if least is None else least:g})")
         print("| " + " | ".join([work, *(f"{figure:.{digits}f}" for figure in figures)]) + " |", flush=True)

@@ -7,18 +7,17 @@ from functools import partial
 import cv2
 
 from benchmarks import public_data as data
-from benchmarks.fitting.search import FIRST_STEP, search
+from benchmarks.fitting.search import search
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("form", choices=("edges", "objects", "printed"))
-    parser.add_argument("--generations", type=int, default=14)
-    parser.add_argument("--step", type=float, default=FIRST_STEP, help="how far the first draws stray")
+    parser.add_argument("--trials", type=int, default=600, help="The number of changes to try.")
     options = parser.parse_args()
     cv2.setNumThreads(1)
     form = importlib.import_module(f"benchmarks.fitting.{options.form}")
-    searcher = partial(search, generations=options.generations, first_step=options.step)
+    searcher = partial(search, trials=options.trials)
     tuning, scores = form.fit(data.require_folder(), searcher)
     print(tuning, "\n\n| Fitted on | Before | After |\n|---|---|---|")
     after = scores(tuning)

@@ -1,4 +1,4 @@
-"""What the constants of `auto` with no hint are fitted on."""
+"""Lists the pictures that the constants of `auto` with no hint are fitted on, and weighs their scores."""
 
 import cv2
 import numpy as np
@@ -6,25 +6,35 @@ import zxingcpp
 
 import edgethresh as et
 from benchmarks import drawn_scenes as drawn
+from benchmarks import labelled
 from benchmarks import public_data as data
-from benchmarks.fitting.judging import Labelled, mask_by, mean_f, steadiness
+from benchmarks.fitting.judging import (
+    Labelled,
+    drawn_scenes,
+    mask_by,
+    mean_f,
+    mean_shortfall,
+    steadiness,
+    worn_pages,
+)
+from benchmarks.quality_of_releases import best_earlier_pages
 from benchmarks.tags import TagFinder
 from edgethresh.methods.auto.edges import FITTED, Edges
 
 WEIGHTS = {
     "pages": 5,
-    "steadiness": 3,
-    "marks_across_a_shadow": 0.3,
-    "mottled_things": 0.3,
-    "bright mottled_things": 0.5,
-    "faint_print_in_a_border": 0.2,
+    "pages against earlier releases": 100,
+    "worn pages": 3,
     "dim pages": 0.4,
     "bordered pages": 0.4,
+    "steadiness": 3,
     "codes": 1.2,
     "tags": 0.5,
     "large objects": 3,
 }
-DRAWN_WEIGHT = 0.08
+OTHER_WEIGHT = 0.3
+PAGE_SLACK = 2
+"""A page is penalised once it is this many points below the better of the earlier releases."""
 QUICK = {"binarizer": zxingcpp.Binarizer.BoolCast, "try_downscale": False, "try_invert": False}
 
 
@@ -42,21 +52,23 @@ def labelled_scenes(folder):
             for frame in list(data.clip(folder, "deeppicar_lane"))[::14]
         ],
     }
-    for kind in drawn.KINDS[:-1]:
-        scenes[kind.__name__] = [Labelled(*scene) for scene in drawn.scenes(kind, range(12))]
-    for kind in (drawn.things_of_any_size, drawn.mottled_things):
-        scenes[f"bright {kind.__name__}"] = [
-            Labelled(255 - grey, labels, False) for grey, labels in drawn.scenes(kind, range(12, 24))
+    scenes["worn pages"] = worn_pages(pages)
+    for kind in drawn.UNHINTED_KINDS:
+        scenes[kind.__name__] = drawn_scenes(kind, 24)
+    for kind, objects in labelled.GREY_KINDS.items():
+        scenes[kind] = [
+            Labelled(et.to_grey(picture), labels, objects == "dark")
+            for picture, labels in labelled.scenes(folder, kind)
         ]
     return scenes
 
 
 def codes(folder):
-    """(picture, format). Those that ZXing finds in no way that it knows would only cost time."""
-    real = data.barcodes(folder, held_back=False)
-    worn = [(drawn.worn(grey, [turn, at]), text) for turn in range(3) for at, (grey, text) in enumerate(real)]
+    """Returns (picture, format) for each code. Those that no method can read would only cost time."""
+    real = data.barcodes(folder)
+    worn = [(drawn.worn(grey, at), text) for at, (grey, text) in enumerate(real)]
     found = []
-    for grey, _ in (*real, *real, *worn, *drawn.codes(range(360))):
+    for grey, _ in (*real, *worn, *drawn.codes(range(1000, 1240))):
         sharpened = (
             cv2.addWeighted(grey, 1 + by, cv2.GaussianBlur(grey, (5, 5), 0), -by, 0) for by in (0, 1, 3)
         )
@@ -67,18 +79,21 @@ def codes(folder):
 
 
 def judge(folder):
-    """Gives a function from constants to scores by name, all in per cent."""
+    """Returns a function that takes constants and gives their scores by name, all in per cent."""
     scenes, readable, tags = labelled_scenes(folder), codes(folder), TagFinder(folder)
     large = [data.figure(folder, number) for number in ("1036b", "1040a", "1046a")]
     steadiness_of = steadiness(folder)
     truth = data.figure(folder, "1036a") > 127
+    floors = best_earlier_pages() - PAGE_SLACK
 
     def scores(tuning):
         def mask(grey):
             return mask_by(Edges, grey, tuning)
 
         reads = [bool(zxingcpp.read_barcodes(mask(grey), form, **QUICK)) for grey, form in readable]
+        pages = [page.f_measure(mask(page.grey)) for page in scenes["pages"]]
         return {name: mean_f(each, lambda scene: mask(scene.grey)) for name, each in scenes.items()} | {
+            "pages against earlier releases": 100 - mean_shortfall(pages, floors),
             "codes": 100 * np.mean(reads),
             "steadiness": steadiness_of(mask),
             "tags": tags.share_found(mask),
@@ -92,6 +107,6 @@ def fit(folder, search):
     scores = judge(folder)
 
     def total(tuning):
-        return sum(WEIGHTS.get(name, DRAWN_WEIGHT) * score for name, score in scores(tuning).items())
+        return sum(WEIGHTS.get(name, OTHER_WEIGHT) * score for name, score in scores(tuning).items())
 
     return search(total, FITTED), scores

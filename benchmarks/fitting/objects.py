@@ -1,4 +1,4 @@
-"""What the constants of `auto` with `objects="dark"` or `"bright"` are fitted on.
+"""Lists the pictures that the constants of `auto` for dark or bright objects are fitted on.
 
 Of the labelled scenes it takes the even-numbered ones, and `make quality` reports the others apart.
 """
@@ -9,11 +9,11 @@ import edgethresh as et
 from benchmarks import drawn_scenes as drawn
 from benchmarks import labelled
 from benchmarks import public_data as data
-from benchmarks.fitting.judging import Labelled, mask_by, mean_f, steadiness
+from benchmarks.fitting.judging import Labelled, drawn_scenes, mask_by, mean_f, steadiness
 from edgethresh.methods.auto.objects import FITTED, Objects
 
 OTHER_WEIGHT = 0.35
-"""That of each kind which is not of the labelled scenes."""
+"""Each kind of picture has this weight, except the labelled scenes and the walls, which have 1."""
 
 
 def fitted_on(folder):
@@ -24,14 +24,8 @@ def fitted_on(folder):
         ]
         for kind, objects in labelled.GREY_KINDS.items()
     }
-    for kind in drawn.KINDS:
-        count = 32 if kind in (drawn.things_of_any_size, drawn.specks_among_clouds) else 8
-        scenes[kind.__name__] = [
-            Labelled(255 - grey, labels, False)
-            if drawn.is_also_bright(kind, seed)
-            else Labelled(grey, labels)
-            for seed, (grey, labels) in enumerate(drawn.scenes(kind, range(count)))
-        ]
+    for kind in drawn.OBJECT_KINDS:
+        scenes[kind.__name__] = drawn_scenes(kind, 24)
     scenes["pages"] = [Labelled(grey, ~truth) for _, grey, truth in data.pages(folder) if grey.size < 450_000]
     frames = list(data.clip(folder, "deeppicar_lane"))
     frames = frames[:6] + frames[20::20]
@@ -52,7 +46,7 @@ def fit(folder, search):
         def mask_of(scene):
             return mask_by(Objects, scene.grey, scene.is_dark, tuning)
 
-        plain = scenes["mottled_things"] + scenes["things_of_any_size"]
+        plain = scenes["mottled_objects"] + scenes["objects_of_any_size"]
         return (
             {name: mean_f(each, mask_of) for name, each in scenes.items()}
             | {"tidiness": fmean(scene.tidiness(mask_of(scene)) for scene in plain)}

@@ -1,49 +1,31 @@
-"""What the constants of `auto` with `objects="print"` are fitted on: DIBCO, and drawn print.
-
-Each year is first scored with constants that were fitted on the others, starting from those of
-`auto` with no hint.
-"""
-
-from statistics import fmean
+"""Lists the pictures that the constants of `auto` for print are fitted on, and weighs their scores."""
 
 from benchmarks import drawn_scenes as drawn
 from benchmarks import public_data as data
-from benchmarks.fitting.judging import Labelled, mask_by, mean_f
-from edgethresh.methods.auto import edges
-from edgethresh.methods.auto.printed import FITTED, REPLACED, Printed, PrintTuning
+from benchmarks.fitting.judging import Labelled, drawn_scenes, mask_by, mean_f, mean_shortfall, worn_pages
+from benchmarks.quality_of_releases import best_earlier_pages
+from edgethresh.methods.auto.printed import FITTED, Printed
 
-START = PrintTuning(
-    **{name: getattr(edges.FITTED, name) for name in REPLACED},
-    thin_stroke=3.0,
-    wide_stroke=5.0,
-    near_weight=1.0,
-    far_weight=0.5,
-)
-DRAWN_WEIGHT = 0.1
+WEIGHTS = {"pages": 5, "pages against earlier releases": 100, "worn pages": 3}
+DRAWN_WEIGHT = 0.3
+PAGE_SLACK = 2
+"""A page is penalised once it is this many points below the better of the earlier releases."""
 
 
 def fit(folder, search):
-    years = {}
-    for year, grey, truth in data.pages(folder):
-        years.setdefault(year, []).append(Labelled(grey, ~truth))
-    kinds = (drawn.faint_print_in_a_border, drawn.page_on_a_desk)
-    printed = [Labelled(*scene) for kind in kinds for scene in drawn.scenes(kind, range(12))]
-
-    def f_of(scenes, tuning):
-        return mean_f(scenes, lambda scene: mask_by(Printed, scene.grey, tuning))
-
-    def fitted_without(left_out):
-        pages = [page for year, each in years.items() if year != left_out for page in each]
-        return search(lambda tuning: f_of(pages, tuning) + DRAWN_WEIGHT * f_of(printed, tuning), START)
+    pages, floors = data.pages(folder), best_earlier_pages("print") - PAGE_SLACK
+    scenes = {"pages": [Labelled(grey, ~truth) for _, grey, truth in pages], "worn pages": worn_pages(pages)}
+    scenes |= {kind.__name__: drawn_scenes(kind, 24) for kind in drawn.PRINT_KINDS}
 
     def scores(tuning):
-        everything = {"DIBCO": [page for each in years.values() for page in each], "drawn print": printed}
-        return {name: f_of(each, tuning) for name, each in (years | everything).items()}
+        def mask_of(scene):
+            return mask_by(Printed, scene.grey, tuning)
 
-    unseen = {year: f_of(pages, fitted_without(year)) for year, pages in years.items()}
-    unseen["All"] = fmean(unseen[year] for year, pages in years.items() for _ in pages)
-    print("Fitted on the other years:", ", ".join(f"{year} {f:.1f}" for year, f in unseen.items()))
-    return fitted_without(None), scores
+        each_page = [page.f_measure(mask_of(page)) for page in scenes["pages"]]
+        found = {name: mean_f(each, mask_of) for name, each in scenes.items()}
+        return found | {"pages against earlier releases": 100 - mean_shortfall(each_page, floors)}
 
+    def total(tuning):
+        return sum(WEIGHTS.get(name, DRAWN_WEIGHT) * score for name, score in scores(tuning).items())
 
-__all__ = ["FITTED", "fit"]
+    return search(total, FITTED), scores

@@ -1,39 +1,35 @@
-"""An evolution strategy over positive constants. Averaging the better draws keeps it off lucky flukes."""
+"""Climbs toward a better score among round values, by changing a few constants at a time."""
 
-from multiprocessing import get_context
+import math
+import random
 
-import numpy as np
-
-PAIRS = 8
-FIRST_STEP, LAST_STEP = 0.25, 0.06
-"""In logarithms."""
-
-_score = None
+_MANTISSAS = (10, 11, 12, 13, 14, 15, 16, 18, 20, 22, 24, 26, 28, 30, 33, 36, 40, *range(45, 85, 5), 90)
+ROUND_VALUES = [float(f"{mantissa}e{exponent}") for exponent in range(-5, 2) for mantissa in _MANTISSAS]
+"""A constant takes only these values, which are about a tenth apart. Finer ones would fit mere chance."""
 
 
-def _scored(tuning):
-    return _score(tuning)
+def _place_of(value):
+    return min(range(len(ROUND_VALUES)), key=lambda place: abs(math.log(ROUND_VALUES[place] / value)))
 
 
-def search(score, start, generations, names=None, first_step=FIRST_STEP):
-    """The named tuple `start`, with `names` changed so as to raise `score` of it."""
-    global _score  # forked workers inherit it, with its pictures and compiled kernels
-    _score, names, random = score, names or start._fields, np.random.default_rng(0)
-
-    def moved(logs):
-        factors = zip(names, np.exp(logs), strict=True)
-        return start._replace(**{name: float(f"{getattr(start, name) * by:.3g}") for name, by in factors})
-
-    score(start)
-    centre, scales = np.zeros(len(names)), np.ones(len(names))
-    weights = np.log(PAIRS + 0.5) - np.log(np.arange(1, PAIRS + 1))
-    weights /= weights.sum()
-    with get_context("fork").Pool() as pool:
-        for step in np.geomspace(first_step, LAST_STEP, generations):
-            draws = random.normal(size=(PAIRS, len(names)))
-            draws = np.concatenate([draws, -draws])
-            scores = pool.map(_scored, [moved(centre + step * scales * draw) for draw in draws], 1)
-            best = draws[np.argsort(scores)[::-1][:PAIRS]]
-            centre += step * scales * (weights @ best)
-            scales *= (0.85 + 0.15 * weights @ best**2) ** 0.5
-    return moved(centre)
+def search(score, start, trials):
+    """Returns the named tuple `start`, with its constants changed so as to raise `score` of it."""
+    chooser, best, best_score, moves = random.Random(0), start, score(start), None
+    for _ in range(trials):
+        # A move that helped is tried again.
+        moves = moves or {
+            name: chooser.choice((-2, -1, -1, 1, 1, 2))
+            for name in chooser.sample(start._fields, chooser.randint(1, 3))
+        }
+        tried = best._replace(
+            **{name: ROUND_VALUES[_place_of(getattr(best, name)) + steps] for name, steps in moves.items()}
+        )
+        try:
+            tried_score = score(tried)
+        except ZeroDivisionError:  # The two ends of a ramp have met.
+            tried_score = -math.inf
+        if tried_score > best_score:
+            best, best_score = tried, tried_score
+        else:
+            moves = None
+    return best
