@@ -1,4 +1,4 @@
-"""Drawn things, and photographs of them."""
+"""Draws objects, and simulates photographs of them."""
 
 import cv2
 import numpy as np
@@ -43,7 +43,7 @@ def photograph(white, dark=50, light=210, lighting=1.0, deviation=2.0, blur=0.7)
 
 
 def wrong_pixels(mask, white, slack=1):
-    """Those further than `slack` from a true edge."""
+    """Counts the wrong pixels that lie further than `slack` from a true edge."""
     square = np.ones((2 * slack + 1,) * 2, np.uint8)
     near_edge = cv2.morphologyEx(white.astype(np.uint8), cv2.MORPH_GRADIENT, square) > 0
     return np.count_nonzero(((mask > 0) != white) & ~near_edge)

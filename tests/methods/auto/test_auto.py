@@ -1,6 +1,9 @@
+"""Tests `auto` on drawn scenes, mostly with no hint."""
+
 import cv2
 import numpy as np
 import pytest
+import zxingcpp
 from hypothesis import given
 
 import edgethresh as et
@@ -54,7 +57,7 @@ def test_a_hard_shadow_across_marks_leaves_no_band(bright):
 
 
 @either_colour
-def test_specks_of_noise_on_clipped_ground_are_not_things(bright):
+def test_specks_of_noise_on_clipped_background_are_not_objects(bright):
     thing = disc(110, 180, 60)
     picture = with_noise(np.where(thing, 200, -8), 5)
     assert wrong_pixels(et.binarize(picture if bright else ~picture), thing == bright) < 20
@@ -76,7 +79,7 @@ def test_a_black_border_does_not_hide_faint_text(objects):
 
 @pytest.mark.parametrize("objects", [None, "dark"])
 @pytest.mark.parametrize("radius", [6, 20, 70])
-def test_a_strong_thing_does_not_hide_a_faint_one(radius, objects):
+def test_a_strong_object_does_not_hide_a_faint_one(radius, objects):
     strong, faint = disc(110, 180, 80), disc(370, 180, radius)
     picture = with_noise(cv2.GaussianBlur(200.0 - 185 * strong - 30 * faint, (0, 0), 0.7), 2)
     mask = et.binarize(picture, objects=objects)
@@ -96,7 +99,7 @@ def test_tape_stays_black_in_a_hard_shadow_that_does_not(top, objects):
 
 @pytest.mark.parametrize("objects", [None, "bright"])
 @pytest.mark.parametrize("size", [0.1, 1.5, 4])
-def test_mottled_things_stay_whole(size, objects):
+def test_mottled_objects_stay_whole(size, objects):
     rows, columns = np.indices((480, 640))
     things = np.any(
         [np.hypot(columns - x, rows - y) < 100 for x, y in ((120, 130), (340, 340), (520, 130))], axis=0
@@ -130,6 +133,34 @@ def test_a_code_of_tiny_modules_survives_blur_and_shade(module, blur, objects, l
 def test_a_black_and_white_drawing_comes_back_unchanged(drawing, bright):
     picture = np.where(drawing == bright, 255, 0).astype(np.uint8)
     assert np.array_equal(et.binarize(picture), picture)
+
+
+def code_modules(form, length, margin):
+    """Returns a code with one pixel for each module, as booleans that are true on white."""
+    text = "".join(np.random.default_rng(length).choice(list("abcdefgh123 XYZ"), length))
+    code = zxingcpp.create_barcode(text, getattr(zxingcpp.BarcodeFormat, form))
+    modules = np.array(zxingcpp.write_barcode_to_image(code, add_quiet_zones=False)) > 127
+    return np.pad(modules, margin, constant_values=True)
+
+
+CODES = [("QRCode", 10), ("QRCode", 60), ("QRCode", 300), ("DataMatrix", 400), ("Aztec", 200)]
+
+
+@either_colour
+@pytest.mark.parametrize("levels", [(0, 255), (40, 200)])
+@pytest.mark.parametrize(("form", "length"), CODES)
+def test_a_clean_code_of_single_pixels_comes_back_unchanged_whatever_its_margin(form, length, levels, bright):
+    for margin in (0, 2, 4, 7, 10, 15, 20, 40, 60):
+        white = code_modules(form, length, margin) != bright
+        assert np.array_equal(et.binarize(np.uint8(levels)[white * 1]) > 0, white), f"margin {margin}"
+
+
+@pytest.mark.parametrize("objects", [None, "dark"])
+@pytest.mark.parametrize("margin", [4, 12, 25])
+def test_a_code_of_single_pixels_is_not_taken_for_the_noise_on_it(margin, objects):
+    white = code_modules("QRCode", 200, margin)
+    mask = et.binarize(with_noise(np.where(white, 210, 35), 2), objects=objects)
+    assert np.mean((mask > 0) == white) > 0.995
 
 
 @pytest.mark.parametrize(

@@ -1,4 +1,4 @@
-"""The figures of docs/auto.md, on the public pictures and clips."""
+"""Checks the figures of docs/auto.md on the public pictures and clips."""
 
 from statistics import fmean
 
@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import edgethresh as et
-from benchmarks import labelled, public_data
+from benchmarks import labelled, public_data, quality_of_releases
 from edgethresh.batch.scores import f_measure
 
 
@@ -28,9 +28,16 @@ def test_a_black_border_costs_a_page_little(data):
     assert fmean(losses) < 1
 
 
-def test_print(data):
-    pages = public_data.pages(data)
-    assert fmean(f_measure(et.binarize(grey, objects="print"), truth) for _, grey, truth in pages) >= 88
+@pytest.mark.parametrize(("objects", "least_mean"), [(None, 87), ("print", 87.6)])
+def test_no_page_is_much_worse_than_in_an_earlier_release(data, objects, least_mean):
+    scores = np.array(quality_of_releases.page_scores(et.binarize, data, objects))
+    assert scores.mean() >= least_mean
+    assert np.all(scores >= quality_of_releases.best_earlier_pages(objects) - 3)
+
+
+def test_the_negative_of_a_page_is_read_as_well_as_the_page(data):
+    pages = public_data.pages(data)[::3]
+    assert fmean(f_measure(et.binarize(~grey, objects="print"), truth) for _, grey, truth in pages) >= 86
 
 
 @pytest.mark.parametrize("held_back", [True, None])
@@ -57,10 +64,11 @@ def test_dark_furniture_does_not_hide_the_tape(data, objects):
     assert np.mean(np.concatenate(on_tape) == 0) > 0.8
 
 
-def test_with_the_hint_the_floor_is_ground_in_every_frame(data):
-    binarizer = et.Binarizer(objects="dark")
+@pytest.mark.parametrize("roi", [None, (0, 120, 320, 120), (100, 100, 220, 140)])
+def test_with_the_hint_the_floor_is_background_in_every_frame(data, roi):
+    binarizer = et.Binarizer(objects="dark", invert=True, roi=roi)
     for frame in public_data.clip(data, "deeppicar_lane"):
-        assert np.mean(binarizer(frame).mask[public_data.tape_and_floor(frame)[1]] > 0) > 0.9
+        assert np.mean(binarizer(frame).mask[public_data.tape_and_floor(frame)[1]] > 0) < 0.1
 
 
 @pytest.mark.parametrize(("objects", "least"), [(None, 0.995), ("bright", 0.99)])
@@ -98,7 +106,7 @@ def test_still_pixels_hardly_flip_while_moving_ones_do(data, name, objects, most
     binarizer = et.Binarizer(objects=objects)
     masks = [binarizer(frame).mask for frame in frames]
     single_masks = [et.binarize(frame, objects=objects) for frame in frames]
-    assert public_data.flicker(frames, masks) <= most < public_data.flicker(frames, single_masks)
+    assert public_data.flicker(frames, masks) <= min(most, public_data.flicker(frames, single_masks) / 2)
     assert share_of_changes_followed(frames, masks, single_masks) > 0.85
     frozen = masks[:1] * len(masks)
     assert share_of_changes_followed(frames, frozen, single_masks) < 0.6
