@@ -19,7 +19,10 @@ def paint_png(lesson: Lesson, recipe: Recipe) -> bytes:
 
     palette = np.zeros((256, 4), np.uint8)
     palette[[WANTED, UNWANTED]] = _WANTED, _UNWANTED
-    return _png(palette[upright_geometry(recipe, lesson.size).upright(lesson.labels())])
+    labels = lesson.labels()
+    if np.count_nonzero(labels == UNWANTED) > labels.size / 2:  # it would hide the picture
+        palette[UNWANTED, 3] //= 4
+    return _png(palette[upright_geometry(recipe, lesson.size).upright(labels)])
 
 
 def result_png(lesson: Lesson, recipe: Recipe) -> bytes:
