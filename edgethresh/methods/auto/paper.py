@@ -1,6 +1,5 @@
 """Measures the strokes of a page, and removes everything that is much wider than they are."""
 
-from functools import cache
 from typing import NamedTuple
 
 import cv2
@@ -8,16 +7,7 @@ import numpy as np
 
 from edgethresh.kernels.auto.grids import CELL, padded
 from edgethresh.kernels.auto.printed.paper import find_brightest, flatten
-from edgethresh.kernels.auto.printed.strokes import (
-    DARK,
-    LIGHT,
-    PAPERS,
-    TALLY_SHAPE,
-    VOTES,
-    WEIGHTS,
-    WIDEST,
-    tally_strokes,
-)
+from edgethresh.kernels.auto.printed.strokes import TALLY_SHAPE, summarise_tally, tally_strokes
 from edgethresh.kernels.runtime.workspace import Workspace
 from edgethresh.methods.job import Job
 from edgethresh.state.stage import Stage
@@ -80,31 +70,8 @@ def measure_strokes(grey: np.ndarray, workspace: Workspace, was_light: bool = Fa
         return tally
 
     first, *others = workspace.in_bands(len(grey), tally_band)
-    tally = sum(others, first)
-    weights = tally[WEIGHTS]
-    votes = tally[VOTES] @ _relevance(round(_median_width(weights[DARK] + weights[LIGHT])))
-    is_light = votes.item(LIGHT) > votes.item(DARK) * (_TO_STAY_LIGHT if was_light else _TO_TURN_LIGHT)
-    polarity = LIGHT if is_light else DARK
-    if not (total := int(weights[polarity].sum())):
-        return Strokes(False, 0.0, 0.0)
-    paper = int(tally[PAPERS, polarity].sum()) / total
-    return Strokes(is_light, _median_width(weights[polarity]), 255 - paper if is_light else paper)
-
-
-def _median_width(weights: np.ndarray) -> float:
-    """Returns the median of a histogram of widths, interpolated within its bin, or zero if it is empty."""
-    cumulative = weights.cumsum()
-    if not (total := cumulative.item(-1)):
-        return 0.0
-    width = int(cumulative.searchsorted(total // 2, "right"))
-    return width + 0.5 - (cumulative.item(width) - total / 2) / weights.item(width)
-
-
-@cache
-def _relevance(usual_width: int) -> np.ndarray:
-    """Returns how much a vote counts at each width. Slivers and whole panels say little about the print."""
-    ratios = np.arange(1, WIDEST + 2) / (usual_width + 1)
-    return np.minimum(ratios, ratios**-2)
+    ratio = _TO_STAY_LIGHT if was_light else _TO_TURN_LIGHT
+    return Strokes(*summarise_tally(sum(others, first), ratio))
 
 
 def _background_of(grey: np.ndarray, radius: int, workspace: Workspace) -> np.ndarray:

@@ -94,3 +94,38 @@ def _next_edge(line: np.ndarray, x: int) -> tuple[int, int, int, int]:
         if sign * (line[x] - before) > max(before, line[x]) // _STEP_DIVISOR + _MIN_SLOPE:
             return x, position, sign * steepest, int(before)
     return x, end, 0, 0
+
+
+@kernel
+def summarise_tally(tally: np.ndarray, light_ratio: float) -> tuple[bool, float, float]:
+    """Returns whether the print is light, its strokes' median width and their paper's grey, or zeros.
+
+    It is light if light strokes have over `light_ratio` times the votes of dark ones.
+    """
+    usual = round(_median_width(tally, DARK, LIGHT)) + 1
+    lead = 0.0
+    for width in range(WIDEST + 1):
+        # Slivers and whole panels say little about the print, so votes of an unusual width count for less.
+        ratio = (width + 1) / usual
+        relevance = ratio if ratio < 1 else 1 / (ratio * ratio)
+        lead += relevance * (tally[VOTES, LIGHT, width] - light_ratio * tally[VOTES, DARK, width])
+    polarity = LIGHT if lead > 0 else DARK
+    total = tally[WEIGHTS, polarity].sum()
+    if not total:
+        return False, 0.0, 0.0
+    paper = tally[PAPERS, polarity].sum() / total
+    return polarity == LIGHT, _median_width(tally, polarity, polarity), 255 - paper if lead > 0 else paper
+
+
+@lean_helper
+def _median_width(tally: np.ndarray, first: int, last: int) -> float:
+    """Returns the weighted median width of the polarities `first` to `last`, or zero if they have none."""
+    total = below = 0
+    for width in range(WIDEST + 1):
+        total += tally[WEIGHTS, first, width] + (tally[WEIGHTS, last, width] if last != first else 0)
+    for width in range(WIDEST + 1):
+        weight = tally[WEIGHTS, first, width] + (tally[WEIGHTS, last, width] if last != first else 0)
+        if below + weight > total // 2:
+            return width - 0.5 + (total / 2 - below) / weight
+        below += weight
+    return 0.0
