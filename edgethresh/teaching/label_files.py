@@ -31,7 +31,8 @@ def read_labels(path: Path) -> np.ndarray:
             )
         if not file.has_transparency_data:
             return shown
-        layer = np.asarray(file.convert("RGBA"))
+        del shown  # a large photo's labels take tens of megabytes
+        layer = np.asarray(file if file.mode == "RGBA" else file.convert("RGBA"))
         return layer if file.format == "TIFF" else upright(layer, orientation_of(file))
 
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from edgethresh.steps.prepare.network import Network
 from edgethresh.teaching.lessons import LEVELS, Lesson, Settings, count_contradicted, is_allowed, recipe_of
-from edgethresh.teaching.samples import Samples, joined, sample
+from edgethresh.teaching.samples import Samples, joined, sample, thinned
 from edgethresh.teaching.thresholds import fit_thresholds
 from edgethresh.teaching.training import Training
 
@@ -14,6 +14,8 @@ _LEVELS_PER_LOGIT, _EVEN_ODDS_LEVEL = 12, 96
 """The plane is this level, plus this many for each unit of log-odds."""
 _EVIDENCE_OF_DABS = 0.25
 """A dabbed lesson is worth this share of a fully labelled one."""
+_FULLY_SAMPLED_LESSONS = 10
+"""More lessons share as many samples as these have, to bound the memory."""
 _CORRECTIONS = 2
 """A correction moves the threshold of `standout` a little, so a second one may be needed."""
 
@@ -27,7 +29,8 @@ class NetworkRecipes:
         self._strokes: dict[Lesson, np.ndarray] = {}
         for number, lesson in enumerate(lessons):
             grey = lesson.prepared_plane(kept).copy()
-            self._samples[lesson], self._strokes[lesson] = sample(lesson, number, grey, colours.get(lesson))
+            samples, self._strokes[lesson] = sample(lesson, number, grey, colours.get(lesson))
+            self._samples[lesson] = thinned(samples, -(-len(lessons) // _FULLY_SAMPLED_LESSONS))
 
     @staticmethod
     def go_with(kept: Settings) -> bool:

@@ -22,6 +22,7 @@ from edgethresh.teaching.lessons import Lesson
 
 _VIEWS = (((1.0, 1.0), (0.7, 0.7), (1.4, 1.25)), ((1.0, 1.0), (0.55, 1.25), (1.6, 0.7)))
 """Lessons take turns at these sets of (zoom, exposure), because distance and light will vary."""
+_MAX_ENLARGED_PIXELS = 1_000_000
 _WANTED_PIXELS, _OTHER_PIXELS, _STROKE_PIXELS = 600, 2400, 32
 """A view gives about this many wanted pixels, this many others, and this many from each unwanted stroke."""
 _WANTED_WEIGHT, _UNWANTED_WEIGHT = 0.2, 1.0
@@ -50,6 +51,11 @@ def joined(parts: Sequence[Samples]) -> Samples:
     return Samples(*(np.concatenate(column) for column in zip(*parts, strict=True)))
 
 
+def thinned(samples: Samples, step: int) -> Samples:
+    """Returns a copy of every `step`th pixel."""
+    return Samples(*(column[::step].copy() for column in samples))
+
+
 def sample(
     lesson: Lesson, number: int, grey: np.ndarray, bgr: np.ndarray | None
 ) -> tuple[Samples, np.ndarray]:
@@ -60,14 +66,15 @@ def sample(
     random, workspace, views = np.random.default_rng(number), lesson.runner.workspace, []
     wanted = np.flatnonzero(lesson.labels == WANTED)
     strokes = np.empty((0, _STROKE_PIXELS, len(KINDS)), np.float32)
-    for zoom, exposure in _VIEWS[number % len(_VIEWS)]:
+    for usual_zoom, exposure in _VIEWS[number % len(_VIEWS)]:
+        zoom = min(usual_zoom, max((_MAX_ENLARGED_PIXELS / grey.size) ** 0.5, 1))
         colours = None if bgr is None else Colours(_varied(bgr, zoom, exposure), workspace)
         planes = _Planes(_varied(grey, zoom, exposure), colours, workspace)
         draws = [*_draw_wanted(lesson, wanted, random), *_draw_others(lesson, planes.odds(), random)]
         features = planes.at(np.concatenate([draw.places for draw in draws]), grey.shape)
         labels = np.repeat([draw.label for draw in draws], [len(draw.places) for draw in draws])
         views.append(Samples(features, labels, np.concatenate([draw.weights for draw in draws])))
-        if zoom == 1 and lesson.strokes:
+        if zoom == exposure == 1 and lesson.strokes:
             places = np.concatenate([_spread(each.places, _STROKE_PIXELS, random) for each in lesson.strokes])
             strokes = planes.at(places, grey.shape).reshape(-1, *strokes.shape[1:])
     return joined(views), strokes

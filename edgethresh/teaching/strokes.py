@@ -23,7 +23,8 @@ class Stroke(NamedTuple):
 
     def wrong_share(self, mask: np.ndarray) -> float:
         """Returns the share of its pixels on which the mask disagrees with it."""
-        return float(np.mean((mask.take(self.places) > 0) != self.is_wanted))
+        white = np.count_nonzero(mask.take(self.places)) / len(self.places)
+        return 1 - white if self.is_wanted else white
 
 
 def strokes_in(labels: np.ndarray) -> list[Stroke]:

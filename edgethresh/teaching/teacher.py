@@ -135,10 +135,11 @@ def _choose(lessons: list[Lesson], folds: list[Fold], kept: Settings) -> _Candid
     fitter, networks = NetworkRecipes(everything, colours, kept), []
     # One picture cannot show whether the thing keeps to its rows.
     for uses_row in (False, True) if sum(bool(each.sizes[0]) for each in lessons) > 1 else (False,):
-        networks += [
-            _Candidate(recipe, by_fold, _penalty_of(recipe, uses_row, lessons), uses_row)
-            for recipe, *by_fold in zip(*(fitter.fit(seen, uses_row) for seen in training_sets), strict=True)
-        ]
+        by_threshold = list(zip(*(fitter.fit(seen, uses_row) for seen in training_sets), strict=True))
+        misplaced = _misplaced_method(by_threshold[-1][0], lessons)
+        for recipe, *by_fold in by_threshold:
+            penalty = _ROW_PENALTY * uses_row + _THRESHOLD_PENALTY * (recipe.get("method") == misplaced)
+            networks.append(_Candidate(recipe, by_fold, _NETWORK_PENALTY + penalty, uses_row))
     scores = _net_scores([simple, *networks], lessons, folds)
     network = networks[int(np.argmax(scores[1:]))]
     is_simple_best = scores[0] >= scores.max()
@@ -146,14 +147,15 @@ def _choose(lessons: list[Lesson], folds: list[Fold], kept: Settings) -> _Candid
     if is_simple_best and not ignored:
         return simple
     network = network._replace(recipe=fitter.corrected(network.recipe, lessons, network.uses_row))
-    follows_more = count_contradicted(lessons, network.recipe, _IGNORED_SHARE) < ignored
-    return network if follows_more or not is_simple_best else simple
+    if is_simple_best and count_contradicted(lessons, network.recipe, _IGNORED_SHARE) >= ignored:
+        return simple
+    return network
 
 
-def _penalty_of(network: Settings, uses_row: bool, lessons: list[Lesson]) -> float:
+def _misplaced_method(network: Settings, lessons: list[Lesson]) -> str:
+    """Returns the one of the two thresholds that does not suit things of this size."""
     cover = np.mean([lesson.counts_white(network)[2] / lesson.sizes[2] for lesson in lessons])
-    is_misplaced = network.get("method") == ("standout" if cover > _MAX_SPARSE_COVER else "fixed")
-    return _NETWORK_PENALTY + _ROW_PENALTY * uses_row + _THRESHOLD_PENALTY * is_misplaced
+    return "standout" if cover > _MAX_SPARSE_COVER else "fixed"
 
 
 def _net_scores(candidates: Sequence[_Candidate], lessons: list[Lesson], folds: list[Fold]) -> np.ndarray:
