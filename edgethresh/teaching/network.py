@@ -14,6 +14,8 @@ _LEVELS_PER_LOGIT, _EVEN_ODDS_LEVEL = 12, 96
 """The plane is this level, plus this many for each unit of log-odds."""
 _EVIDENCE_OF_DABS = 0.25
 """A dabbed lesson is worth this share of a fully labelled one."""
+_EVIDENCE_PER_COVER = 10
+"""A fully labelled lesson is worth 1, plus this times the share of the picture that its rarer label has."""
 _FULLY_SAMPLED_LESSONS = 10
 """More lessons share as many samples as these have, to bound the memory."""
 _CORRECTIONS = 2
@@ -66,7 +68,7 @@ class NetworkRecipes:
         return best
 
     def _trained(self, lessons: Sequence[Lesson], uses_row: bool) -> Training:
-        evidence = sum(_EVIDENCE_OF_DABS if lesson.is_dabbed else 1 for lesson in lessons)
+        evidence = sum(map(_evidence_in, lessons))
         return Training(joined([self._samples[lesson] for lesson in lessons]), uses_row, evidence)
 
     def _threshold_in(self, lesson: Lesson, recipe: Settings) -> float:
@@ -85,3 +87,9 @@ class NetworkRecipes:
             table[:, 0] *= -1
             table[-1, 0] += 256
         return {"network": [round(weight, 1) or 0 for weight in table.ravel().tolist()]} | self._kept
+
+
+def _evidence_in(lesson: Lesson) -> float:
+    if lesson.is_dabbed:
+        return _EVIDENCE_OF_DABS
+    return float(1 + _EVIDENCE_PER_COVER * lesson.sizes[:2].min() / lesson.sizes[2])

@@ -35,12 +35,13 @@ log = logging.getLogger(__name__)
 Fold = tuple[list[Lesson], list[Lesson]]
 
 _MAX_FOLDS = 3
-_NETWORK_PENALTY, _ROW_PENALTY = 0.5, 0.5
-"""A network must beat a simple recipe by this many points of score, and using the row must gain as many."""
+_NETWORK_PENALTY, _ROW_PENALTY = 0.5, 0.25
+"""A network must beat a simple recipe by this many points of score, and using the row must gain this many."""
 _MAX_SPARSE_COVER, _THRESHOLD_PENALTY = 0.08, 2.0
-"""`standout` suits things that cover up to this share of a frame, and a fixed threshold suits larger ones.
+"""A fixed threshold must beat `standout`, which follows the light, by this many points.
 
-The other of the two must gain this many points.
+That holds for things that cover up to this share of the frame. Among larger ones `standout` may lose the dim
+beside the bright. Masks show whether it does, but dabs cannot, so with dabs it takes the penalty itself.
 """
 _IGNORED_SHARE = 0.85
 """A mask ignores a stroke if it is wrong on over this share of it. Less may be a slip of the brush."""
@@ -153,9 +154,11 @@ def _choose(lessons: list[Lesson], folds: list[Fold], kept: Settings) -> _Candid
 
 
 def _misplaced_method(network: Settings, lessons: list[Lesson]) -> str:
-    """Returns the one of the two thresholds that does not suit things of this size."""
+    """Returns the one of the two thresholds that must clearly score better to be chosen, if either."""
     cover = np.mean([lesson.counts_white(network)[2] / lesson.sizes[2] for lesson in lessons])
-    return "standout" if cover > _MAX_SPARSE_COVER else "fixed"
+    if cover <= _MAX_SPARSE_COVER:
+        return "fixed"
+    return "standout" if any(lesson.is_dabbed for lesson in lessons) else ""
 
 
 def _net_scores(candidates: Sequence[_Candidate], lessons: list[Lesson], folds: list[Fold]) -> np.ndarray:

@@ -29,6 +29,8 @@ _JITTERS = {("red-green",): 0.06, ("yellow-blue",): 0.09, LEVELS: 0.15, ("row",)
 
 That imitates other white balances, other backgrounds and other tilts of the camera.
 """
+_AMPLE_EVIDENCE = 4
+"""Beyond this much evidence the shifts shrink, since the lessons show the real variety."""
 _GRAIN = 0.03
 """Each feature also gets noise of up to this, so that the network cannot learn a picture's noise by heart."""
 _MIN_DEVIATION = 0.01
@@ -62,7 +64,7 @@ class Training:
     """Minimises the weighted cross-entropy of the samples with Adam. Creating one trains it."""
 
     def __init__(self, samples: Samples, uses_row: bool, evidence: float) -> None:
-        """`evidence` is the number of fully labelled pictures that the samples are worth."""
+        """`evidence` is the number of fully labelled pictures of a small thing that the samples are worth."""
         random = np.random.default_rng(0)
         is_used = samples.features.any(axis=0) & (uses_row | (np.array(KINDS) != "row"))
         chosen, weights = _resampled(samples.weights, random)
@@ -71,7 +73,10 @@ class Training:
         deviation = np.sqrt(np.average(np.square(features - self._mean), axis=0, weights=weights))
         self._scales = is_used / (deviation + _MIN_DEVIATION)
         doubts = (labels == UNLABELLED) * np.float32(_DOUBT)
-        inputs, targets = self._inputs(_jittered(features, random)), (labels == WANTED).astype(np.float32)
+        inputs, targets = (
+            self._inputs(_jittered(features, evidence, random)),
+            (labels == WANTED).astype(np.float32),
+        )
         columns = (np.split(each, _BATCHES) for each in (inputs, targets, weights, doubts, 0 * weights))
         self._batches = cycle([_Batch(*parts) for parts in zip(*columns, strict=True)])
         # The last row holds each unit's weight in the output, which `table` folds into the unit's own.
@@ -158,9 +163,10 @@ def _resampled(weights: np.ndarray, random: np.random.Generator) -> tuple[np.nda
     return chosen, (odds[chosen] * (_BATCHES / odds[chosen].sum())).astype(np.float32)
 
 
-def _jittered(features: np.ndarray, random: np.random.Generator) -> np.ndarray:
+def _jittered(features: np.ndarray, evidence: float, random: np.random.Generator) -> np.ndarray:
     noise = random.standard_normal((len(features), len(_JITTERS) + 1), np.float32)
     shifts = np.array([np.isin(KINDS, kinds) * size for kinds, size in _JITTERS.items()], np.float32)
+    shifts *= min(_AMPLE_EVIDENCE / evidence, 1) ** 0.5
     gains = 1 + np.expm1(_CONTRAST_JITTER * noise[:, :1]) * np.isin(KINDS, CONTRASTS)
     grain = random.random(features.shape, np.float32) * (2 * _GRAIN) - _GRAIN
     return features * gains + noise[:, 1:] @ shifts + grain
