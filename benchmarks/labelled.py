@@ -6,8 +6,8 @@ import numpy as np
 import edgethresh as et
 
 KINDS = ("plants", "markers", "lanes", "cells", "cracks", "infrared")
-HELD_OUT_KINDS = ("road", "trees")
-"""These played no part in the design of teaching."""
+STREET_KINDS = ("road", "trees")
+"""Teaching was designed without these. Only its regularisation and its penalties have seen them."""
 GREY_KINDS = {"lanes": "bright", "cells": "bright", "cracks": "dark", "infrared": "bright"}
 DABS = {0: 24, 255: 8}
 DAB_RADIUS = 6

@@ -15,7 +15,7 @@ from benchmarks import tracks
 from benchmarks.quality_of_auto import judge_auto, judge_hints
 from benchmarks.quality_of_colour import judge_colour
 from benchmarks.quality_of_releases import judge_releases
-from benchmarks.quality_of_teaching import judge_held_out_kinds, judge_teaching, judge_teaching_peers
+from benchmarks.quality_of_teaching import judge_street_kinds, judge_teaching, judge_teaching_peers
 from benchmarks.quality_table import Table
 
 
@@ -48,7 +48,7 @@ def main():
         "colour": judge_colour,
         "teaching": judge_teaching,
         "teaching-peers": judge_teaching_peers,
-        "teaching-held-out": judge_held_out_kinds,
+        "teaching-streets": judge_street_kinds,
         "lines": judge_lines,
     }
     parser = argparse.ArgumentParser(description=__doc__)

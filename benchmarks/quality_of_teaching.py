@@ -4,7 +4,7 @@ from functools import partial
 from statistics import fmean
 
 import edgethresh as et
-from benchmarks.labelled import HELD_OUT_KINDS, KINDS, dabs, f_of_wanted, scenes, split_for_teaching
+from benchmarks.labelled import KINDS, STREET_KINDS, dabs, f_of_wanted, scenes, split_for_teaching
 from benchmarks.quality_table import Table
 
 
@@ -58,12 +58,12 @@ def judge_teaching_peers(folder):
     return table
 
 
-def judge_held_out_kinds(folder):
-    """Teaching must beat the forest on each kind that played no part in its design."""
+def judge_street_kinds(folder):
+    """Teaching must beat the forest on each of these kinds."""
     from benchmarks.teaching_peers import forest
 
     table = Table("Mean F-measure", "`teach`", "A forest")
-    for kind in HELD_OUT_KINDS:
+    for kind in STREET_KINDS:
         pictures = scenes(folder, kind)
         for name, *protocol in (THREE_MASKS, EIGHT_MASKS):
             ours, theirs = (_score(fit, pictures, *protocol) for fit in (_teach, forest))
