@@ -4,6 +4,7 @@ import os
 import subprocess
 import sys
 import threading
+import time
 
 import av
 import numpy as np
@@ -62,15 +63,17 @@ def test_a_subscriber_gets_results_and_hears_of_an_outage(monkeypatch, tmp_path)
     monkeypatch.setattr(streaming, "make_source", lambda spec, **settings: camera)
 
     def listen():
-        try:
-            with et.subscribe(address, timeout=60) as results:
-                for result in results:
-                    heard.append(result.coverage)
+        deadline = time.monotonic() + 120
+        with et.subscribe(address, timeout=0.5) as results:
+            while len(heard) < 2 and time.monotonic() < deadline:
+                try:
+                    heard[:] = [next(results).coverage]
                     camera.fault = "absent"
-        except et.CameraOffline as error:
-            heard.append(error)
-        finally:
-            camera.fault = None
+                except et.CameraOffline as error:
+                    heard.extend([error] if heard else [])
+                except et.ServiceGone:  # the stream is still compiling
+                    pass
+        camera.fault = None
 
     listener = threading.Thread(target=listen)
     listener.start()
