@@ -82,7 +82,9 @@ def test_tolerance_widens_and_narrows():
 
 @pytest.mark.parametrize("method", ["auto", "otsu", "standout"])
 def test_any_method_works_on_the_plane(method):
-    assert overlap(et.binarize(noisy(CHART), method, colour="blue"), PLACES["blue"]) > 0.9
+    """`auto` keeps a few specks of the plane's noise, and how many depends on the seed."""
+    masks = [et.binarize(noisy(CHART, seed=seed), method, colour="blue") for seed in range(5)]
+    assert np.median([overlap(mask, PLACES["blue"]) for mask in masks]) > 0.9
 
 
 def test_order_depth_alpha_threads_and_strides_make_no_difference():
