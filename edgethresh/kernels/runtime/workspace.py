@@ -39,9 +39,6 @@ class Workspace:
         kept = self._buffers.get((name, 0))
         return self.buffer(name, (max(length, 0 if kept is None else len(kept)),), dtype)[:length]
 
-    def release(self) -> None:
-        self._buffers.clear()
-
     def in_bands(self, rows: int, work: Callable[[int, int, int], T]) -> list[T]:
         """Calls `work(band, first_row, end_row)` for each thread's band of rows, and returns the results."""
         if self.threads == 1 or rows < 2 * MIN_BAND_ROWS:
