@@ -107,7 +107,7 @@ def _serve(configuration: "Configuration", events: Events) -> None:
 
 def _exit_status(service: "Service") -> int:
     """Returns 1 if an output is still failing, or if it lost a frame of a source that is not live."""
-    failed = [w.name for w in service.workers if w.problem or (w.lossless and w.failures)]
+    failed = [w.name for w in service.workers if w.is_missing_results]
     if failed:
         log.error("Results are missing from %s.", ", ".join(failed))
     return 1 if failed else 0

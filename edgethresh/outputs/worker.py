@@ -69,6 +69,11 @@ class OutputWorker:
         """Follows a change between a live source and a file."""
         self.lossless, self.output.live = not live, live
 
+    @property
+    def is_missing_results(self) -> bool:
+        """Whether the output is still failing, or lost a result although it must write them all."""
+        return bool(self.problem or (self.lossless and self.failures))
+
     def start(self, fps: float | None, must_open: bool = True) -> None:
         """Opens the output and starts the thread. If it cannot open, `must_open` raises; else it retries."""
         self.fps = fps

@@ -71,6 +71,14 @@ class WorkerChange:
             self._undo.callback(close_workers, [worker])
 
 
+def drain_lossless(workers: Iterable[OutputWorker]) -> None:
+    """Closes the workers that must write every result, however long that takes."""
+    for worker in workers:
+        if worker.lossless:
+            worker.finish()
+            worker.join()
+
+
 def close_workers(workers: Sequence[OutputWorker]) -> bool:
     """Gives the workers time to write their queues, then time to close. Returns False if one is stuck."""
     for worker in workers:

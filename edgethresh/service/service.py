@@ -17,7 +17,13 @@ from edgethresh.results.result import Result
 from edgethresh.service.budget.plan import Plan
 from edgethresh.service.control import OutputStatus, Snapshot, Status
 from edgethresh.service.loop import Loop
-from edgethresh.service.output_workers import WorkerChange, close_workers, make_workers, wait_until_ready
+from edgethresh.service.output_workers import (
+    WorkerChange,
+    close_workers,
+    drain_lossless,
+    make_workers,
+    wait_until_ready,
+)
 from edgethresh.service.reload.configuration import Configuration
 from edgethresh.service.scheduling import Scheduling, limit_opencv_threads
 from edgethresh.service.settings import Config, Listener
@@ -90,10 +96,7 @@ class Service:
         finally:
             self._is_stopping = True
             self.loop.watched.close()
-            for worker in self.workers:
-                if worker.lossless:  # Every frame of a file is written, however long that takes.
-                    worker.finish()
-                    worker.join()
+            drain_lossless(self.workers)
 
     def stop(self) -> None:
         self._is_stopping = True

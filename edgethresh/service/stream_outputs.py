@@ -9,7 +9,7 @@ from typing import Any
 from edgethresh.errors import EdgethreshError
 from edgethresh.outputs.worker import OutputWorker
 from edgethresh.results.result import Result
-from edgethresh.service.output_workers import close_workers, make_workers, wait_until_ready
+from edgethresh.service.output_workers import close_workers, drain_lossless, make_workers, wait_until_ready
 from edgethresh.service.settings import make_config
 
 
@@ -41,7 +41,7 @@ class StreamOutputs:
     def check_complete(self) -> None:
         """Raises an error, once they are closed, if results are missing from one."""
         for worker in self._workers:
-            if worker.problem or (worker.lossless and worker.failures):
+            if worker.is_missing_results:
                 raise EdgethreshError(f"Results are missing from {worker.name}. {worker.problem}".strip())
 
 
@@ -50,8 +50,5 @@ def _as_text(name: Any) -> Any:
 
 
 def _close(workers: Sequence[OutputWorker]) -> None:
-    for worker in workers:
-        if worker.lossless:  # it must write every result, however long that takes
-            worker.finish()
-            worker.join()
+    drain_lossless(workers)
     close_workers(workers)
